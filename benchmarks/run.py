@@ -28,27 +28,27 @@ def take_a_core(cores: "Queue[int]") -> None:
     os.sched_setaffinity(0, {cores.get()})
 
 
-def measure(study: Path, seed: int, given: argparse.Namespace) -> Record:
-    record: Record = {"study": study.relative_to(given.folder).as_posix(), "seed": seed}
+def measure(study: Path, seed: int, options: argparse.Namespace) -> Record:
+    record: Record = {"study": study.relative_to(options.folder).as_posix(), "seed": seed}
     try:
-        result = windcable.optimize(study, seed=seed, time_limit_s=given.time_limit, bound=given.bound)
+        result = windcable.optimize(study, seed=seed, time_limit_s=options.time_limit, bound=options.bound)
     except windcable.WindcableError as error:
         return record | {"valid": False, "objective": float("inf"), "seconds": 0, "error": str(error)}
     steps = result.history
     gains = (steps.objective.shift() - steps.objective).groupby(steps.stage).sum() / result.objective
     record |= {"valid": result.valid, "objective": result.objective, "seconds": result.seconds}
     record |= {"bound": result.lower_bound, "first": steps.iloc[0].to_dict(), "gains": gains.to_dict()}
-    if given.referee:
+    if options.referee:
         with tempfile.TemporaryDirectory() as folder:
             result.save(layout := Path(folder, "layout.gpkg"))
-            judged = subprocess.run([sys.executable, given.referee, study, layout], capture_output=True)
+            judged = subprocess.run([sys.executable, options.referee, study, layout], capture_output=True)
         verdict = json.loads(judged.stdout)
         record |= {"valid": verdict["valid"], "objective": verdict.get("objective", float("inf"))}
         record["disagreement"] = abs(record["objective"] / result.objective - 1)
     if seed == 0 and importlib.util.find_spec("optiwindnet"):
         from rival import run_optiwindnet
 
-        record["rival"] = run_optiwindnet(study, given.time_limit or result.seconds)
+        record["rival"] = run_optiwindnet(study, options.time_limit or result.seconds)
     return record
 
 
@@ -98,33 +98,33 @@ def main() -> None:
     parser.add_argument(
         "--log", type=Path, help="a file of JSON lines; the runs that it holds are not repeated"
     )
-    given = parser.parse_args()
+    options = parser.parse_args()
 
     references = {}
-    if (table := given.folder / "references.csv").exists():
+    if (table := options.folder / "references.csv").exists():
         references = {
             row["study"]: float(row["reference"]) for row in csv.DictReader(table.read_text().splitlines())
         }
     records = (
-        [json.loads(line) for line in given.log.read_text().splitlines()]
-        if given.log and given.log.exists()
+        [json.loads(line) for line in options.log.read_text().splitlines()]
+        if options.log and options.log.exists()
         else []
     )
-    done = {(given.folder / record["study"], record["seed"]) for record in records}
-    studies = sorted(given.folder.rglob(given.only))
-    work = [(study, seed) for seed in range(given.seeds) for study in studies if (study, seed) not in done]
+    done = {(options.folder / record["study"], record["seed"]) for record in records}
+    studies = sorted(options.folder.rglob(options.only))
+    work = [(study, seed) for seed in range(options.seeds) for study in studies if (study, seed) not in done]
 
     pool = ProcessPoolExecutor(1)
-    if given.one_core:
+    if options.one_core:
         cores: Queue[int] = Queue()
         for core in os.sched_getaffinity(0):
             cores.put(core)
         pool = ProcessPoolExecutor(len(os.sched_getaffinity(0)), initializer=take_a_core, initargs=(cores,))
     with pool:
-        for future in [pool.submit(measure, study, seed, given) for study, seed in work]:
+        for future in [pool.submit(measure, study, seed, options) for study, seed in work]:
             records.append(future.result())
-            if given.log:
-                with given.log.open("a") as log:
+            if options.log:
+                with options.log.open("a") as log:
                     print(json.dumps(records[-1]), file=log)
     print_table(sorted(records, key=lambda record: (record["study"], record["seed"])), references)
 

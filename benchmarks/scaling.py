@@ -12,14 +12,14 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 from windcable.control import Control
 from windcable.engine import optimize_study
+from windcable.equipment.assembly import load_equipment
 from windcable.model.site import Site
 from windcable.model.study import Study
 from windcable.model.wakes import waked_speed_ms
+from windcable.search.anneal.compiled import best_runner
 from windcable.search.clock import Clock
-from windcable.search.compiled import best_runner
 from windcable.search.run import Run
-from windcable.tables.checking import make_settings
-from windcable.tables.equipment import load_equipment
+from windcable.settings.checking import make_settings
 
 TURBINES_TO_A_SUBSTATION = 125
 PITCH_M = 900.0
@@ -76,7 +76,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--turbines", type=int, nargs="+", default=[100, 250, 500, 1000])
     parser.add_argument("--time-limit", type=float, help="also search the last farm for this many seconds")
-    given = parser.parse_args()
+    options = parser.parse_args()
     farm = made_up_farm(80)
     runs = timeit.repeat(
         lambda: waked_speed_ms(farm.site.turbines_xy, farm.turbine, farm.climate, 0.04), number=1
@@ -84,10 +84,10 @@ def main() -> None:
     print(f"wakes, 80 turbines and {len(farm.climate.speed_ms)} scenarios: {np.median(runs):.3f} s")
     # A process for each farm, so that its peak memory is its own.
     with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
-        for count in given.turbines:
+        for count in options.turbines:
             print(fresh.submit(set_up, count).result(), flush=True)
-        if given.time_limit:
-            print(fresh.submit(search, given.turbines[-1], given.time_limit).result())
+        if options.time_limit:
+            print(fresh.submit(search, options.turbines[-1], options.time_limit).result())
 
 
 if __name__ == "__main__":

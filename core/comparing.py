@@ -111,8 +111,8 @@ def compare_study(
 
 
 def _method_names(methods: Sequence[str] | None) -> list[str]:
-    given = methods.split(",") if isinstance(methods, str) else methods or ()
-    names = [name for name in dict.fromkeys(str(name).strip().lower() for name in given) if name]
+    listed = methods.split(",") if isinstance(methods, str) else methods or ()
+    names = [name for name in dict.fromkeys(str(name).strip().lower() for name in listed) if name]
     for name in names:
         if name not in METHODS:
             raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")

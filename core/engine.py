@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
+from .bound import lower_bound
 from .control import Control, usable_cores
 from .model.assess import assess
 from .model.layout import Layout
 from .model.result import Result
 from .model.study import Study
+from .search.anneal.compiled import start_compiling
 from .search.attempts import search_study
-from .search.bound import lower_bound
 from .search.clock import Clock
-from .search.compiled import start_compiling
 
 _BOUND_SHARE, _BOUND_S = 0.25, 25.0  # of a time limit, and at most
 _AMPLE_S = 0.03  # for each turbine; a search with less gets a warning
@@ -20,11 +20,11 @@ def optimize_study(
     study: Study, start: Layout | None = None, control: Control | None = None, threads: int | None = None
 ) -> Result:
     """The best layout found that passes every rule. Raises NoLayoutError where there is none."""
-    control, given = control or Control(), study.settings
-    if given.method == "hybrid":
+    control, settings = control or Control(), study.settings
+    if settings.method == "hybrid":
         start_compiling()
-    proves = given.bound and not study.site.places_substations
-    end_s = given.time_limit_s
+    proves = settings.bound and not study.site.places_substations
+    end_s = settings.time_limit_s
     if end_s is not None:
         end_s -= min(_BOUND_SHARE * end_s, _BOUND_S) * proves + min(0.002 * study.count, 0.05 * end_s)
     clock = Clock(control, end_s, 1 - _BOUND_SHARE * proves)
@@ -47,12 +47,14 @@ def optimize_study(
         warnings.append("The search was stopped early: this is the best legal layout found until then.")
     elif proves:
         control.progress(1 - _BOUND_SHARE, "bound")
-        seconds = None if given.time_limit_s is None else max(given.time_limit_s - control.seconds(), 0.1)
+        seconds = (
+            None if settings.time_limit_s is None else max(settings.time_limit_s - control.seconds(), 0.1)
+        )
         bound = lower_bound(study.varied(max_feeders=limit), result.objective, seconds, control.cancelled)
         result = replace(result, lower_bound=bound)
-        if given.max_feeders == "auto":
+        if settings.max_feeders == "auto":
             warnings.append(f"The lower bound is for layouts of at most {limit} feeders at each substation.")
-    elif given.bound:
+    elif settings.bound:
         warnings.append("There is no lower bound for placed substations. Give them as fixed to get one.")
     control.progress(1.0, "done")
     return replace(

@@ -7,7 +7,7 @@ from osgeo import gdal
 from qgis.core import Qgis, QgsRectangle
 
 from .core.errors import InputError
-from .core.intake.sources import Raster
+from .core.intake.door import Raster
 from .core.model.arrays import Floats
 
 

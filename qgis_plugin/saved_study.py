@@ -9,7 +9,7 @@ from typing import Any
 
 from .core.errors import InputError
 from .core.settings import SETTINGS
-from .core.tables.study_file import study_file_text
+from .core.settings.study_file import study_file_text
 from .destinations import Target
 from .gis import QgisGis, features_of
 from .sheets import Sheet

@@ -16,9 +16,9 @@ from qgis.core import (
 )
 
 from .core.errors import InputError
-from .core.files import split_source
+from .core.intake.door import Gis
 from .core.intake.loading import substations_beside
-from .core.intake.sources import Gis
+from .core.output.files import split_source
 
 _READ_ALIKE = {".shp", ".gpkg", ".geojson", ".fgb"}  # by QGIS and by the command line
 _CORE_TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm"}

@@ -11,9 +11,9 @@ from typing import Any
 from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFields, QgsVectorFileWriter
 
 from .core.errors import InputError
-from .core.files import staged
-from .core.report.summary import csv_cell
-from .core.styles import store_styles
+from .core.output.files import staged
+from .core.output.styles import store_styles
+from .core.output.summary import csv_cell
 from .plugin import FORMATS
 from .sheets import Sheet
 

@@ -49,7 +49,7 @@ def make_study(turbines_xy, substations_xy=(), place=1, **more):
     )
     parts = {"turbine": TURBINE, "climate": CLIMATE, "catalogue": CATALOGUE}
     parts |= {key: more.pop(key) for key in STUDY_KEYS if key in more}
-    return Study(site, settings=Settings(**more, given=frozenset(more)), **parts)
+    return Study(site, settings=Settings(**more, explicit=frozenset(more)), **parts)
 
 
 def grid(columns, rows, pitch_m=800.0):

@@ -4,8 +4,8 @@ import geopandas as gpd
 import numpy as np
 import rasterio
 import shapely
+from windcable.formats.tables import Table
 from windcable.gis.job import Job
-from windcable.tables.text import Table
 
 UTM = "EPSG:25832"
 ORIGIN = np.array([500_000.0, 6_100_000.0])  # on the central meridian, where a grid metre is 1 / 0.9996 m

@@ -8,8 +8,8 @@ import rasterio
 import shapely
 from windcable.gis.reading import ScriptGis
 from windcable.intake.loading import load_study
-from windcable.tables.checking import make_settings
-from windcable.tables.study_file import read_study_file
+from windcable.settings.checking import make_settings
+from windcable.settings.study_file import read_study_file
 
 SAMPLES = Path(__file__).parents[1] / "sample_data"
 

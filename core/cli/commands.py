@@ -7,14 +7,14 @@ from typing import Any
 
 from ..control import Control, usable_cores
 from ..errors import InputError
-from ..files import check_output, staged
 from ..gis.job import Job, stoppable
 from ..gis.writing import check_format_holds, check_layers_output, write_layers
-from ..outputs import result_layers
+from ..output.files import check_output, staged
+from ..output.layers import result_layers
+from ..output.summary import comparison_csv, comparison_json, comparison_text, result_json, result_text
 from ..report.page import comparison_html, result_html
-from ..report.summary import comparison_csv, comparison_json, comparison_text, result_json, result_text
 from ..settings import SETTINGS
-from ..tables.study_file import parse_override, study_file_text
+from ..settings.study_file import parse_override, study_file_text
 from .pool import process_pool
 from .terminal import Terminal
 

@@ -16,15 +16,15 @@ import pandas as pd
 
 from ..control import Control
 from ..errors import InputError
-from ..files import input_paths, path_beside, split_source
 from ..intake.loading import Loaded, load_layout, load_study
 from ..model.assess import assess
 from ..model.comparison import Comparison
 from ..model.result import Result
+from ..output.files import input_paths, path_beside, split_source
 from ..settings import SETTINGS
-from ..tables.checking import make_settings
-from ..tables.keys import find_setting
-from ..tables.study_file import read_study_file
+from ..settings.checking import make_settings
+from ..settings.keys import find_setting
+from ..settings.study_file import read_study_file
 from . import results
 from .reading import ScriptGis
 
@@ -43,8 +43,8 @@ class Job:
         self._layout = layout
         others = [study, layout] if is_file else [layout]
         paths = [split_source(other)[0] for other in others if isinstance(other, str | os.PathLike)]
-        for given in (layout, self.settings.start_layout):
-            if isinstance(given, str | os.PathLike) and (cables := split_source(given)[0]).suffix:
+        for drawn in (layout, self.settings.start_layout):
+            if isinstance(drawn, str | os.PathLike) and (cables := split_source(drawn)[0]).suffix:
                 paths.append(path_beside(cables, "substations"))
         self.inputs = [path.expanduser().absolute() for path in paths + input_paths(self.settings)]
         self._names: dict[int, str] = {}

@@ -16,9 +16,9 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
-from ..intake.sources import CrsInfo, LayerFile, Near, Raster, RawLayer
+from ..formats.tables import Table
+from ..intake.door import CrsInfo, LayerFile, Near, Raster, RawLayer
 from ..model.arrays import Floats
-from ..tables.text import Table
 
 _KINDS = {"Point": "point", "LineString": "line", "Curve": "line", "Polygon": "polygon", "Surface": "polygon"}
 

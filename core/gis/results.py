@@ -9,14 +9,14 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
-from ..files import PathText, check_output, write_whole
 from ..intake.plane import Plane
 from ..model import comparison as core_comparison
 from ..model import result as core_result
 from ..model.cost import Cost
-from ..outputs import OutputLayer, result_layers
+from ..output.files import PathText, check_output, write_whole
+from ..output.layers import OutputLayer, result_layers
+from ..output.summary import comparison_json, comparison_text, result_json, result_text
 from ..report.page import comparison_html, notebook_html, result_html
-from ..report.summary import comparison_json, comparison_text, result_json, result_text
 from .writing import as_frame, check_format_holds, check_layers_output, write_layers
 
 

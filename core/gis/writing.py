@@ -13,11 +13,11 @@ import pyproj
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
-from ..files import PathText, check_output, path_beside, staged
 from ..model.study import Study
-from ..outputs import FIELDS, OutputLayer
-from ..report.summary import csv_cell
-from ..styles import layer_styles, store_styles, style_file
+from ..output.files import PathText, check_output, path_beside, staged
+from ..output.layers import FIELDS, OutputLayer
+from ..output.styles import layer_styles, store_styles, style_file
+from ..output.summary import csv_cell
 
 _DRIVERS = {
     ".gpkg": "GPKG",

@@ -1,0 +1,1 @@
+"""Layers to a study in metres, and a drawn layout to a layout."""

@@ -11,14 +11,14 @@ from shapely.geometry.base import BaseGeometry
 from ..errors import InputError
 from ..model.arrays import Floats
 from ..model.findings import TOLERANCE_M
+from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from ..tables.remarks import Remarks
 from .coordinates import missing_the_farm
+from .door import Box, RawLayer
 from .fields import feature_names, find_field, listed, number, texts
 from .opening import BOUNDARY, EXCLUSIONS, SUBSTATION_AREA, Opener, Role
 from .plane import Plane, box_around, grown
 from .shapes import Parts, clipped, near_in_plane, parts_for, polygons_of, reach_of, split
-from .sources import Box, RawLayer
 from .structures import Structures
 
 SURROUNDINGS_M = 10_000.0  # layers are read this far round the farm

@@ -12,15 +12,15 @@ import shapely
 from numpy.polynomial.polynomial import polyval2d, polyvander2d
 
 from ..errors import InputError
+from ..formats.spelling import normalise
 from ..limits import MAX_WINDOW_CELLS
-from ..model.arrays import Floats
+from ..model.arrays import Flags, Floats
 from ..model.depth import ConstantDepth, Depth, DepthGrid
+from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from ..tables.remarks import Remarks
-from ..tables.spelling import normalise
+from .door import Box, Raster
 from .opening import Opener, existing
 from .plane import Plane, box_around, grown, lattice, place_name, unwrap
-from .sources import Box, Raster
 from .structures import Structures
 
 ASSUMED_DEPTH_M = 20.0
@@ -222,12 +222,12 @@ def _fitted(box: Box, xy: Floats, cells: Floats, tolerance: float, name: str) ->
     return CellMap(box, coefficients.reshape(degree + 1, degree + 1, 2))
 
 
-def _in_box(xy: Floats, box: Box) -> Floats:
+def _in_box(xy: Floats, box: Box) -> Flags:
     low, high = np.reshape(box, (2, 2))
     return (2 * xy - low - high) / (high - low)
 
 
-def _cells_under(farm: shapely.Polygon, to_cell: CellMap, shape: tuple[int, ...]) -> Floats:
+def _cells_under(farm: shapely.Polygon, to_cell: CellMap, shape: tuple[int, ...]) -> Flags:
     inside = farm.intersection(shapely.box(*grown(to_cell.box, -0.5)))
     outline = shapely.Polygon(to_cell(shapely.get_coordinates(inside.segmentize(1000))))
     under = np.zeros(shape, bool)

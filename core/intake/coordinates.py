@@ -5,8 +5,8 @@ import shapely
 
 from ..errors import InputError
 from ..model.arrays import Flags, Floats
+from .door import WGS84, Box, Gis, RawLayer
 from .plane import Plane, globe_xyz, place_name, unwrap
-from .sources import WGS84, Box, Gis, RawLayer
 
 NEAR_FARM_M = 300_000.0
 _BEYOND_AREA_DEG = (15.0, 6.0)  # grids are often used well outside the area that they were made for

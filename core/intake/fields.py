@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from ..errors import InputError
-from ..tables.remarks import Remarks
-from ..tables.spelling import cell_text, normalise, to_number
-from .sources import RawLayer
+from ..formats.spelling import cell_text, normalise, to_number
+from ..remarks import Remarks
+from .door import RawLayer
 
 _SHAPEFILE_NAME_LENGTH = 10
 _ID_LENGTH = 40

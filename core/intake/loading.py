@@ -7,28 +7,28 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ..equipment.assembly import load_equipment
 from ..errors import InputError
-from ..files import path_beside, split_source
+from ..formats.tables import Table
 from ..limits import MAX_LAYOUT_LINES
 from ..model.arrays import Floats
 from ..model.cables import Catalogue
 from ..model.layout import Layout
 from ..model.site import Site
 from ..model.study import Study
+from ..output.files import path_beside, split_source
+from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from ..tables.checking import assumed_defaults
-from ..tables.equipment import load_equipment
-from ..tables.remarks import Remarks
-from ..tables.text import Table
+from ..settings.checking import assumed_defaults
 from .areas import LEAST_REACH_M, read_areas
 from .bathymetry import read_depth
 from .coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
+from .door import Gis, RawLayer
 from .fields import feature_names, find_field, listed, need_field, number, texts
 from .opening import CABLES, Opener
 from .plane import Plane, box_around
 from .ratings import read_ratings, warn_of_touching_rotors
 from .shapes import parts_for
-from .sources import Gis, RawLayer
 from .structures import ONE_PLACED, Structures, apart_from, read_structures, read_substations
 from .tracing import find_type, trace_layout
 
@@ -120,7 +120,7 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
         notes = [
             note for note in notes if not note.startswith(("Assumed search.method", "Assumed search.seed"))
         ]
-    if "snap_tolerance_m" not in settings.given:
+    if "snap_tolerance_m" not in settings.explicit:
         notes.append(f"Assumed site.snap_tolerance_m = {settings.snap_tolerance_m:g} m.")
     warnings = [*study.warnings, *remarks.warnings, *warnings]
     study = replace(study, warnings=tuple(dict.fromkeys(warnings)), notes=tuple(dict.fromkeys(notes)))
@@ -185,8 +185,8 @@ def _overruled_sections(layer: RawLayer, field: str, rows: list[int], catalogue:
         ends = zip(names, texts(layer, "from_id", rows), texts(layer, "to_id", rows), strict=True)
         names = [f"{start} to {end}" if start and end else name for name, start, end in ends]
     differing = []
-    for name, given, text in zip(names, texts(layer, field, rows), texts(layer, section, rows), strict=True):
-        index = find_type(catalogue, given, name)
+    for name, stated, text in zip(names, texts(layer, field, rows), texts(layer, section, rows), strict=True):
+        index = find_type(catalogue, stated, name)
         if index is not None and abs(number(text) - catalogue.types[index].section_mm2) > 0.5:
             differing.append(f"{name} (section {text}, type {catalogue.types[index].name})")
     if not differing:

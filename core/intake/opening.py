@@ -12,15 +12,15 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..files import split_source
-from ..tables.decoding import decode
-from ..tables.remarks import Remarks
-from ..tables.text import Table, normalise
+from ..formats.decoding import decode
+from ..formats.kml import read_kml
+from ..formats.shapefiles import member_name, open_zip, shapefile_encoding, unzip_layer, zipped_layers
+from ..formats.tables import Table, normalise
+from ..output.files import split_source
+from ..remarks import Remarks
+from .door import Gis, LayerFile, Near, RawLayer
 from .fields import listed
-from .kml import read_kml
 from .point_tables import read_point_table, table_layer
-from .shapefiles import member_name, open_zip, shapefile_encoding, unzip_layer, zipped_layers
-from .sources import Gis, LayerFile, Near, RawLayer
 
 KINDS = ("point", "line", "polygon")  # by dimension
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")

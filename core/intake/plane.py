@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..model.arrays import Floats
-from .sources import WGS84, Box, Gis
+from .door import WGS84, Box, Gis
 
 EARTH_RADIUS_M = 6_371_000.0
 _SAME_POINT_DECIMALS = 4
@@ -62,7 +62,7 @@ class Plane:
         if self.gis.describe_crs(crs).geographic:
             xy = self.gis.transform(degrees, WGS84, crs)
             xy[:, 0] = unwrap(xy[:, 0], self.longitude)
-            sides = [xy + [turn, 0] for turn in (-360, 0, 360)]
+            sides: list[Floats] = [xy + [turn, 0] for turn in (-360, 0, 360)]
             sides = [side for side in sides if side[:, 0].max() > -180 and side[:, 0].min() < 360]
         elif np.ptp(degrees[:, 0]) > 180:
             seam = np.c_[np.full(len(degrees), 180.0), degrees[:, 1]]

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
+from ..formats.tables import Table, normalise, read_table
 from ..model.arrays import Floats
-from ..tables.remarks import Remarks
-from ..tables.text import Table, normalise, read_table
+from ..remarks import Remarks
+from .door import WGS84, Gis, RawLayer
 from .fields import listed
-from .sources import WGS84, Gis, RawLayer
 
 # East, then north.
 _DEGREE_WORDS = (

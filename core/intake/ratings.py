@@ -6,11 +6,11 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from ..errors import InputError
+from ..formats.spelling import is_ambiguous, normalise
 from ..model.arrays import Floats
 from ..model.turbine import Turbine
+from ..remarks import Remarks
 from ..settings import SETTINGS
-from ..tables.remarks import Remarks
-from ..tables.spelling import is_ambiguous, normalise
 from .fields import listed, need_field, number, texts
 from .structures import Points
 

@@ -9,11 +9,11 @@ from shapely.geometry.base import BaseGeometry
 
 from ..errors import InputError
 from ..model.arrays import Flags, Ints
-from ..tables.remarks import Remarks
+from ..remarks import Remarks
+from .door import Box, RawLayer
 from .fields import feature_names, listed
 from .opening import KINDS, Role
 from .plane import Plane, grown, unwrap
-from .sources import Box, RawLayer
 
 # A shorter edge is straight in the plane. A longer one follows its own CRS, as a parallel does.
 LONG_EDGE_M = 25_000.0

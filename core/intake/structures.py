@@ -14,14 +14,14 @@ from scipy.spatial.distance import cdist
 from ..errors import InputError
 from ..limits import MAX_TURBINES
 from ..model.arrays import Flags, Floats, Ints
+from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from ..tables.remarks import Remarks
 from .coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
+from .door import RawLayer
 from .fields import guessed_ids, listed, named_ids, texts, tidy
 from .opening import SUBSTATIONS, TURBINES, Opener
 from .plane import EARTH_RADIUS_M, Plane, globe_xyz, place_name, unwrap
 from .shapes import parts_for
-from .sources import RawLayer
 
 MAX_SUBSTATIONS = int(SETTINGS["place_substations"].high or 0)
 MAX_FARM_RADIUS_M = 1_000_000.0

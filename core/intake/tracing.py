@@ -120,9 +120,9 @@ def _pieces(
     return pieces
 
 
-def find_type(catalogue: Catalogue, given: object, label: str) -> int | None:
+def find_type(catalogue: Catalogue, stated: object, label: str) -> int | None:
     """By name, then by name in any spelling, then by section."""
-    text = "" if given is None else str(given).strip()
+    text = "" if stated is None else str(stated).strip()
     plain, types = _plain(text), catalogue.types
     section = _SECTION.fullmatch(plain)
     for fits in (
@@ -152,20 +152,20 @@ def _plain(name: str) -> str:
 
 
 def _substations(
-    study: Study, pieces: list[_Line], given_xy: Floats | None, reach_m: float, warnings: list[str]
+    study: Study, pieces: list[_Line], drawn_xy: Floats | None, reach_m: float, warnings: list[str]
 ) -> Floats:
     site, wanted = study.site, len(study.site.substation_ids)
-    given_xy = np.empty((0, 2)) if given_xy is None else np.asarray(given_xy, float)
+    drawn_xy = np.empty((0, 2)) if drawn_xy is None else np.asarray(drawn_xy, float)
     if not site.places_substations:
-        if len(given_xy) and cKDTree(site.substations_xy).query(given_xy)[0].max() > reach_m:
+        if len(drawn_xy) and cKDTree(site.substations_xy).query(drawn_xy)[0].max() > reach_m:
             warnings.append("The layout's substations are not the study's fixed ones. The study's are used.")
         return site.substations_xy
-    if len(given_xy) == wanted:
-        return given_xy
-    if len(given_xy):
+    if len(drawn_xy) == wanted:
+        return drawn_xy
+    if len(drawn_xy):
         raise InputError(
-            f"The number of substations is {len(given_xy)} in the layout and {wanted} in the study. "
-            f"Set site.place_substations = {len(given_xy)}, or give their positions as site.substations."
+            f"The number of substations is {len(drawn_xy)} in the layout and {wanted} in the study. "
+            f"Set site.place_substations = {len(drawn_xy)}, or give their positions as site.substations."
         )
 
     ends_xy = np.vstack([piece.path_xy[[0, -1]] for piece in pieces])

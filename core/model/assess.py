@@ -26,9 +26,9 @@ MEAN_SIZING_WARNING = (
 
 def assess(study: Study, layout: Layout) -> Result:
     """Price any layout and check it against every rule. Cables with no type get the best one."""
-    site, given_xy = study.site, layout.substations_xy
-    if len(given_xy) != len(site.substation_ids) or not (
-        site.places_substations or np.allclose(given_xy, site.substations_xy, rtol=0, atol=END_GAP_M)
+    site, drawn_xy = study.site, layout.substations_xy
+    if len(drawn_xy) != len(site.substation_ids) or not (
+        site.places_substations or np.allclose(drawn_xy, site.substations_xy, rtol=0, atol=END_GAP_M)
     ):
         raise InputError("The layout's substations are not the study's. Give the same ones in both.")
     network = trace_network(layout, study.count)
@@ -128,10 +128,10 @@ def _check_structures(
 
 
 def _check_cables(study: Study, priced: list[PricedCable], names: list[str], found: Findings) -> None:
-    given = study.settings
+    settings = study.settings
     for cable, name in zip(priced, names, strict=True):
         xy, kind = _halfway(cable.path_xy), cable.kind
-        amps = cable.current_a * given.ampacity_margin
+        amps = cable.current_a * settings.ampacity_margin
         found.at_most(
             "ampacity", f"Design current in {name} (type {kind.name})", xy, amps, kind.ampacity_a, "A"
         )
@@ -139,7 +139,7 @@ def _check_cables(study: Study, priced: list[PricedCable], names: list[str], fou
             "short_circuit", f"Section of {name}", xy, kind.section_mm2, study.min_section_mm2, "mm²"
         )
         if cable.turbines:
-            subject, limit = f"Voltage drop to turbine {cable.from_id}", 100 * given.max_voltage_drop
+            subject, limit = f"Voltage drop to turbine {cable.from_id}", 100 * settings.max_voltage_drop
             found.at_most("voltage_drop", subject, cable.path_xy[0], cable.drop_pct, limit, "%")
 
 

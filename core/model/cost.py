@@ -44,12 +44,12 @@ def loss_kw(study: Study, kind: CableType, length_m: float, mean_square_kw2: flo
 
 def cable_cost(study: Study, kind: CableType, length_m: float, mean_square_kw2: float, feeders: int) -> Cost:
     """One cable's share, in a farm with this many feeders."""
-    given = study.settings
+    settings = study.settings
     equipment = kind.laid * length_m * kind.price_per_m
-    construction = given.laying_price_per_m * length_m
-    outage_h = given.cable_failures_per_km_year * given.cable_repair_hours * kind.laid * length_m / 1000
+    construction = settings.laying_price_per_m * length_m
+    outage_h = settings.cable_failures_per_km_year * settings.cable_repair_hours * kind.laid * length_m / 1000
     copper_t = 3 * length_m * math.pi * (kind.conductor_diameter_mm / 2000) ** 2 * _COPPER_T_PER_M3
-    removal = given.removal_share * construction - copper_t * given.copper_price_per_t
+    removal = settings.removal_share * construction - copper_t * settings.copper_price_per_t
     return Cost(
         equipment=equipment,
         construction=construction,
@@ -62,12 +62,12 @@ def cable_cost(study: Study, kind: CableType, length_m: float, mean_square_kw2: 
 
 def switchgear_cost(study: Study, feeders: int) -> Cost:
     """One feeder's switchgear, in a farm with this many feeders."""
-    given = study.settings
-    outage_h = given.switchgear_failures_per_year * given.switchgear_repair_hours
+    settings = study.settings
+    outage_h = settings.switchgear_failures_per_year * settings.switchgear_repair_hours
     return Cost(
-        equipment=given.switchgear_price,
+        equipment=settings.switchgear_price,
         faults=_outage_cost(study, outage_h, feeders),
-        maintenance=_upkeep(study, given.switchgear_price),
+        maintenance=_upkeep(study, settings.switchgear_price),
     )
 
 
@@ -80,6 +80,6 @@ def _outage_cost(study: Study, yearly_hours: float, feeders: int) -> float:
 
 
 def _upkeep(study: Study, equipment: float) -> float:
-    given = study.settings
-    growth = given.overhaul_rate_growth * np.arange(given.lifetime_years)
-    return equipment * float(study.discounts @ (given.maintenance_rate + given.overhaul_rate + growth))
+    settings = study.settings
+    growth = settings.overhaul_rate_growth * np.arange(settings.lifetime_years)
+    return equipment * float(study.discounts @ (settings.maintenance_rate + settings.overhaul_rate + growth))

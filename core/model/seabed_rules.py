@@ -5,7 +5,7 @@ import shapely
 from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
-from .arrays import Floats
+from .arrays import Floats, Geometries
 from .findings import TOLERANCE_M, Findings
 from .layout import LOOSE, Cable
 from .study import Study
@@ -52,7 +52,7 @@ def _check_placed(study: Study, substations_xy: Floats, found: Findings) -> None
             found.broken("exclusion", f"Substation {name} is in an exclusion zone", xy)
 
 
-def _check_areas(study: Study, lines: Floats, names: list[str], found: Findings) -> None:
+def _check_areas(study: Study, lines: Geometries, names: list[str], found: Findings) -> None:
     for rule, area, wrong in (
         ("boundary", study.site.boundary, "outside the boundary"),
         ("exclusion", study.site.exclusions, "in an exclusion zone"),
@@ -76,7 +76,7 @@ def _check_areas(study: Study, lines: Floats, names: list[str], found: Findings)
 
 
 def _check_clearance(
-    study: Study, nodes_xy: Floats, cables: list[Cable], lines: Floats, names: list[str], found: Findings
+    study: Study, nodes_xy: Floats, cables: list[Cable], lines: Geometries, names: list[str], found: Findings
 ) -> None:
     limit, points = study.settings.structure_clearance_m, shapely.points(nodes_xy)
     near = shapely.STRtree(points).query(

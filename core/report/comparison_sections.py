@@ -7,11 +7,11 @@ import numpy as np
 from ..model.comparison import Comparison, Row
 from ..model.cost import Cost
 from ..model.result import Result
+from ..output.summary import comparison_table
+from ..output.words import OBJECTIVES, amount, percent, scale_of
 from .charts import SERIES_COLOURS, Curve, box_plots, convergence, stacked_costs
 from .map import map_svg, maps_side_by_side
 from .markup import Markup, bullets, join, note, section, table
-from .summary import comparison_table
-from .words import OBJECTIVES, amount, percent, scale_of
 
 _VARIANTS = {
     "LA1": "substation, topology and cable types decided together",

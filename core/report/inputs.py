@@ -8,9 +8,9 @@ import numpy as np
 
 from ..model.depth import ConstantDepth
 from ..model.study import Study
+from ..output.words import counted
 from ..settings import SETTINGS, Setting
 from .markup import Markup, bullets, join, note, section, table, tag
-from .words import counted
 
 _ASSUMED = re.compile(r"Assumed \w+\.(\w+) = [^,;]*$")  # the table of settings shows these notes
 _MODEL = (
@@ -95,7 +95,7 @@ def _settings(study: Study) -> list[Markup]:
     assumed = {match[1] for line in study.notes if (match := _ASSUMED.match(line))}
 
     def source(key: str) -> Markup:
-        if key in study.settings.given:
+        if key in study.settings.explicit:
             return tag("b", "given")
         return (
             tag("b", "assumed", class_="assumed")

@@ -7,11 +7,11 @@ import numpy as np
 
 from ..model.result import PricedCable, Result
 from ..model.study import HOURS_PER_YEAR
-from ..styles import cable_look
+from ..output.styles import cable_look
+from ..output.words import OBJECTIVES, counted, percent, scale_of
 from .charts import SERIES_COLOURS, TERM_COLOURS, Curve, convergence
 from .map import types_used
 from .markup import Markup, join, note, section, table, tag
-from .words import OBJECTIVES, counted, percent, scale_of
 
 _TERMS = {
     "equipment": "Cables and switchgear",
@@ -65,15 +65,15 @@ def cost_table(result: Result) -> Markup:
 
 
 def cost_section(result: Result) -> Markup:
-    given = result.study.settings
-    years, rate = counted(given.lifetime_years, "year"), f"{100 * given.discount_rate:g} %"
+    settings = result.study.settings
+    years, rate = counted(settings.lifetime_years, "year"), f"{100 * settings.discount_rate:g} %"
     return section(
         "Life-cycle cost", cost_table(result), note(f"Present values over {years}, discounted at {rate}.")
     )
 
 
 def materials_section(result: Result) -> Markup:
-    given, rows = result.study.settings, []
+    settings, rows = result.study.settings, []
     for kind in types_used([result]):
         lengths = [cable.length_m for cable in result.cables if cable.kind == kind]
         bought_m = kind.laid * sum(lengths)
@@ -88,7 +88,7 @@ def materials_section(result: Result) -> Markup:
                 f"{bought_m * kind.price_per_m:,.0f}",
             ]
         )
-    gear, laying = given.switchgear_price, given.laying_price_per_m
+    gear, laying = settings.switchgear_price, settings.laying_price_per_m
     rows += [
         [
             "Switchgear",
@@ -109,7 +109,7 @@ def materials_section(result: Result) -> Markup:
             f"{result.cost.construction:,.0f}",
         ],
     ]
-    header = ["Item", "", "Count", "Route, m", "Cable, m", "Unit price", f"Cost, {given.currency}"]
+    header = ["Item", "", "Count", "Route, m", "Cable, m", "Unit price", f"Cost, {settings.currency}"]
     total = ["Capital cost", "", "", "", "", "", f"{result.cost.capex:,.0f}"]
     return section("Bill of materials", table(header, rows, text=(0, 1), total=total))
 
@@ -138,7 +138,7 @@ def search_section(result: Result) -> Markup | None:
     steps = [step for step in result.history if np.isfinite(step.objective)]
     if not steps:
         return None
-    given = result.study.settings
+    settings = result.study.settings
     divisor, unit = scale_of(result.study, result.objective)
     x = np.array([*(step.seconds for step in steps), max(result.seconds, steps[-1].seconds)])
     y = np.array([step.objective for step in [*steps, steps[-1]]]) / divisor
@@ -155,13 +155,14 @@ def search_section(result: Result) -> Markup | None:
         convergence(
             curves,
             "Seconds",
-            f"{OBJECTIVES[given.objective]} of the best layout so far, {unit}",
+            f"{OBJECTIVES[settings.objective]} of the best layout so far, {unit}",
             {name: level / divisor for name, level in levels.items() if level},
         ),
         note(
-            f"Method {given.method}, seed {given.seed}. The last gain came after {steps[-1].seconds:,.1f} s "
+            f"Method {settings.method}, seed {settings.seed}. "
+            f"The last gain came after {steps[-1].seconds:,.1f} s "
             f"of {x[-1]:,.1f} s.",
-            " The search left losses out; the rest of this report counts them." * given.ignore_losses,
+            " The search left losses out; the rest of this report counts them." * settings.ignore_losses,
         ),
     )
 

@@ -9,7 +9,8 @@ from scipy.spatial import cKDTree
 from ..model.arrays import Floats
 from ..model.cables import CableType
 from ..model.result import Result
-from ..styles import cable_look
+from ..output.styles import cable_look
+from .background import View, seabed
 from .drawing import (
     ALERT,
     INK,
@@ -26,7 +27,6 @@ from .drawing import (
 )
 from .markup import Markup, join, tag
 from .rules import LISTED_VIOLATIONS
-from .seabed import View, seabed
 
 _LEAST_PITCH = 20  # turbines drawn closer than this go without labels
 _SIDES = ((1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1.3), (0, 1.3), (1.3, 0), (-1.3, 0))

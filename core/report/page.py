@@ -5,6 +5,7 @@ from importlib.resources import files
 from ..model.comparison import Comparison
 from ..model.result import Result
 from ..model.study import Study
+from ..output.words import OBJECTIVES, bound_sentence, counted, farm_line, saving_sentence, verdict
 from .comparison_sections import comparison_sections
 from .inputs import inputs_sections
 from .layout_sections import (
@@ -19,7 +20,6 @@ from .layout_sections import (
 from .map import map_svg
 from .markup import Markup, bullets, join, tag
 from .rules import rules_section, violations_section
-from .words import OBJECTIVES, bound_sentence, counted, farm_line, saving_sentence, verdict
 
 _HEAD = Markup(
     '<meta charset="utf-8"/><meta name="viewport" content="width=device-width, initial-scale=1"/>'
@@ -85,9 +85,10 @@ def _style() -> Markup:
 
 
 def _page(title: str, study: Study, *parts: object) -> str:
-    given = study.settings
+    settings = study.settings
     subject = (
-        f"{farm_line(study)}, {given.voltage_kv:g} kV. Objective: {OBJECTIVES[given.objective].lower()}."
+        f"{farm_line(study)}, {settings.voltage_kv:g} kV. "
+        f"Objective: {OBJECTIVES[settings.objective].lower()}."
     )
     head = tag("head", _HEAD, tag("title", title), tag("style", _PAGE_STYLE), _style())
     header = tag("header", tag("span", "windcable"), tag("h1", title), tag("p", subject))

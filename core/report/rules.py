@@ -64,23 +64,23 @@ def rules_section(result: Result) -> Markup:
 
 
 def _not_in_force(result: Result) -> dict[str, str]:
-    site, given = result.study.site, result.study.settings
+    site, settings = result.study.site, result.study.settings
     most = max(
         Counter(c.target for c in result.layout.cables if c.target >= result.study.count).values(), default=0
     )
     fixed = "The substations are fixed"
     reasons = {
-        "spacing": given.spacing_depth_factor == 0 and "The spacing is set to 0",
-        "clearance": given.structure_clearance_m == 0 and "The clearance is set to 0",
+        "spacing": settings.spacing_depth_factor == 0 and "The spacing is set to 0",
+        "clearance": settings.structure_clearance_m == 0 and "The clearance is set to 0",
         "boundary": site.boundary is None and "None was given",
         "exclusion": (site.exclusions is None or site.exclusions.is_empty) and "None lie near the farm",
         "substation_clearance": not site.places_substations and fixed,
         "substation_area": site.substation_area is None and "None was given"
         if site.places_substations
         else fixed,
-        "feeders": given.max_feeders == "auto"
+        "feeders": settings.max_feeders == "auto"
         and f"No hard limit was set; the most at a substation is {most}",
-        "branching": given.topology != "radial" and "Branches are allowed",
+        "branching": settings.topology != "radial" and "Branches are allowed",
     }
     return {rule: reason for rule, reason in reasons.items() if reason}
 

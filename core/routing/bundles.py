@@ -8,7 +8,7 @@ from functools import cmp_to_key
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..model.arrays import Points
 from .graph import RouteGraph
 from .obstacles import Obstacle, disc_obstacles
 from .segments import cross, point_gap
@@ -30,7 +30,7 @@ def left_to_right(graph: RouteGraph, feeders: list[int]) -> list[int]:
     return sorted(feeders, key=cmp_to_key(compare))  # type: ignore[arg-type]
 
 
-def _track(path: Floats) -> Floats:
+def _track(path: Points) -> Points:
     along = np.r_[0, np.abs(np.diff(path)).cumsum()]
     return np.asarray(np.interp(np.r_[np.arange(0, along[-1], _STEP_M), along[-1]], along, path))
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 import shapely
 
-from ..model.arrays import Flags, Floats, Ints
+from ..model.arrays import Flags, Floats, Ints, Points
 from ..model.study import Study
 from .obstacles import MIN_GAP_M
 from .seabed import boxes
@@ -24,13 +24,13 @@ class Pieces:
     """
 
     route: Ints
-    start: Floats
-    end: Floats
+    start: Points
+    end: Points
     spacing_m: Floats
     node: Ints
     reaches: Flags
-    far_start: Floats
-    far_end: Floats
+    far_start: Points
+    far_end: Points
 
     def joined(self, other: "Pieces") -> "Pieces":
         return Pieces(
@@ -38,7 +38,7 @@ class Pieces:
         )
 
 
-def cut_pieces(study: Study, first_route: int, ends: Ints, paths: Sequence[Floats]) -> Pieces:
+def cut_pieces(study: Study, first_route: int, ends: Ints, paths: Sequence[Points]) -> Pieces:
     depth = study.site.depth
     owner, start, end = segments_of(paths)
     if np.isfinite(depth.cell_m):
@@ -49,7 +49,7 @@ def cut_pieces(study: Study, first_route: int, ends: Ints, paths: Sequence[Float
         samples = depth.deepest_near(as_xy(start[piece] + (share + step / 2) * (end - start)[piece]))
         deepest = np.maximum.reduceat(samples, np.flatnonzero(share == 0))
     else:
-        deepest = depth.at(start)
+        deepest = depth.at(as_xy(start))
     tips = np.array([(path[0], path[-1]) for path in paths])[owner]
     new_route = np.diff(owner) != 0
     return Pieces(

@@ -6,14 +6,14 @@ from copy import copy
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Floats, Ints, Points
 from ..model.layout import Cable, Layout
 from .conflicts import Pieces, cut_pieces, find_conflicts
 from .obstacles import Obstacle, cable_obstacle, neighbour_obstacle
 from .seabed import Seabed
 from .segments import as_xy, path_length_m
 
-Route = tuple[int, int, Floats]  # the lower node, the higher node, and the path from the first to the second
+Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 UNROUTED = 1.25  # a line through a zone counts this much longer until it is routed
 
 
@@ -30,7 +30,7 @@ class RouteGraph:
         self.turbines = seabed.study.count
         self.ends: Ints = np.empty((0, 2), int)
         self.length_m: Floats = np.empty(0)
-        self.paths: list[Floats] = []
+        self.paths: list[Points] = []
         self.between: dict[tuple[int, int], list[int]] = {}  # the shortest first
         self.spacing_m: Floats = np.empty(0)
         self._pieces: Pieces | None = None
@@ -53,7 +53,7 @@ class RouteGraph:
             self._stock(np.array([route[:2] for route in new]), [route[2] for route in new])
         return numbers
 
-    def _stock(self, ends: Ints, paths: list[Floats]) -> None:
+    def _stock(self, ends: Ints, paths: list[Points]) -> None:
         first = len(self.paths)
         cut = cut_pieces(self.seabed.study, first, ends, paths)
         pieces = cut if self._pieces is None else self._pieces.joined(cut)
@@ -78,7 +78,8 @@ class RouteGraph:
         It is for ranking positions quickly: it is not legal and takes no new routes.
         """
         sketch, first = copy(self), len(self.paths)
-        ends: Ints = np.argwhere(np.ones((self.turbines, len(seabed.substations_xy)))) + [0, self.turbines]
+        ends = np.argwhere(np.ones((self.turbines, len(seabed.substations_xy))))
+        ends[:, 1] += self.turbines
         paths = seabed.nodes[ends]
         length_m = np.abs(paths[:, 1] - paths[:, 0]) * np.where(seabed.in_zones(*paths.T), UNROUTED, 1)
         sketch.seabed, sketch._matrices, sketch.paths = seabed, {}, self.paths + list(paths)

@@ -7,7 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
-from ..model.arrays import Floats
+from ..model.arrays import Floats, Points
 from ..model.findings import TOLERANCE_M
 from ..model.site import Site
 from .segments import as_complex, as_xy, cross, sideways_m
@@ -23,7 +23,7 @@ class Obstacle:
     """`corners` has three rows: each convex corner, moved a little outward, and its two edges' directions."""
 
     rings: list[BaseGeometry]
-    corners: Floats
+    corners: Points
 
 
 def obstacle_of(area: BaseGeometry, margin_m: float = 0.02) -> Obstacle:
@@ -89,7 +89,7 @@ def _coarsened(area: BaseGeometry, structures_xy: Floats) -> BaseGeometry:
     return outline.difference(shapely.union_all(shapely.buffer(covered, 8 * tolerance_m)).difference(area))
 
 
-def disc_obstacles(centres: Floats, radii_m: Floats) -> list[Obstacle]:
+def disc_obstacles(centres: Points, radii_m: Floats) -> list[Obstacle]:
     """Twelve-sided outlines that just cover the discs."""
     turns = np.exp(2j * np.pi * np.arange(12) / 12)
     outline = radii_m[:, None] / np.cos(np.pi / 12) * turns
@@ -99,12 +99,12 @@ def disc_obstacles(centres: Floats, radii_m: Floats) -> list[Obstacle]:
     return [Obstacle([ring], np.array([bend, *edges])) for ring, bend in zip(rings, bends, strict=True)]
 
 
-def cable_obstacle(path: Floats, spacing_m: float) -> Obstacle:
+def cable_obstacle(path: Points, spacing_m: float) -> Obstacle:
     """The strip beside a cable, for a route that shares no structure with it."""
     return obstacle_of(_strip(shapely.LineString(as_xy(path)), spacing_m))
 
 
-def neighbour_obstacle(path: Floats, spacing_m: float, approach_m: float) -> Obstacle:
+def neighbour_obstacle(path: Points, spacing_m: float, approach_m: float) -> Obstacle:
     """The same for a route that also starts where the path does: near there, they only must not touch."""
     heading = (path[1] - path[0]) / abs(path[1] - path[0])
     side = 1.2j * MIN_GAP_M * heading

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..model.arrays import Flags, Floats, Ints
+from ..model.arrays import Flags, Floats, Geometries, Ints, Points
 from ..model.study import Study
 from .obstacles import MIN_GAP_M, ROUNDING, Obstacle, Zones, disc_obstacles
 from .segments import as_complex, as_xy, meets, point_gap, segments_of
@@ -37,14 +37,14 @@ class Seabed:
     def _spacing_near(self, xy: Floats) -> Floats:
         return self.study.spacing_m(self.study.site.depth.deepest_near(xy))
 
-    def passing(self, starts: Floats, ends: Floats, reach_m: float) -> tuple[Ints, Ints, Floats]:
+    def passing(self, starts: Points, ends: Points, reach_m: float) -> tuple[Ints, Ints, Floats]:
         """Every segment and node within reach of each other, and their distance."""
         segment, node = self._index.query(boxes(starts, ends, reach_m))
         gaps = point_gap(self.nodes[node], starts[segment], ends[segment])
         near = gaps < reach_m
         return segment[near], node[near], gaps[near]
 
-    def legal(self, ends: Ints, paths: Sequence[Floats]) -> Flags:
+    def legal(self, ends: Ints, paths: Sequence[Points]) -> Flags:
         """Whether each path, between its two nodes, keeps clear of the other nodes and of the zones."""
         if not len(paths):
             return np.zeros(0, bool)
@@ -55,14 +55,14 @@ class Seabed:
         legal[owner[self.in_zones(starts, stops)]] = False
         return legal
 
-    def in_zones(self, starts: Floats, ends: Floats) -> Flags:
+    def in_zones(self, starts: Points, ends: Points) -> Flags:
         if self.zones.area.is_empty:
             return np.zeros(len(starts), bool)
         return meets(self.zones.area, starts, ends)
 
     def route(
         self, a: int, b: int, longest_m: float = np.inf, cables: Sequence[Obstacle] = ()
-    ) -> Floats | None:
+    ) -> Points | None:
         """The shortest legal path from node a to node b, round these cables too."""
         start, goal = self.nodes[a], self.nodes[b]
         out, back = np.abs(self.nodes - start), np.abs(self.nodes - goal)
@@ -78,6 +78,6 @@ class Seabed:
         )
 
 
-def boxes(starts: Floats, ends: Floats, margin_m: Floats | float) -> Floats:
+def boxes(starts: Points, ends: Points, margin_m: Floats | float) -> Geometries:
     low, high = np.minimum(as_xy(starts), as_xy(ends)).T, np.maximum(as_xy(starts), as_xy(ends)).T
     return shapely.box(*(low - margin_m), *(high + margin_m))

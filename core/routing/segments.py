@@ -6,40 +6,40 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..model.arrays import Flags, Floats, Ints
+from ..model.arrays import Flags, Floats, Ints, Points
 
 
-def as_complex(xy: Floats) -> Floats:
+def as_complex(xy: Floats) -> Points:
     return xy[..., 0] + 1j * xy[..., 1]
 
 
-def as_xy(points: Floats) -> Floats:
+def as_xy(points: Points) -> Floats:
     return np.stack([points.real, points.imag], axis=-1)
 
 
-def cross(a: Floats, b: Floats) -> Floats:
+def cross(a: Points, b: Points) -> Floats:
     return a.real * b.imag - a.imag * b.real
 
 
-def point_gap(point: Floats, start: Floats, end: Floats) -> Floats:
+def point_gap(point: Points, start: Points, end: Points) -> Floats:
     step, offset = end - start, point - start
     along = (offset.real * step.real + offset.imag * step.imag) / (step.real**2 + step.imag**2 + 1e-18)
     return np.abs(offset - np.clip(along, 0, 1) * step)
 
 
-def crosses(a0: Floats, a1: Floats, b0: Floats, b1: Floats) -> Flags:
+def crosses(a0: Points, a1: Points, b0: Points, b1: Points) -> Flags:
     """Whether each segment has the other's ends on its two sides."""
     a, b = a1 - a0, b1 - b0
     return (cross(a, b0 - a0) * cross(a, b1 - a0) < 0) & (cross(b, a0 - b0) * cross(b, a1 - b0) < 0)
 
 
-def end_gap(a0: Floats, a1: Floats, b0: Floats, b1: Floats) -> Floats:
+def end_gap(a0: Points, a1: Points, b0: Points, b1: Points) -> Floats:
     """The distance between segments that do not cross."""
     from_a = np.minimum(point_gap(a0, b0, b1), point_gap(a1, b0, b1))
     return np.minimum(from_a, np.minimum(point_gap(b0, a0, a1), point_gap(b1, a0, a1)))
 
 
-def outside_circle(start: Floats, end: Floats, centre: Floats, radius: float) -> tuple[Floats, Floats]:
+def outside_circle(start: Points, end: Points, centre: Points, radius: float) -> tuple[Points, Points]:
     """Each segment less an end that lies in the circle; NaN where all of it does."""
     step, offset = end - start, start - centre
     square = np.abs(step) ** 2 + 1e-18
@@ -51,17 +51,17 @@ def outside_circle(start: Floats, end: Floats, centre: Floats, radius: float) ->
     return np.where(start_in & end_in, np.nan, first), last
 
 
-def path_length_m(path: Floats) -> float:
+def path_length_m(path: Points) -> float:
     return float(np.abs(np.diff(path)).sum())
 
 
-def segments_of(paths: Sequence[Floats]) -> tuple[Ints, Floats, Floats]:
+def segments_of(paths: Sequence[Points]) -> tuple[Ints, Points, Points]:
     """Each segment's path, start and end."""
     owner = np.repeat(np.arange(len(paths)), [len(path) - 1 for path in paths])
     return owner, np.concatenate([p[:-1] for p in paths]), np.concatenate([p[1:] for p in paths])
 
 
-def meets(geometry: BaseGeometry, starts: Floats, ends: Floats) -> Flags:
+def meets(geometry: BaseGeometry, starts: Points, ends: Points) -> Flags:
     return shapely.intersects(geometry, shapely.linestrings(as_xy(np.stack([starts, ends], axis=1))))
 
 

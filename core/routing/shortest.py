@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..model.arrays import Flags, Floats
+from ..model.arrays import Flags, Floats, Points
 from .obstacles import Obstacle
 from .segments import cross, meets, path_length_m
 
@@ -16,7 +16,7 @@ _TANGENT_SLACK = 0.02
 
 def shortest_path(
     start: complex, goal: complex, obstacles: Sequence[Obstacle], longest_m: float = np.inf
-) -> Floats | None:
+) -> Points | None:
     """The vertices of the shortest path that crosses no outline, or None if none is within `longest_m`."""
     walls = shapely.multilinestrings([ring for obstacle in obstacles for ring in obstacle.rings] or [None])
     shapely.prepare(walls)
@@ -54,16 +54,16 @@ def shortest_path(
     return _fewer_bends(points[chain[::-1]], walls)
 
 
-def _grazes(heading: Floats, arriving: Floats, leaving: Floats, slack: Floats) -> Flags:
+def _grazes(heading: Points, arriving: Points, leaving: Points, slack: Floats) -> Flags:
     before, after = cross(heading, arriving), cross(heading, leaving)
     return (before * after <= 0) | (np.minimum(np.abs(before), np.abs(after)) < slack)
 
 
-def _free(walls: BaseGeometry, starts: Floats, ends: Floats) -> Flags:
+def _free(walls: BaseGeometry, starts: Points, ends: Points) -> Flags:
     return ~meets(walls, starts, ends)
 
 
-def _fewer_bends(path: Floats, walls: BaseGeometry) -> Floats:
+def _fewer_bends(path: Points, walls: BaseGeometry) -> Points:
     index = 1
     while index < len(path) - 2:
         before, first, second, after = path[index - 1 : index + 3]

@@ -13,9 +13,9 @@ from ..model.study import Study
 from ..settings import USUAL_MAX_FEEDERS
 from .clock import Clock, Stopped
 from .feasibility import fewest_feeders
-from .flocking import swarm_search
-from .hybrid import hybrid_search
+from .hybrid.rounds import hybrid_search
 from .run import Run
+from .swarms.search import swarm_search
 
 _REMEDIES = {
     "feeders": "the feeders are too few or too full. Raise max_feeders or voltage_kv, or add a larger cable",

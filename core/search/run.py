@@ -16,7 +16,7 @@ from ..routing.obstacles import Zones
 from ..routing.seabed import Seabed
 from ..routing.waters import check_open_water
 from .clock import Clock
-from .siting import SubstationArea
+from .substations.area import SubstationArea
 
 
 class Run:
@@ -61,8 +61,8 @@ class Run:
         return RouteGraph(seabed, routes + connecting_routes(seabed, routes, checkpoint), checkpoint)
 
     def keep_result(self, result: Result, stage: str) -> None:
-        given = self.study.settings
-        unseen = result.cost.losses if given.ignore_losses and given.objective == "lifecycle" else 0
+        settings = self.study.settings
+        unseen = result.cost.losses if settings.ignore_losses and settings.objective == "lifecycle" else 0
         self.keep(result.layout, result.objective - unseen, stage)
 
     def keep(self, layout: Layout, cost: float, stage: str) -> None:

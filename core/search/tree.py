@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..model.arrays import Floats, Ints
+from ..model.arrays import Ints
 from ..routing.graph import RouteGraph
 
 
@@ -19,7 +19,7 @@ class Tree:
     route: Ints
     order: list[int]
 
-    def loads(self, own: Floats) -> Floats:
+    def loads(self, own: Ints) -> Ints:
         """The sum of `own` over what each turbine's cable carries."""
         total, parent = own.tolist(), self.parent.tolist()
         for turbine in reversed(self.order):
@@ -37,7 +37,7 @@ class Tree:
         return list(members.values())
 
 
-def hang(graph: RouteGraph, routes: Sequence[int] | Ints) -> Tree:
+def orient_tree(graph: RouteGraph, routes: Sequence[int] | Ints) -> Tree:
     """Direct a spanning set of routes toward the substations."""
     touching: list[list[tuple[int, int]]] = [[] for _ in graph.seabed.nodes]
     for route, (a, b) in zip(routes, graph.ends[routes].tolist(), strict=True):

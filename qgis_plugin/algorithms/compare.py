@@ -61,9 +61,9 @@ class Compare(StudyAlgorithm):
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
         from ..core.comparing import DEFAULT_RUNS, compare_study
-        from ..core.outputs import Field
+        from ..core.output.layers import Field
+        from ..core.output.summary import comparison_text
         from ..core.report.page import comparison_html
-        from ..core.report.summary import comparison_text
         from ..sheets import table_sheet
 
         methods, runs = _methods(run.entered.get("METHODS")), _runs(run.entered.get("RUNS", DEFAULT_RUNS))

@@ -17,7 +17,7 @@ QUICK = {"method": "issa", "population": 10, "iterations": 5}
 
 
 def test_importing_the_core_loads_no_second_gdal_or_proj():
-    code = "import sys, windcable.intake.loading, windcable.outputs, windcable.cli; print(*sys.modules)"
+    code = "import sys, windcable.intake.loading, windcable.output.layers, windcable.cli; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"geopandas", "pyogrio", "pyproj", "rasterio", "pandas"} & set(loaded.split())
 

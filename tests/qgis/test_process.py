@@ -41,12 +41,12 @@ def test_a_turbine_layer_alone_gives_typed_cables(qgis, samples, tmp_path):
     turbines = samples / "irregular-27/turbines.shp"
     done = qgis.attempt("optimize", cwd=tmp_path, TURBINES=turbines, OUTPUT="电缆 1.shp", TIME_LIMIT_S=5)
     assert done.returncode == 0, done.stdout + done.stderr
-    cables, given = geopandas.read_file(tmp_path / "电缆 1.shp"), geopandas.read_file(turbines)
+    cables, parameters = geopandas.read_file(tmp_path / "电缆 1.shp"), geopandas.read_file(turbines)
     assert len(cables) == 27
     assert cables.cable_type.notna().all() and cables.load_pct.between(1, 100).all()
-    assert cables.crs == given.crs
+    assert cables.crs == parameters.crs
     starts = geopandas.GeoSeries([Point(line.coords[0]) for line in cables.geometry])
-    assert given.distance(starts.union_all()).max() < 1e-6 * (1 if given.crs.is_geographic else 1e4)
+    assert parameters.distance(starts.union_all()).max() < 1e-6 * (1 if parameters.crs.is_geographic else 1e4)
     assert "Assumed electrical.voltage_kv = 35 kV." in done.stdout
 
 
@@ -125,9 +125,9 @@ def test_files_are_read_as_on_the_command_line(qgis, farm, tmp_path):
     degrees = geopandas.read_file(farm["TURBINES"]).to_crs(4326).get_coordinates()
     degrees.to_csv(table, header=["lon", "lat"], index=False)
     curve.write_text("Made-up turbine\nspeed;power_mw;ct\n3;0;0,8\n11;7,5;0,6\n25;7,5;0,1\n", "utf-16")
-    given = {"TURBINES": table, "SUBSTATIONS": package, "CURVE": curve, "ROTOR_DIAMETER_M": 160}
+    parameters = {"TURBINES": table, "SUBSTATIONS": package, "CURVE": curve, "ROTOR_DIAMETER_M": 160}
     small = {"METHOD": "issa", "POPULATION": 6, "ITERATIONS": 3}
-    results, _ = qgis.run("optimize", OUTPUT_SUBSTATIONS=tmp_path / "OUT.SHP", **given, **small)
+    results, _ = qgis.run("optimize", OUTPUT_SUBSTATIONS=tmp_path / "OUT.SHP", **parameters, **small)
     substations = geopandas.read_file(results["OUTPUT_SUBSTATIONS"])
     assert substations[["id", "rated_mw"]].to_numpy().tolist() == [["OSS", 6 * 7.5]]
 

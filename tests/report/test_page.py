@@ -76,7 +76,7 @@ def test_rules_are_kept_broken_or_not_in_force(result, crossed):
 
 def test_every_setting_and_note_is_recorded_without_folders(result):
     study = result.study.varied(
-        turbines="C:\\private\\farm.gpkg|layername=a", exclusions=("/private/b.shp",), given={"turbines"}
+        turbines="C:\\private\\farm.gpkg|layername=a", exclusions=("/private/b.shp",), explicit={"turbines"}
     )
     html = result_html(
         replace(result, study=replace(study, notes=("Read as depths.", "Assumed wind.wake_decay = 0.04.")))

@@ -37,8 +37,8 @@ def test_a_table_without_geometry_is_read_like_its_file(tmp_path, kind):
             else opened(f"{path.as_uri()}?type=csv&geomType=none", "delimitedtext")
         )
     assert table.isValid() and not table.isSpatial()
-    for given in (table, table.source()):
-        assert optimize(TURBINES=given)["TOTAL_COST"] == pytest.approx(expected)
+    for parameters in (table, table.source()):
+        assert optimize(TURBINES=parameters)["TOTAL_COST"] == pytest.approx(expected)
     assert table.setSubsetString("name <> 'B'")
     some = optimize(TURBINES=table, OUTPUT="memory:", OUTPUT_STUDY="some.toml")
     assert sorted(column(some["OUTPUT"], "from_id")) == ["A", "C"]
@@ -67,8 +67,8 @@ def test_an_edited_layout_keeps_its_placed_substations(tmp_path):
     cables.changeAttributeValue(1, cables.fields().indexOf("feeder"), 99)
     substations.startEditing()
     substations.changeAttributeValue(1, substations.fields().indexOf("id"), "North")
-    given = {"TURBINES": turbines, "LAYOUT": cables, "OUTPUT_SUBSTATIONS": "memory:"}
-    again = processing.run("windcable:evaluate", given)
+    parameters = {"TURBINES": turbines, "LAYOUT": cables, "OUTPUT_SUBSTATIONS": "memory:"}
+    again = processing.run("windcable:evaluate", parameters)
     assert again["VALID"] and again["TOTAL_COST"] == pytest.approx(first["TOTAL_COST"])
     assert column(again["OUTPUT_SUBSTATIONS"], "id") == ["North", "OSS2"]
 
@@ -76,8 +76,8 @@ def test_an_edited_layout_keeps_its_placed_substations(tmp_path):
 def test_a_saved_study_keeps_the_substations_of_its_start():
     turbines = farm()["TURBINES"]
     start = optimize(TURBINES=turbines, PLACE_SUBSTATIONS=2, OUTPUT="memory:", OUTPUT_SUBSTATIONS="memory:")
-    given = {"START_LAYOUT": start["OUTPUT"], "LAYOUT_SUBSTATIONS": start["OUTPUT_SUBSTATIONS"]}
-    first = optimize(TURBINES=turbines, OUTPUT_STUDY="farm.toml", **given)
+    parameters = {"START_LAYOUT": start["OUTPUT"], "LAYOUT_SUBSTATIONS": start["OUTPUT_SUBSTATIONS"]}
+    first = optimize(TURBINES=turbines, OUTPUT_STUDY="farm.toml", **parameters)
     assert optimize(STUDY="farm.toml")["TOTAL_COST"] == pytest.approx(first["TOTAL_COST"])
 
 
@@ -87,9 +87,9 @@ def test_a_saved_study_keeps_the_substations_of_its_start():
 def test_the_substations_beside_a_layout_are_an_input(cables, substations):
     turbines = farm()["TURBINES"]
     layout = optimize(TURBINES=turbines, OUTPUT=cables, OUTPUT_SUBSTATIONS=substations)["OUTPUT"]
-    given = {"TURBINES": turbines, "LAYOUT": layout, "OUTPUT_VIOLATIONS": substations}
+    parameters = {"TURBINES": turbines, "LAYOUT": layout, "OUTPUT_VIOLATIONS": substations}
     with pytest.raises(QgsProcessingException, match="would overwrite the input"):
-        processing.run("windcable:evaluate", given)
+        processing.run("windcable:evaluate", parameters)
 
 
 def test_an_input_in_an_sqlite_file_is_not_replaced(tmp_path):

@@ -218,18 +218,18 @@ def test_cancel_ends_a_search_that_would_take_a_week():
 
 
 def test_a_model_chains_optimize_and_evaluate():
-    layers, given = farm(), QgsProcessingModelChildParameterSource
+    layers, parameters = farm(), QgsProcessingModelChildParameterSource
     model = QgsProcessingModelAlgorithm("chain")
     for name, more in {
-        "optimize": {key: given.fromStaticValue(value) for key, value in QUICK.items()},
+        "optimize": {key: parameters.fromStaticValue(value) for key, value in QUICK.items()},
         "evaluate": {
-            "LAYOUT": given.fromChildOutput("optimize", "OUTPUT"),
-            "LAYOUT_SUBSTATIONS": given.fromChildOutput("optimize", "OUTPUT_SUBSTATIONS"),
+            "LAYOUT": parameters.fromChildOutput("optimize", "OUTPUT"),
+            "LAYOUT_SUBSTATIONS": parameters.fromChildOutput("optimize", "OUTPUT_SUBSTATIONS"),
         },
     }.items():
         child = QgsProcessingModelChildAlgorithm(f"windcable:{name}")
         child.setChildId(name)
-        for key, source in (more | {"TURBINES": given.fromStaticValue(layers["TURBINES"].id())}).items():
+        for key, source in (more | {"TURBINES": parameters.fromStaticValue(layers["TURBINES"].id())}).items():
             child.addParameterSources(key, [source])
         if name == "evaluate":
             output = QgsProcessingModelOutput("priced", "priced")

@@ -1,0 +1,73 @@
+"""Lengths that no legal cable undercuts, from each turbine (rows) to each structure (columns)."""
+
+import numpy as np
+import shapely
+from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
+from scipy.spatial.distance import cdist
+from shapely.geometry.base import BaseGeometry
+
+from ..model.arrays import Floats
+from ..model.findings import END_GAP_M, TOLERANCE_M
+from ..model.site import Site
+from .deadline import Budget
+
+_LEEWAY_M = END_GAP_M + 2 * TOLERANCE_M
+_MAX_STRUCTURES = 400
+_MAX_CORNERS = 200  # of the boundary, and as many of the zones
+_MAX_VERTICES = 20_000
+_LINES_AT_ONCE = 5000
+
+
+def straight_lengths_m(site: Site) -> Floats:
+    return _between_ends(cdist(site.turbines_xy, np.vstack([site.turbines_xy, site.substations_xy])))
+
+
+def routed_lengths_m(site: Site, budget: Budget) -> Floats | None:
+    """The shortest ways through a little more than the open water. None where straight lines must do."""
+    nodes_xy = np.vstack([site.turbines_xy, site.substations_xy])
+    if len(nodes_xy) > _MAX_STRUCTURES:
+        return None
+    water, zones = _outline(site.boundary, 1, budget), _outline(site.exclusions, -1, budget)
+    if water is None and zones is None:
+        return None
+    if water is None:
+        water = shapely.GeometryCollection([zones, shapely.MultiPoint(nodes_xy)]).envelope
+        water = water.buffer(100, join_style="mitre")
+    water = water if zones is None else water.difference(zones)
+    points_xy = np.vstack([nodes_xy, np.unique(shapely.get_coordinates(water), axis=0)])
+    water = water.buffer(TOLERANCE_M, join_style="mitre")  # so that rounding hides no corner
+    shapely.prepare(water)
+
+    straight = cdist(points_xy, points_xy)
+    sight = straight.copy()
+    pairs = np.transpose(np.triu_indices(len(points_xy), 1))
+    for first in range(0, len(pairs), _LINES_AT_ONCE):
+        budget.check()
+        some = pairs[first : first + _LINES_AT_ONCE]
+        i, j = some[~shapely.covers(water, shapely.linestrings(points_xy[some]))].T
+        sight[i, j] = sight[j, i] = np.inf
+    routed = shortest_path(csgraph_from_dense(sight, null_value=np.inf), "FW")
+    routed = np.where(np.isfinite(routed), routed, straight)  # any length is safe where no cable can go
+    return _between_ends(routed[: len(site.turbines_xy), : len(nodes_xy)])
+
+
+def _outline(area: BaseGeometry | None, outward: int, budget: Budget) -> BaseGeometry | None:
+    """The area with few corners, grown (1) or shrunk (-1) by at least the leeway. None to ignore it."""
+    if area is None or area.is_empty or shapely.get_num_coordinates(area) > _MAX_VERTICES:
+        return None
+    for error_m in (0, 1, 4, 16, 64, 256):
+        budget.check()
+        plain = area.simplify(error_m) if error_m else area
+        if shapely.get_num_coordinates(plain) > 4 * _MAX_CORNERS:
+            continue
+        moved = plain.buffer(outward * (2 * _LEEWAY_M + 1.5 * error_m), join_style="mitre")
+        if not 0 < shapely.get_num_coordinates(moved) <= _MAX_CORNERS:
+            continue
+        back = moved.buffer(-outward * _LEEWAY_M)
+        if back.covers(area) if outward > 0 else area.covers(back):
+            return moved
+    return None
+
+
+def _between_ends(lengths_m: Floats) -> Floats:
+    return np.maximum(lengths_m - 2 * END_GAP_M, 0)

@@ -1,0 +1,1 @@
+"""Turbines, cables, prices and wind, from presets and tables."""

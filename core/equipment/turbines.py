@@ -1,0 +1,94 @@
+"""The turbine of a study, from its curve and its settings."""
+
+import math
+from dataclasses import replace
+
+from ..errors import InputError
+from ..model.turbine import Turbine
+from ..remarks import Remarks
+from ..settings import SETTINGS, Settings
+from ..settings.values import range_text
+from .curves import HEADINGS, Curve, estimated_ct, made_curve, read_curve, read_wtg
+from .origins import open_source
+from .presets import PRESETS, ROTOR_AND_HUB_M
+
+_PLAUSIBLE_W_M2 = (80, 1000)  # rated power for each m² of rotor
+
+
+def load_turbine(settings: Settings, remarks: Remarks) -> Turbine:
+    curve = _curve(settings, remarks)
+    rotor_m = _dimension("rotor_diameter_m", curve, settings, remarks)
+    hub_m = _dimension("hub_height_m", curve, settings, remarks)
+    if rotor_m is None:
+        raise InputError(f"{curve.name} does not say how wide its rotor is. Give turbine.rotor_diameter_m.")
+    rated_kw = float(curve.power_kw.max())
+    _check_size(rated_kw, rotor_m, curve.name)
+    if settings.rated_power_kw is not None and not math.isclose(
+        settings.rated_power_kw, rated_kw, rel_tol=0.01
+    ):
+        raise InputError(
+            f"turbine.rated_power_kw is {settings.rated_power_kw:g}, "
+            f"but {curve.name} peaks at {rated_kw:g} kW. "
+            "Remove rated_power_kw to use the curve, or the curve to have one made."
+        )
+    if (ct := curve.ct) is None:
+        ct = estimated_ct(curve.speed_ms, curve.power_kw, rotor_m)
+        remarks.warnings.append(f"{curve.name} has no column ct, so the thrust is estimated from the power.")
+    if curve.speed_ms[-1] < 18:
+        remarks.warnings.append(
+            f"{curve.name} ends at {curve.speed_ms[-1]:g} m/s, and stronger wind yields nothing. "
+            "Add a row at the cut-out speed."
+        )
+    hub = "" if hub_m is None else f", hub at {hub_m:g} m"
+    remarks.notes.append(f"Turbine: {curve.name}, {rated_kw:g} kW, rotor {rotor_m:g} m{hub}.")
+    return Turbine(curve.name, curve.speed_ms, curve.power_kw, ct, rotor_m, hub_m)
+
+
+def _curve(settings: Settings, remarks: Remarks) -> Curve:
+    if settings.curve is None and settings.rated_power_kw is not None:
+        if settings.rotor_diameter_m is None:
+            raise InputError(
+                "turbine.rated_power_kw needs turbine.rotor_diameter_m to make a curve. Give it, "
+                "or turbine.curve."
+            )
+        return made_curve(settings.rated_power_kw, settings.rotor_diameter_m, remarks)
+    if settings.curve is None:
+        remarks.warnings.append(
+            f"No turbine was given, so the preset {PRESETS['curve'][0]} is assumed. "
+            "Give turbine.curve, or turbine.rated_power_kw and turbine.rotor_diameter_m."
+        )
+    source = open_source("curve", settings.curve)
+    if source.suffix == ".wtg" or source.data[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
+        return read_wtg(source.data, source.name, remarks)
+    curve = read_curve(source.table(HEADINGS), remarks)
+    if source.is_preset:
+        rotor_m, hub_m = ROTOR_AND_HUB_M[source.name]
+        return replace(curve, rotor_diameter_m=rotor_m, hub_height_m=hub_m)
+    return curve
+
+
+def _dimension(key: str, curve: Curve, settings: Settings, remarks: Remarks) -> float | None:
+    """The setting wins over what the curve's source says."""
+    stated, own, setting = getattr(settings, key), getattr(curve, key), SETTINGS[key]
+    if stated is None:
+        if own is not None and not setting.low <= own <= setting.high:
+            raise InputError(
+                f"{curve.name} has a {setting.label.lower()} of {own:g} m, not {range_text(setting)}. "
+                f"Give turbine.{key}."
+            )
+        return own
+    if key == "rotor_diameter_m" and own is not None and not math.isclose(stated, own, rel_tol=0.01):
+        remarks.warnings.append(
+            f"{curve.name} has a rotor of {own:g} m. turbine.rotor_diameter_m = {stated:g} changes its wakes "
+            "but not its power."
+        )
+    return stated
+
+
+def _check_size(rated_kw: float, rotor_m: float, name: str) -> None:
+    w_m2 = 1000 * rated_kw / (math.pi * (rotor_m / 2) ** 2)
+    if not _PLAUSIBLE_W_M2[0] <= w_m2 <= _PLAUSIBLE_W_M2[1]:
+        raise InputError(
+            f"{name}: {rated_kw:g} kW from a rotor of {rotor_m:g} m is {w_m2:.0f} W/m², where turbines have "
+            "about 400. Check that turbine.rotor_diameter_m is the diameter in metres, and the power's unit."
+        )

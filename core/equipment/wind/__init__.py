@@ -1,0 +1,1 @@
+"""Wind climates, from scenarios, sectors, series and WAsP files."""

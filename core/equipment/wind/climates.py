@@ -1,0 +1,144 @@
+"""The wind climate of a study, as scenarios at hub height."""
+
+import numpy as np
+
+from ...errors import InputError
+from ...formats.columns import SPEED, Columns
+from ...formats.spelling import shown
+from ...formats.tables import Table
+from ...limits import MAX_SCENARIOS, MAX_SECTORS
+from ...model.arrays import Floats
+from ...model.wind import Climate
+from ..origins import open_source
+from ..presets import PRESETS
+from .binning import Sectors, from_weibull
+from .headings import (
+    COUNT,
+    DIRECTION,
+    HEADINGS,
+    PROBABILITY,
+    SCALE,
+    SHAPE,
+    TIME,
+    check_directions,
+    directions,
+    stated_height_m,
+)
+from .heights import Hub
+from .series import read_series
+from .wasp import read_lib, read_tab
+
+_WHOLES = (1, 100, 1000, 8760)  # shares, per cent, per mille, hours
+
+
+def load_climate(hub: Hub) -> Climate:
+    if hub.settings.climate is None:
+        hub.remarks.warnings.append(
+            f"No wind climate was given, so the preset {PRESETS['climate'][0]} (North Sea) is assumed. "
+            "Yield and losses depend on it: give wind.climate."
+        )
+    source = open_source("climate", hub.settings.climate)
+    if source.suffix in (".tab", ".lib"):
+        climate = (read_tab if source.suffix == ".tab" else read_lib)(source.data, source.name, hub)
+    else:
+        climate = _read_table(source.table(HEADINGS), hub)
+    if len(climate.speed_ms) > MAX_SCENARIOS + 1:  # one may be the added calm
+        raise InputError(f"{climate.name} makes more than {MAX_SCENARIOS} scenarios. Use fewer sectors.")
+    mean_ms = float(climate.probability @ climate.speed_ms)
+    if climate.probability @ hub.turbine.power_at(climate.speed_ms) <= 0:
+        raise InputError(
+            f"{hub.turbine.name} never runs in the wind of {climate.name}. Check the speeds' unit."
+        )
+    if not 4 <= mean_ms <= 14:
+        hub.remarks.warnings.append(
+            f"The mean wind of {climate.name} is {mean_ms:.1f} m/s, which is unusual. Check the speeds' unit."
+        )
+    hub.remarks.notes.append(
+        f"Wakes are computed for {len(climate.speed_ms)} scenarios "
+        f"in {len(np.unique(climate.direction_deg))} directions."
+    )
+    return climate
+
+
+def _read_table(table: Table, hub: Hub) -> Climate:
+    columns = Columns(table, HEADINGS)
+    # In a time series, a bare p is the pressure.
+    shares = [c for c in columns.find_all(PROBABILITY) if len(c) > 1 or not columns.find_all(TIME)]
+    if columns.find_all(SCALE) and columns.find_all(SHAPE):
+        climate = _read_weibull(columns, hub)
+    elif shares or columns.find_all(COUNT):
+        climate = _read_scenarios(columns, hub)
+    else:
+        climate = read_series(columns, hub)
+    columns.finish(hub.remarks)
+    return climate
+
+
+def _read_scenarios(columns: Columns, hub: Hub) -> Climate:
+    name = columns.name
+    columns.limit_rows(MAX_SCENARIOS, "scenarios")
+    column = columns.need(SPEED, "Or, for Weibull sectors, it needs weibull_a and weibull_k. ")
+    speed = columns.within(SPEED, 0, 90) * hub.speed_factor(name, stated_height_m(SPEED, column))
+    direction, share = _directions(columns), _shares(columns, least=0.8)
+    hub.remarks.notes.append(f"Wind: {name}, a table of {len(share)} scenarios.")
+    if len(np.unique(direction)) == len(direction) > 3:
+        hub.remarks.warnings.append(
+            f"{name} has one speed for each direction. If those are mean speeds, the yield will be wrong: "
+            "give weibull_a and weibull_k instead."
+        )
+    elif len(np.unique(direction)) < 24:
+        hub.remarks.warnings.append(
+            f"The wind of {name} blows from only {len(np.unique(direction))} exact directions, "
+            "so wakes along rows may be over- or understated."
+        )
+    if (rest := 1 - share.sum()) > 0.005:
+        hub.remarks.warnings.append(
+            f"The scenarios of {name} leave out {rest:.1%} of the time, taken as calm."
+        )
+        return Climate(name, np.append(direction, direction[0]), np.append(speed, 0), np.append(share, rest))
+    return Climate(name, direction, speed, share)
+
+
+def _read_weibull(columns: Columns, hub: Hub) -> Climate:
+    name = columns.name
+    columns.limit_rows(MAX_SECTORS, "sectors")
+    direction, share = _directions(columns), _shares(columns, least=0.98)
+    ordered = np.sort(direction % 360)
+    if np.abs(np.diff(ordered, append=ordered[0] + 360) * len(ordered) / 360 - 1).max() > 0.05:
+        raise InputError(
+            f"{name}: its {len(ordered)} directions are not evenly spaced round the compass. "
+            "Give each sector's "
+            "centre in degrees, once, also for sectors without wind."
+        )
+    scale_ms, shape = columns.numbers(SCALE), columns.numbers(SHAPE)
+    for values, quantity, low, high in ((scale_ms, SCALE, 0.5, 30), (shape, SHAPE, 0.5, 6)):
+        why = f"is not between {low:g} and {high:g}. Check that A, in m/s, and k are not swapped."
+        columns.refuse((share > 0) & ((values < low) | (values > high)), columns.need(quantity), why)
+        values[share == 0] = 1
+    hub.remarks.notes.append(f"Wind: {name}, {len(share)} Weibull sectors.")
+    scale_ms *= hub.speed_factor(name, None)
+    return from_weibull(name, Sectors(direction, share / share.sum()), scale_ms, shape, hub.turbine)
+
+
+def _directions(columns: Columns) -> Floats:
+    column = columns.need(DIRECTION)
+    direction = directions(columns, column)
+    check_directions(columns, column, direction)
+    return direction
+
+
+def _shares(columns: Columns, least: float) -> Floats:
+    """Shares of the time, of which the rows must cover `least`. Their sum shows their scale."""
+    quantity = COUNT if columns.find(COUNT) and not columns.find(PROBABILITY) else PROBABILITY
+    values = columns.within(quantity, 0, 1e12, "Give each row's share of the time.")
+    total = float(values.sum())
+    if quantity is COUNT and total > 0:
+        return values / total
+    for whole in _WHOLES:
+        if least <= total / whole <= 1.02:
+            # Sums within rounding are mended; a real shortfall is the caller's to explain.
+            return values / (total if total / whole >= 0.995 else whole)
+    raise InputError(
+        f"{columns.name}: column {shown(columns.need(quantity))} sums to {total:.6g}, not to 1, 100 % or "
+        "8760 hours. Look for lost or doubled rows, or name the column weight to have it scaled."
+    )

@@ -1,0 +1,1 @@
+"""A result as layers, styles, summaries and files."""

@@ -1,0 +1,136 @@
+"""A result as layers, for any door to write."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import shapely
+
+from ..intake.plane import Plane
+from ..model.result import Result
+from ..model.study import HOURS_PER_YEAR
+
+
+@dataclass(frozen=True)
+class Field:
+    """`name` fits a shapefile. `alias` may hold `{currency}`, which `label` fills."""
+
+    name: str
+    type: type[str] | type[int] | type[float]
+    alias: str
+
+    def label(self, currency: str) -> str:
+        return self.alias.replace("{currency}", currency)
+
+
+@dataclass(frozen=True, eq=False)
+class OutputLayer:
+    """Each row has a value, or None, for each of `FIELDS[name]`, in that order."""
+
+    kind: Literal["Point", "LineString"]
+    geometries: list[Any]
+    rows: list[tuple[Any, ...]]
+
+
+FIELDS: dict[str, tuple[Field, ...]] = {
+    "cables": (
+        Field("from_id", str, "From"),
+        Field("to_id", str, "To"),
+        Field("feeder", int, "Feeder"),
+        Field("cable_type", str, "Cable type"),
+        Field("section", float, "Section (mm²)"),
+        Field("length_m", float, "Length (m)"),
+        Field("turbines", int, "Turbines carried"),
+        Field("current_a", float, "Design current (A)"),
+        Field("load_pct", float, "Loading (%)"),
+        Field("drop_pct", float, "Voltage drop from the substation (%)"),
+        Field("loss_mwh", float, "Losses (MWh/year)"),
+        Field("capex", float, "Capital cost ({currency})"),
+        Field("lifecycle", float, "Life-cycle cost ({currency})"),
+    ),
+    "substations": (
+        Field("id", str, "Substation"),
+        Field("placed", int, "Placed by the search (1) or fixed (0)"),
+        Field("feeders", int, "Feeders"),
+        Field("turbines", int, "Turbines"),
+        Field("rated_mw", float, "Connected power (MW)"),
+    ),
+    "turbines": (
+        Field("id", str, "Turbine"),
+        Field("substation", str, "Substation"),
+        Field("feeder", int, "Feeder"),
+        Field("rated_mw", float, "Rated power (MW)"),
+        Field("aep_gwh", float, "Yield after wakes (GWh/year)"),
+        Field("wake_pct", float, "Wake loss (%)"),
+        Field("drop_pct", float, "Voltage drop from the substation (%)"),
+    ),
+    "violations": (
+        Field("rule", str, "Rule"),
+        Field("message", str, "What is wrong"),
+        Field("value", float, "Value"),
+        Field("limit", float, "Limit"),
+        Field("unit", str, "Unit"),
+    ),
+}
+
+
+def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
+    """The layers of `FIELDS`, in `plane.crs`."""
+    study, cables = result.study, result.cables
+    site, production = study.site, study.production
+    paths = [cable.path_xy for cable in cables]
+    places = np.array([finding.xy for finding in result.violations]).reshape(-1, 2)
+    parts = [*paths, result.layout.substations_xy, site.turbines_xy, places]
+    *paths, substations_xy, turbines_xy, places = np.split(
+        plane.to_layer(np.vstack(parts)), np.cumsum([len(part) for part in parts[:-1]])
+    )
+
+    # Cables come feeder by feeder, each feeder's head first.
+    home = {cable.feeder: cable.to_id for cable in reversed(cables) if cable.feeder}
+    outgoing = {
+        route.source: cable for route, cable in zip(result.layout.cables, cables, strict=True) if cable.feeder
+    }
+    turbine_rows = []
+    for node, name in enumerate(site.turbine_ids):
+        cable, mean_kw, free_kw = outgoing.get(node), production.mean_kw[node], production.unwaked_kw[node]
+        turbine_rows.append(
+            (
+                name,
+                home[cable.feeder] if cable else None,
+                cable.feeder if cable else None,
+                float(study.rated_kw[node]) / 1000,
+                round(float(mean_kw) * HOURS_PER_YEAR / 1e6, 4),
+                round(max(100 * float(1 - mean_kw / free_kw), 0.0), 2) if free_kw else 0.0,
+                round(cable.drop_pct, 3) if cable else None,
+            )
+        )
+    substation_rows = []
+    for name in site.substation_ids[: len(substations_xy)]:
+        served = [node for node, cable in outgoing.items() if home[cable.feeder] == name]
+        feeders, rated_mw = list(home.values()).count(name), float(study.rated_kw[served].sum()) / 1000
+        substation_rows.append((name, int(site.places_substations), feeders, len(served), rated_mw))
+    cable_rows = [
+        (
+            c.from_id or None,
+            c.to_id or None,
+            c.feeder,
+            c.kind.name,
+            float(c.kind.section_mm2),
+            round(c.length_m, 2),
+            c.turbines,
+            round(c.current_a, 2),
+            round(c.load_pct, 2),
+            round(float(c.drop_pct), 3),
+            round(float(c.loss_mwh), 3),
+            round(float(c.cost.capex), 2),
+            round(float(c.cost.total), 2),
+        )
+        for c in cables
+    ]
+    violation_rows = [(v.rule, v.message, v.value, v.limit, v.unit) for v in result.violations]
+    return {
+        "cables": OutputLayer("LineString", [shapely.LineString(path) for path in paths], cable_rows),
+        "substations": OutputLayer("Point", list(map(shapely.Point, substations_xy)), substation_rows),
+        "turbines": OutputLayer("Point", list(map(shapely.Point, turbines_xy)), turbine_rows),
+        "violations": OutputLayer("Point", list(map(shapely.Point, places)), violation_rows),
+    }

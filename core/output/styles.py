@@ -1,0 +1,174 @@
+"""How the result layers look on a map, as QML. QGIS reads it from the plugin and from a GeoPackage alike."""
+
+import sqlite3
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import numpy as np
+
+from ..model.cables import CableType, Catalogue
+from .layers import FIELDS
+
+_RAMP = ((86, 180, 233), (0, 114, 178), (0, 158, 115), (230, 159, 0), (213, 94, 0), (120, 40, 130))
+_THINNEST_MM, _THICKEST_MM = 0.5, 1.5
+_LOADINGS = (
+    (0.0, 50.0, "Up to 50 %", "#56b4e9", 0.5),
+    (50.0, 75.0, "50 to 75 %", "#009e73", 0.8),
+    (75.0, 90.0, "75 to 90 %", "#e69f00", 1.1),
+    (90.0, 100.0, "90 to 100 %", "#d55e00", 1.4),
+    (100.0, 1e9, "Overloaded", "#c2007a", 2.0),
+)
+_MARKERS = {  # shape, fill, outline, size in mm, labelled field, label size in points
+    "turbines": ("circle", "#ffffff", "#22303c", 2.2, "id", 7),
+    "substations": ("square", "#ffd23f", "#22303c", 4.2, "id", 9),
+    "violations": ("triangle", "#e4002b", "#ffffff", 5.0, "rule", 9),
+}
+_OURS = "Made by windcable"
+_TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
+    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
+    f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
+    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
+    update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')))"""
+
+
+def cable_look(catalogue: Catalogue) -> dict[str, tuple[str, float]]:
+    """Each type's colour and width in mm, from the lowest ampacity to the highest."""
+    types = sorted(catalogue.types, key=lambda kind: (kind.ampacity_a, kind.section_mm2))
+    stops = np.linspace(0, 1, len(_RAMP))
+    look = {}
+    for kind, share in zip(types, np.linspace(0, 1, len(types)), strict=True):
+        channels = (round(float(np.interp(share, stops, channel))) for channel in zip(*_RAMP, strict=True))
+        width_mm = round(float(_THINNEST_MM + share * (_THICKEST_MM - _THINNEST_MM)), 2)
+        look[kind.name] = "#" + "".join(f"{channel:02x}" for channel in channels), width_mm
+    return look
+
+
+def layer_styles(layer: str, catalogue: Catalogue, currency: str) -> dict[str, str]:
+    """A result layer's styles by name, the default first."""
+    if layer == "cables":
+        parts = {"Cable type": [_by_type(catalogue)], "Loading": [_by_loading()]}
+    else:
+        shape, fill, outline, size_mm, field, label_pt = _MARKERS[layer]
+        renderer = Element("renderer-v2", type="singleSymbol")
+        marker = {"name": shape, "color": _rgba(fill), "outline_color": _rgba(outline), "size": str(size_mm)}
+        _add_symbol(SubElement(renderer, "symbols"), "marker", {**marker, "outline_width": "0.3"})
+        parts = {layer.capitalize(): [renderer, _labels(field, label_pt, size_mm / 2 + 0.3)]}
+    return {name: _document(layer, currency, elements) for name, elements in parts.items()}
+
+
+def style_file(path: Path, styles: dict[str, str]) -> bytes | None:
+    """The .qml that QGIS loads with a shapefile, or None where a user has saved their own there."""
+    mark = f"\n<!-- {_OURS} -->\n".encode()
+    if path.exists() and not path.read_bytes().endswith(mark):
+        return None
+    return next(iter(styles.values())).encode() + mark
+
+
+def store_styles(package: sqlite3.Connection, table: str, styles: dict[str, str]) -> None:
+    """Put a layer's styles where QGIS looks for them in a GeoPackage. Styles that a user saved there stay."""
+    package.execute(_TABLE)
+    package.execute(
+        "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
+        "VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"
+    )
+    package.execute("DELETE FROM layer_styles WHERE f_table_name = ? AND description = ?", [table, _OURS])
+    users = package.execute("SELECT 1 FROM layer_styles WHERE f_table_name = ? AND useAsDefault", [table])
+    default = None if users.fetchone() else next(iter(styles))
+    package.executemany(
+        "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
+        "styleName, styleQML, useAsDefault, description) "
+        "SELECT '', '', table_name, column_name, ?, ?, ?, ? FROM gpkg_geometry_columns WHERE table_name = ?",
+        [(name, qml, name == default, _OURS, table) for name, qml in styles.items()],
+    )
+
+
+def _document(layer: str, currency: str, elements: list[Element]) -> str:
+    root = Element(
+        "qgis",
+        version="3.22.0",
+        styleCategories="Symbology|Labeling|Fields",
+        labelsEnabled=str(int(layer in _MARKERS)),
+    )
+    root.extend(elements)
+    aliases = SubElement(root, "aliases")
+    for index, field in enumerate(FIELDS[layer]):
+        SubElement(aliases, "alias", field=field.name, index=str(index), name=field.label(currency))
+    return tostring(root, encoding="unicode")
+
+
+def _by_type(catalogue: Catalogue) -> Element:
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr="cable_type")
+    categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
+    labels = {kind.name: _legend_label(kind) for kind in catalogue.types}
+    # The empty value catches all others, so that a cable drawn by hand shows before it has a type.
+    for name, (colour, width_mm) in {**cable_look(catalogue), "": ("#808080", 0.4)}.items():
+        symbol = _add_line(symbols, colour, width_mm)
+        SubElement(
+            categories,
+            "category",
+            value=name,
+            label=labels.get(name, "No type"),
+            symbol=symbol,
+            render="true",
+        )
+    return renderer
+
+
+def _legend_label(kind: CableType) -> str:
+    name = f"{kind.name} mm²" if kind.name == f"{kind.section_mm2:g}" else kind.name
+    return f"{name}, {kind.ampacity_a:g} A"
+
+
+def _by_loading() -> Element:
+    renderer = Element("renderer-v2", type="graduatedSymbol", attr="load_pct")
+    ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
+    for low, high, label, colour, width_mm in _LOADINGS:
+        symbol = _add_line(symbols, colour, width_mm)
+        SubElement(
+            ranges, "range", lower=str(low), upper=str(high), label=label, symbol=symbol, render="true"
+        )
+    return renderer
+
+
+def _add_line(symbols: Element, colour: str, width_mm: float) -> str:
+    look = {"line_color": _rgba(colour), "line_width": str(width_mm)}
+    return _add_symbol(symbols, "line", {**look, "capstyle": "round", "joinstyle": "round"})
+
+
+def _add_symbol(symbols: Element, kind: str, properties: dict[str, str]) -> str:
+    """Returns the name that a renderer refers to the symbol by."""
+    name = str(len(symbols))
+    symbol = SubElement(symbols, "symbol", name=name, type=kind, alpha="1", clip_to_extent="1")
+    layer = SubElement(symbol, "layer", {"class": f"Simple{kind.capitalize()}", "enabled": "1"})
+    options = SubElement(layer, "Option", type="Map")
+    for key, value in properties.items():
+        SubElement(options, "Option", name=key, type="QString", value=value)
+    return name
+
+
+def _labels(field: str, size_pt: int, distance_mm: float) -> Element:
+    labeling = Element("labeling", type="simple")
+    settings = SubElement(labeling, "settings")
+    text = SubElement(
+        settings,
+        "text-style",
+        fieldName=field,
+        isExpression="0",
+        fontSize=str(size_pt),
+        fontSizeUnit="Point",
+        fontWeight="50",
+        namedStyle="Regular",
+        textColor=_rgba("#22303c"),
+        textOpacity="1",
+    )
+    halo = {"bufferDraw": "1", "bufferSize": "0.7", "bufferSizeUnits": "MM", "bufferOpacity": "0.8"}
+    SubElement(text, "text-buffer", halo, bufferColor=_rgba("#ffffff"))
+    SubElement(
+        settings, "placement", placement="0", dist=f"{distance_mm:g}", distUnits="MM", priority=str(size_pt)
+    )
+    SubElement(settings, "rendering", drawLabels="1", obstacle="1")
+    return labeling
+
+
+def _rgba(colour: str) -> str:
+    return ",".join(str(channel) for channel in bytes.fromhex(colour[1:] + "ff"))

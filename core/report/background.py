@@ -1,0 +1,109 @@
+"""The map's background: which part of the plane it shows, with the depth and the areas there."""
+
+import base64
+import struct
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from ..model.arrays import Floats, Ints
+from ..model.depth import DepthGrid
+from ..model.site import Site
+from .drawing import MUTED, area_key, path_data
+from .markup import Markup, join, tag
+
+_SHALLOW_RGB, _DEEP_RGB = np.array([247, 251, 254]), np.array([212, 229, 242])
+_DEPTH_PIXEL = 4
+_FOOT = 22  # room for the scale bar
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    centre_xy: Floats
+    per_m: float
+    width: float
+    height: float
+
+    @classmethod
+    def around(cls, site: Site, points_xy: Floats, width: float) -> "View":
+        """All of the points, and as much of the boundary as is near them."""
+        low, high = points_xy.min(axis=0), points_xy.max(axis=0)
+        if site.boundary is not None and not site.boundary.is_empty:
+            near_m = 0.15 * (high - low).max()
+            low = np.clip(site.boundary.bounds[:2], low - near_m, low)
+            high = np.clip(site.boundary.bounds[2:], high, high + near_m)
+        span_m, margins = np.maximum(high - low, 1.0), 0.08 * width
+        fits = (np.array([width, 0.9 * width - _FOOT]) - margins) / span_m
+        # A farm of a few turbines need not fill the page.
+        per_m = float(min(*fits, 0.25 * width * np.sqrt(len(site.turbines_xy)) / span_m.max()))
+        height = round(max(span_m[1] * per_m + margins + _FOOT, 0.3 * width))
+        return cls((low + high) / 2 - [0, _FOOT / 2 / per_m], per_m, width, height)
+
+    def place(self, xy: Floats) -> Floats:
+        return (xy - self.centre_xy) * [self.per_m, -self.per_m] + [self.width / 2, self.height / 2]
+
+    def ground(self, points: Floats) -> Floats:
+        return (points - [self.width / 2, self.height / 2]) / [self.per_m, -self.per_m] + self.centre_xy
+
+
+def seabed(site: Site, view: View) -> tuple[list[Markup], list[tuple[Markup, str]]]:
+    """The drawing, and its keys for the legend."""
+    shading, keys = _depth(site.depth, view) if isinstance(site.depth, DepthGrid) else ([], [])
+    parts = [tag("rect", width=view.width, height=view.height, fill="#f3f8fc"), *shading]
+    for words, area, fill, look in (
+        ("Boundary", site.boundary, "none", {"stroke": MUTED, "stroke_dasharray": "6 3"}),
+        ("Area for substations", site.substation_area, "#ffd23f", {"fill_opacity": 0.2, "stroke": "#c9a400"}),
+        ("Exclusion zone", site.exclusions, "#c97f78", {"fill_opacity": 0.4, "stroke": "#b06a63"}),
+    ):
+        if area is not None and (outline := _outline(area, view)):
+            parts.append(tag("path", d=outline, fill=fill, fill_rule="evenodd", **look))
+            keys.append((area_key(fill, **look), words))
+    return parts, keys
+
+
+def _outline(area: BaseGeometry, view: View) -> str:
+    frame = shapely.box(-9, -9, view.width + 9, view.height + 9)
+    seen = shapely.make_valid(shapely.transform(area, view.place)).intersection(frame).simplify(0.15)
+    rings = shapely.get_rings(shapely.get_parts(seen))
+    return "".join(path_data(shapely.get_coordinates(ring)) + "Z" for ring in rings)
+
+
+def _depth(grid: DepthGrid, view: View) -> tuple[list[Markup], list[tuple[Markup, str]]]:
+    columns, rows = int(view.width / _DEPTH_PIXEL), int(view.height / _DEPTH_PIXEL)
+    x, y = np.meshgrid((np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
+    xy = view.ground(np.column_stack([x.ravel() * view.width, y.ravel() * view.height]))
+    cells, depth_m = grid.to_cell(xy), grid.at(xy)
+    known = ((cells >= 0) & (cells < grid.depth_m.shape[::-1])).all(axis=1)
+    if not known.any():
+        return [], []
+    low, high = depth_m[known].min(), depth_m[known].max()
+    share = np.clip((depth_m - low) / max(high - low, 1.0), 0, 1)
+    rgba = np.column_stack([_SHALLOW_RGB + np.outer(share, _DEEP_RGB - _SHALLOW_RGB), 255 * known])
+    png = base64.b64encode(_png(rgba.astype(np.uint8).reshape(rows, columns, 4))).decode()
+    image = tag(
+        "image",
+        width=view.width,
+        height=view.height,
+        preserveAspectRatio="none",
+        href="data:image/png;base64," + png,
+    )
+    ramp = (
+        tag("rect", x=4 + 6 * i, y=-6, width=6, height=12, fill="rgb({:.0f},{:.0f},{:.0f})".format(*rgb))
+        for i, rgb in enumerate(np.linspace(_SHALLOW_RGB, _DEEP_RGB, 3))
+    )
+    key = join(ramp, area_key("none", stroke=MUTED, stroke_width=0.4))
+    return [image], [(key, f"Depth, {low:.0f} to {high:.0f} m")]
+
+
+def _png(rgba: Ints) -> bytes:
+    """No imaging library may be counted on inside QGIS."""
+    chunks = (
+        b"IHDR" + struct.pack(">IIBBBBB", rgba.shape[1], rgba.shape[0], 8, 6, 0, 0, 0),
+        b"IDAT" + zlib.compress(b"".join(b"\0" + row.tobytes() for row in rgba)),
+        b"IEND",
+    )
+    framed = (struct.pack(">I", len(c) - 4) + c + struct.pack(">I", zlib.crc32(c)) for c in chunks)
+    return b"\x89PNG\r\n\x1a\n" + b"".join(framed)

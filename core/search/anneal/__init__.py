@@ -1,0 +1,1 @@
+"""Simulated annealing on a stock of routes."""

@@ -1,0 +1,80 @@
+"""Runs the kernel compiled where numba is installed, and as plain Python elsewhere.
+
+Both ways draw the same random numbers and give the same result. WINDCABLE_NUMBA=0 turns numba off.
+"""
+
+import importlib.util
+import os
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import kernel
+
+
+@dataclass(frozen=True)
+class Runner:
+    """`store` turns an array into what the kernel reads fastest."""
+
+    run_sweeps: Callable[..., None]
+    store: Callable[[Any], Any]
+    compiled: bool
+
+
+PLAIN = Runner(kernel.run_sweeps, np.ndarray.tolist, False)
+
+_lock = threading.Lock()
+_builder: threading.Thread | None = None
+_built: list[Runner] = []
+
+
+def start_compiling() -> None:
+    """Compile, or load from numba's cache, in the background, so that a run can be stopped meanwhile."""
+    global _builder
+    with _lock:
+        if _builder is None and _wanted():
+            # No daemon: an exit in the middle of compiling would lose the cache, and may crash.
+            _builder = threading.Thread(target=_build, name="windcable-compile")
+            _builder.start()
+
+
+def best_runner(give_up: Callable[[], bool]) -> Runner:
+    """The compiled kernel, unless there is none or `give_up` turns true while it compiles."""
+    start_compiling()
+    if _builder is None or not _wanted():
+        return PLAIN
+    while _builder.is_alive() and not give_up():
+        _builder.join(0.05)
+    return _built[0] if _built else PLAIN
+
+
+def _wanted() -> bool:
+    return os.environ.get("WINDCABLE_NUMBA") != "0" and importlib.util.find_spec("numba") is not None
+
+
+def _build() -> None:
+    try:
+        import numba
+        from numba.extending import register_jitable
+    except ImportError:  # installed, but not for this numpy
+        return
+    for helper in (kernel.anneal_sweeps, kernel.harvest_feeders):
+        register_jitable(helper)
+    whole, real, flag = numba.int64, numba.float64, numba.boolean
+    ints, reals, group = whole[::1], real[::1], numba.types.Tuple
+    problem = group((whole, ints, whole, flag, reals, reals, reals, ints, ints, ints, ints, ints))
+    tree = group((ints, ints, ints, ints, ints, reals, ints, ints, ints, reals, reals))
+    archive = group((ints, ints, reals, ints, ints, ints, reals))
+    signature = (problem, tree, archive, reals, real, whole, whole[:, ::1], reals, whole, ints)
+    try:
+        function = numba.njit(signature, nogil=True, cache=True)(kernel.run_sweeps)
+    except RuntimeError:  # no folder takes the cache
+        function = numba.njit(signature, nogil=True)(kernel.run_sweeps)
+    _built.append(Runner(function, _as_array, True))
+
+
+def _as_array(values: Any) -> Any:
+    return np.array(values, np.float64 if values.dtype.kind == "f" else np.int64)

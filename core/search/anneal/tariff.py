@@ -1,0 +1,63 @@
+"""The annealer's estimate of the objective: a price for a metre at each load, and for each feeder count."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints
+from ...model.rates import Rates
+from ...model.sizing import type_costs
+from ...model.study import Study
+
+_FINEST_UNITS = 2000  # in the largest cable, where the turbines' currents have no common measure
+
+
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """Each turbine is a whole number of `units` of current, and the largest cable takes `capacity`."""
+
+    units: Ints
+    capacity: int
+    per_m: Floats
+    feeder_cost: Floats
+
+    @property
+    def excess(self) -> Ints:
+        """The overload of a feeder at each load."""
+        return np.maximum(np.arange(len(self.per_m)) - self.capacity, 0)
+
+    @property
+    def most_turbines(self) -> int:
+        """The most that a legal feeder can have. Units are rounded up, so each may be one too many."""
+        fine = self.capacity >= _FINEST_UNITS
+        return int(np.searchsorted(np.sort(self.units - fine).cumsum(), self.capacity, "right"))
+
+
+def load_units(study: Study, rates: Rates) -> tuple[Ints, float]:
+    """Each turbine's design current in whole units, never rounded down, and the unit in amperes."""
+    amps = np.maximum(study.design_a, 1e-3)
+    finest = min(rates.capacity_a.max(), 2 * amps.sum()) / _FINEST_UNITS
+    for parts in range(1, min(int(amps.min() / finest), 400) + 1):
+        units = amps / amps.min() * parts
+        if np.abs(units - units.round()).max() < 1e-9:
+            return units.round().astype(int), float(amps.min() / parts)
+    return np.minimum(np.ceil(amps / finest), _FINEST_UNITS).astype(int), float(finest * (1 - 1e-12))
+
+
+def make_tariff(
+    study: Study, rates: Rates, feeders: int, length_m: float, drop_weight: float = 0.0
+) -> Tariff:
+    """Exact near a layout of this many feeders and this length, but for the wakes, which count evenly.
+
+    `drop_weight` makes loaded cables dearer by their voltage drop, to steer toward layouts within its limit.
+    """
+    units, unit_a = load_units(study, rates)
+    amps = unit_a * np.arange(units.sum() + 1)
+    square_kw2 = amps**2 * study.production.products_kw2.sum() / amps[-1] ** 2
+    choice = type_costs(study, rates, amps, square_kw2, feeders).argmin(axis=1)
+    per_m = rates.metre(square_kw2, feeders)[np.arange(len(amps)), choice]
+    capacity = int(min(rates.capacity_a.max() / unit_a, units.sum()))
+    per_m = per_m + drop_weight * per_m[capacity] * amps / amps[capacity]
+    counts = np.maximum(np.arange(study.count + 2), 1)
+    faults = rates.faults_per_m[choice[: capacity + 1]].mean() * length_m * (1 / counts - 1 / feeders)
+    return Tariff(units, capacity, per_m, rates.per_feeder * counts + faults + rates.constant)

@@ -1,0 +1,1 @@
+"""The best layout that the feeders seen so far can make."""

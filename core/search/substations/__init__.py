@@ -1,0 +1,1 @@
+"""Where substations may stand, and the search for their positions."""

@@ -1,0 +1,105 @@
+"""A swarm's search from its first population to a routed, checked layout."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...model.arrays import Floats, Ints, Points
+from ...model.assess import assess
+from ...model.layout import Layout
+from ...model.result import Step
+from ...routing.lanes import lay_tree
+from ...routing.segments import as_xy
+from ..clock import Stopped
+from ..run import Run
+from .fitness import Fitness
+from .flight import Swarm, fly
+
+_TRIED = 30  # of the fittest vectors are routed before the search gives up
+_FINISH_S = 1.0
+
+
+def swarm_search(run: Run) -> None:
+    settings, clock = run.study.settings, run.clock
+    fitness = Fitness(run, run.link_graph if run.fixed_xy is None else run.graph(run.fixed_xy))
+    first = fitness.encoding.first_population(
+        settings.population, run.rng, random=settings.method == "issa-ri"
+    )
+    routing_s = min(0.01 * run.study.count, 0.3 * clock.left_s())
+    steps: list[Step] = []
+    leaders: list[Floats] = []
+
+    def watch(iteration: int, swarm: Swarm) -> bool:
+        best = int(swarm.best_fitness.argmin())
+        if not steps or swarm.best_fitness[best] < steps[-1].objective * (1 - 1e-9):
+            steps.append(
+                Step(settings.method, iteration, clock.control.seconds(), float(swarm.best_fitness[best]))
+            )
+            leaders.append(swarm.best_positions[best].copy())
+        clock.stage, clock.work_share = settings.method, iteration / settings.iterations
+        return clock.over() or clock.left_s() <= routing_s
+
+    swarm = fly(settings.method, first, fitness, settings.iterations, run.rng, watch, clock.time_share)
+    if clock.over() or clock.left_s() < _FINISH_S:
+        clock.allow(_FINISH_S)
+    before = run.best_cost
+    ranked = [*swarm.best_positions[np.argsort(swarm.best_fitness, kind="stable")], *leaders[::-1]]
+    earlier = list(run.history)
+    with suppress(Stopped):
+        _route_fittest(run, fitness, np.array(ranked))
+    if run.best_cost < before:
+        # The curve is the swarm's own fitness, which routing changes only by the bends.
+        run.history = earlier + [step for step in steps if step.objective < before]
+
+
+def _route_fittest(run: Run, fitness: Fitness, genes: Floats) -> None:
+    decoded = fitness.encoding.decode(genes)
+    costs, _, types = fitness.price(decoded)
+    seen: set[bytes] = set()
+    for row, parent in enumerate(decoded.parent):
+        if parent.tobytes() in seen or (row and costs[row] >= run.best_cost * (1 - 1e-4)):
+            continue
+        seen.add(parent.tobytes())
+        if np.bincount(parent)[run.study.count :].max() > run.max_feeders:
+            run.obstacles["feeders"] += 1
+        elif (
+            laid := lay_tree(run.seabed(as_xy(decoded.substations[row])), parent, run.clock.checkpoint)
+        ) is None:
+            run.obstacles["crossing"] += 1
+        else:
+            _keep_if_legal(run, laid[0].layout(laid[1]), types[row])
+        if len(seen) >= (5 if run.layouts else _TRIED):
+            return
+
+
+def _keep_if_legal(run: Run, layout: Layout, types: Ints) -> None:
+    settings = run.study.settings
+    typed = tuple(replace(cable, type_index=int(k)) for cable, k in zip(layout.cables, types, strict=True))
+    # The genes' types stand, unless the objective ignores types or they fail a rule that others may pass.
+    options = [layout] if settings.objective == "length" else [replace(layout, cables=typed), layout]
+    for option in options:
+        result = assess(run.study, option)
+        if result.valid:
+            run.keep_result(result, settings.method)
+            return
+    run.obstacles.update(violation.rule for violation in result.violations)
+
+
+def scout(
+    run: Run, fitness: Fitness, population: int, iterations: int, stop: Callable[[], bool]
+) -> tuple[Points, Ints]:
+    """A short flight of ISSA: the substations and parents of its first and last sparrows, fittest first."""
+    first = fitness.encoding.first_population(population, run.rng)
+    start: list[Floats] = []
+
+    def watch(iteration: int, swarm: Swarm) -> bool:
+        if not iteration:
+            start.append(swarm.best_fitness.copy())
+        return stop()
+
+    swarm = fly("issa", first, fitness, iterations, run.rng, watch)
+    order = np.argsort(np.r_[swarm.best_fitness, start[0]], kind="stable")
+    decoded = fitness.encoding.decode(np.vstack([swarm.best_positions, first])[order])
+    return decoded.substations, decoded.parent

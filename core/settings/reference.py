@@ -1,0 +1,83 @@
+"""The settings reference. `python -m windcable.settings.reference docs/settings.md` writes it."""
+
+import sys
+from pathlib import Path
+
+from ..equipment.presets import PRESETS
+from .declarations import SETTINGS, Setting
+from .keys import TABLES
+from .values import plain, range_text
+
+_INTRODUCTION = r"""# Settings
+
+A setting has one key in every door: `voltage_kv` under `[electrical]` in a study file,
+`--set electrical.voltage_kv=66` in the shell, `voltage_kv=66` in Python and `VOLTAGE_KV` in Processing.
+Only the turbines are required, and every run lists the defaults that it assumed.
+
+```toml
+[site]
+turbines = "turbines.shp"
+exclusions = ["wrecks.shp", "survey.gpkg|layername=pipelines"]
+depth = 25
+
+[electrical]
+cables = "66kv-usd"
+
+[economics]
+cny_per_currency = 7.0
+discount_rate = "6%"
+```
+
+- Paths are relative to the study file. `|layername=` picks a layer or a sheet from a file of several.
+- Windows paths work as they are, also in double quotes: `"C:\new\turbines.shp"`.
+- Letter case does not matter in keys, tables and choices, nor in a path that fits one file only.
+- A share is a fraction, `0.08`, or text in per cent, `"8%"`.
+- An unknown key, a key in the wrong table and a value out of range are refused, with the likely fix.
+- An empty value, as in `--set site.substations=`, unsets a key.
+- `substations` and `substation_ids` fix the substations, so neither goes with `place_substations`,
+  `substation_area` or `substation_position = "centre"`.
+
+[Tables](tables.md) describes curves, climates, catalogues, currencies and the limits.
+"""
+_VALUES = {
+    "layer": "a layer",
+    "layers": "a layer or a list of them",
+    "text": "text",
+    "flag": "`true`, `false`",
+}
+
+
+def reference_text() -> str:
+    parts = [_INTRODUCTION]
+    for table in TABLES:
+        rows = "".join(_row(setting) for setting in SETTINGS.values() if setting.table == table)
+        parts.append(
+            f"## [{table}]\n\n| Key | Default | Unit | Values | Meaning |\n|---|---|---|---|---|\n{rows}"
+        )
+    parts.append(
+        "This page is made from `core/settings/declarations.py` by `python -m "
+        "windcable.settings.reference docs/settings.md`.\n"
+    )
+    return "\n".join(parts)
+
+
+def _row(setting: Setting) -> str:
+    default = "" if setting.default in (None, ()) else f"`{plain(setting.default)}`"
+    cells = (f"`{setting.key}`", default, setting.unit, _values(setting), f"{setting.label}. {setting.help}")
+    return f"| {' | '.join(cells)} |\n"
+
+
+def _values(setting: Setting) -> str:
+    if setting.kind in _VALUES:
+        return _VALUES[setting.kind]
+    if setting.kind in ("choice", "table"):
+        words = ", ".join(f"`{word}`" for word in setting.choices or PRESETS[setting.key])
+        return words if setting.choices else f"a table, {words}"
+    before = {"depth": "a raster, or ", "feeders": "`auto`, or whole, ", "integer": "whole, "}
+    return before.get(setting.kind, "") + range_text(setting)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit("Usage: python -m windcable.settings.reference docs/settings.md")
+    Path(sys.argv[1]).write_text(reference_text(), encoding="utf-8", newline="\n")

@@ -1,0 +1,65 @@
+import csv
+import io
+import json
+from dataclasses import replace
+
+import pytest
+from windcable.output.summary import (
+    comparison_csv,
+    comparison_json,
+    comparison_text,
+    result_json,
+    result_text,
+)
+
+# Three single cores of 2 km at 1600 and 1.6 km at 1000, and two bays.
+EQUIPMENT = 3 * (2000 * 1600 + 1600 * 1000) + 2 * 100000
+
+
+def test_json_has_the_figures_and_survives_a_round_trip(result):
+    summary = json.loads(json.dumps(result_json(result), allow_nan=False))
+    assert (summary["valid"], summary["length_m"], summary["feeders"]) == (True, 3600, 2)
+    assert (summary["cost"]["equipment"], summary["cost"]["construction"]) == (EQUIPMENT, 3600 * 300)
+    assert (
+        summary["objective"] == summary["cost"].pop("total") == pytest.approx(sum(summary["cost"].values()))
+    )
+    assert "lower_bound" not in summary
+    assert result_json(replace(result, lower_bound=5.0))["lower_bound"] == 5
+
+
+def test_violations_are_in_both_summaries(crossed):
+    summary = json.loads(json.dumps(result_json(crossed), allow_nan=False))
+    assert not summary["valid"] and [v["rule"] for v in summary["violations"]] == ["crossing"]
+    assert "not valid: 1 violation." in result_text(crossed) and "crossing: cable" in result_text(crossed)
+
+
+def test_the_bound_is_rounded_so_that_the_claim_stays_true(result):
+    by_length = replace(result, study=result.study.varied(objective="length"))
+    text = result_text(replace(by_length, lower_bound=3459.0))  # 3600 is 4.08 % above
+    assert "No layout is shorter than 3.45 km; this one is at most 4.1 % above." in text
+    assert "at most 0.1 % above" in result_text(replace(by_length, lower_bound=3599.9))
+
+
+@pytest.mark.parametrize(
+    ("start_m", "sentence"),
+    [(4000, "saves 0.40 km (10.0 %)"), (3600, "No saving"), (3000, "0.60 km (20.0 %) more than")],
+)
+def test_the_saving_is_told_with_its_sign(result, start_m, sentence):
+    study = result.study.varied(objective="length")
+    assert sentence in result_text(replace(result, study=study, start_objective=start_m))
+
+
+def test_a_comparison_as_text_and_json(comparison):
+    rows = {line.split()[0]: line.split()[1:] for line in comparison_text(comparison).splitlines()}
+    assert rows["pso"] == ["21.00", "22.00", "24.00", "10.00", "%", "2.0", "40", "1.5", "0"]
+    assert rows["ba"][0] == "-" and rows["ba"][-1] == "3"
+    issa, _, failed, *_ = json.loads(json.dumps(comparison_json(comparison), allow_nan=False))["rows"]
+    assert [issa[key] for key in ("best", "mean", "worst", "converged_iteration")] == [19e6, 20e6, 21e6, 40]
+    assert failed["best"] is None
+
+
+@pytest.mark.parametrize("currency", ["=1+1", "+1", "-1", "@A1", ' =SUM(1,"2")'])
+def test_text_stays_text_in_csv(comparison, currency):
+    text = comparison_csv(replace(comparison, study=comparison.study.varied(currency=currency)))
+    rows = list(csv.DictReader(io.StringIO(text)))
+    assert (rows[0]["unit"], float(rows[0]["best"]), rows[2]["best"]) == ("'" + currency, 19e6, "")
