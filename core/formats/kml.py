@@ -10,8 +10,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import InputError
-from ..intake.door import WGS84, RawLayer
 from ..limits import MAX_XML_BYTES, MIB
+from .layers import WGS84, RawLayer
 from .shapefiles import open_zip
 from .tables import parse_xml
 

@@ -5,31 +5,16 @@ A source is a path (`str` or `os.PathLike`, perhaps ending in `|layername=NAME`)
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Protocol
 
-from numpy.typing import NDArray
-
+from ..formats.layers import WGS84, RawLayer
 from ..model.arrays import Floats
 
-WGS84 = "EPSG:4326"
+__all__ = ["WGS84", "Box", "CrsInfo", "Gis", "LayerFile", "Near", "Raster", "RawLayer"]
 
 Box = tuple[float, float, float, float]  # west, south, east, north
 Near = Callable[[str | None], Box | None]  # from a layer's CRS to the box that matters in it, or None for all
-
-
-@dataclass(frozen=True, eq=False)
-class RawLayer:
-    """Features as they are stored. `name` is for messages.
-
-    `geometries` is an object array of shapely geometries, with None where a feature has none. Z and M may
-    stay; curves are made of straight pieces. `fields` holds plain Python values, with None for null.
-    """
-
-    name: str
-    crs: str | None
-    geometries: NDArray[Any]
-    fields: dict[str, list[Any]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
