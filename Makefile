@@ -20,7 +20,9 @@ plugin:
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/python tools/check_types.py
+	@# The benchmarks import the core as `windcable`, and mypy cannot follow an editable install to it.
+	@mkdir -p .venv/names && ln -sfn ../../core .venv/names/windcable
+	MYPYPATH=.venv/names $(BIN)/mypy
 
 $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("windcable needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12")'

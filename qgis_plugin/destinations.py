@@ -16,10 +16,11 @@ from qgis.core import (
     QgsProcessingUtils,
 )
 
-from .core.errors import InputError
-from .core.output.files import PathText, check_output, split_source
-from .core.output.layers import FIELDS
-from .core.output.styles import style_file
+from core.errors import InputError
+from core.output.files import PathText, check_output, split_source
+from core.output.layers import FIELDS
+from core.output.styles import style_file
+
 from .sheets import Sheet, Styler
 from .writing import drafted, driver_for, is_geopackage, stored_fields, write_sheet
 

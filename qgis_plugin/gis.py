@@ -21,10 +21,11 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
-from .core.errors import InputError
-from .core.formats.tables import Table
-from .core.intake.door import CrsInfo, LayerFile, Near, Raster, RawLayer
-from .core.model.arrays import Floats
+from core.errors import InputError
+from core.formats.tables import Table
+from core.intake.door import CrsInfo, LayerFile, Near, Raster, RawLayer
+from core.model.arrays import Floats
+
 from .rasters import read_raster
 from .sources import ProjectLayer
 

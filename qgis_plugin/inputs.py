@@ -12,10 +12,11 @@ from qgis.core import (
     QgsProperty,
 )
 
-from .core.equipment.presets import preset_name
-from .core.errors import InputError
-from .core.settings import SETTINGS, Setting
-from .core.settings.study_file import read_study_file
+from core.equipment.presets import preset_name
+from core.errors import InputError
+from core.settings import SETTINGS, Setting
+from core.settings.study_file import read_study_file
+
 from .gis import crs_text
 from .sources import raster_source, table_source, vector_source
 

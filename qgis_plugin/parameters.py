@@ -24,8 +24,8 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
-from .core.equipment.presets import PRESETS
-from .core.settings import SETTINGS, Setting
+from core.equipment.presets import PRESETS
+from core.settings import SETTINGS, Setting
 
 STUDY_FILTER = "Study files (*.toml)"
 POINTS = QgsProcessing.SourceType.TypeVectorPoint

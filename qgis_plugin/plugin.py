@@ -6,9 +6,8 @@ from typing import Any
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
+from .formats import FORMATS
 from .requirements import python_problem
-
-FORMATS = ("gpkg", "shp", "geojson", "fgb", "kml", "csv", "xlsx")  # that hold the outputs' fields
 
 
 class Provider(QgsProcessingProvider):

@@ -6,9 +6,9 @@ import numpy as np
 from osgeo import gdal
 from qgis.core import Qgis, QgsRectangle
 
-from .core.errors import InputError
-from .core.intake.door import Raster
-from .core.model.arrays import Floats
+from core.errors import InputError
+from core.intake.door import Raster
+from core.model.arrays import Floats
 
 
 def read_raster(name: str, layer: Any, crs: str | None) -> Raster:

@@ -6,15 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .core.control import Control
-from .core.intake.loading import Loaded, load_layout, load_study
-from .core.model.result import Result
-from .core.output.files import PathText
-from .core.output.layers import result_layers
-from .core.output.summary import result_text
-from .core.report.page import result_html
-from .core.settings import SETTINGS
-from .core.settings.checking import make_settings
+from core.control import Control
+from core.intake.loading import Loaded, load_layout, load_study
+from core.model.result import Result
+from core.output.files import PathText
+from core.output.layers import result_layers
+from core.output.summary import result_text
+from core.report.page import result_html
+from core.settings import SETTINGS
+from core.settings.checking import make_settings
+
 from .destinations import Destinations
 from .gis import QgisGis
 from .inputs import entered_values, study_values

@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from .core.errors import InputError
-from .core.settings import SETTINGS
-from .core.settings.study_file import study_file_text
+from core.errors import InputError
+from core.settings import SETTINGS
+from core.settings.study_file import study_file_text
+
 from .destinations import Target
 from .gis import QgisGis, features_of
 from .sheets import Sheet

@@ -18,9 +18,9 @@ from qgis.core import (
 )
 from qgis.PyQt.QtXml import QDomDocument
 
-from .core.model.result import Result
-from .core.output.layers import FIELDS, Field, OutputLayer
-from .core.output.styles import layer_styles
+from core.model.result import Result
+from core.output.layers import FIELDS, Field, OutputLayer
+from core.output.styles import layer_styles
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     from qgis.PyQt.QtCore import QMetaType

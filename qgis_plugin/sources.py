@@ -15,10 +15,10 @@ from qgis.core import (
     QgsWkbTypes,
 )
 
-from .core.errors import InputError
-from .core.intake.door import Gis
-from .core.intake.loading import substations_beside
-from .core.output.files import split_source
+from core.errors import InputError
+from core.intake.door import Gis
+from core.intake.loading import substations_beside
+from core.output.files import split_source
 
 _READ_ALIKE = {".shp", ".gpkg", ".geojson", ".fgb"}  # by QGIS and by the command line
 _CORE_TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm"}

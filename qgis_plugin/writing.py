@@ -10,11 +10,12 @@ from typing import Any
 
 from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFields, QgsVectorFileWriter
 
-from .core.errors import InputError
-from .core.output.files import staged
-from .core.output.styles import store_styles
-from .core.output.summary import csv_cell
-from .plugin import FORMATS
+from core.errors import InputError
+from core.output.files import staged
+from core.output.styles import store_styles
+from core.output.summary import csv_cell
+
+from .formats import FORMATS
 from .sheets import Sheet
 
 _SHAPEFILE_TEXT_BYTES = 254

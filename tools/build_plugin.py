@@ -1,6 +1,7 @@
 """Build the QGIS plugin's ZIP: one folder with the plugin, its own copy of the core, and the licence."""
 
 import argparse
+import re
 import zipfile
 from pathlib import Path
 
@@ -10,25 +11,33 @@ _SHIPPED = {".py", ".csv", ".css", ".svg", ".md"}
 _OTHER_DOORS = ("core/gis/", "core/cli", "core/__main__")  # they import packages that crash QGIS
 
 
-def contents() -> dict[str, Path]:
+def contents() -> dict[str, bytes]:
     """The files to ship, by their names inside the plugin's folder."""
-    files = {name: ROOT / name for name in ("metadata.txt", "LICENSE", "README.md")}
+    files = {name: (ROOT / name).read_bytes() for name in ("metadata.txt", "LICENSE", "README.md")}
     for folder, prefix in (("qgis_plugin", ""), ("core", "core/")):
         for path in (ROOT / folder).rglob("*"):
             name = prefix + path.relative_to(ROOT / folder).as_posix()
             if path.suffix in _SHIPPED and not name.startswith(_OTHER_DOORS):
-                files[name] = path
+                files[name] = _with_own_core(name, path.read_bytes())
     return files
+
+
+def _with_own_core(name: str, source: bytes) -> bytes:
+    """In the checkout, `core` lies beside the plugin, where editors and mypy find it. Here it lies inside."""
+    if not name.endswith(".py"):
+        return source
+    dots = b"." * (name.count("/") + 1)
+    return re.sub(rb"(?m)^( *from )(?=core[. ])", rb"\1" + dots, source)
 
 
 def build(target: Path) -> None:
     """The same source gives the same bytes."""
     target.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(target, "w") as archive:
-        for name, path in sorted(contents().items()):
+        for name, data in sorted(contents().items()):
             entry = zipfile.ZipInfo(f"{PACKAGE}/{name}")
             entry.external_attr = 0o100644 << 16
-            archive.writestr(entry, path.read_bytes(), zipfile.ZIP_DEFLATED)
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,8 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ..core.errors import WindcableError
+from core.errors import WindcableError
+
 from ..parameters import LINES, POINTS, STUDY_FILTER, advanced, explained
 from ..requirements import package_problem
 

@@ -10,8 +10,9 @@ from qgis.core import (
     QgsProcessingParameterNumber,
 )
 
-from ..core.errors import InputError
-from ..core.settings import METHODS
+from core.errors import InputError
+from core.settings import METHODS
+
 from ..parameters import choice, explained, study_parameters
 from .base import FILES, StudyAlgorithm
 
@@ -60,10 +61,11 @@ class Compare(StudyAlgorithm):
         self.add_numbers({"BEST_VALUE": "Its value of the objective"})
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
-        from ..core.comparing import DEFAULT_RUNS, compare_study
-        from ..core.output.layers import Field
-        from ..core.output.summary import comparison_text
-        from ..core.report.page import comparison_html
+        from core.comparing import DEFAULT_RUNS, compare_study
+        from core.output.layers import Field
+        from core.output.summary import comparison_text
+        from core.report.page import comparison_html
+
         from ..sheets import table_sheet
 
         methods, runs = _methods(run.entered.get("METHODS")), _runs(run.entered.get("RUNS", DEFAULT_RUNS))

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingParameterFeatureSource
 
-from ..core.errors import InputError
-from ..core.settings import SETTINGS
+from core.errors import InputError
+from core.settings import SETTINGS
+
 from ..parameters import LINES, explained, study_parameters
 from .base import FILES, RESULT_LAYERS, StudyAlgorithm
 
@@ -38,7 +39,7 @@ class Evaluate(StudyAlgorithm):
         self.add_numbers({"VIOLATIONS": "Number of violations"})
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
-        from ..core.model.assess import assess
+        from core.model.assess import assess
 
         loaded = run.load() if "LAYOUT" in run.entered else None
         if loaded is None or loaded.layout is None:

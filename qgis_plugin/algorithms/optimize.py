@@ -32,7 +32,7 @@ class Optimize(StudyAlgorithm):
         )
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
-        from ..core.engine import optimize_study
+        from core.engine import optimize_study
 
         loaded = run.load()
         result = optimize_study(loaded.study, loaded.layout, run.control)

@@ -56,7 +56,7 @@ def test_the_remedy_fits_the_system(system, lacking, expected, unwanted):
     assert unwanted not in text
 
 
-@pytest.mark.parametrize("name", ["__init__.py", "plugin.py", "requirements.py"])
+@pytest.mark.parametrize("name", ["__init__.py", "formats.py", "plugin.py", "requirements.py"])
 def test_start_up_is_written_for_the_python_of_old_installers(name):
     tree = ast.parse((PLUGIN / name).read_text(), feature_version=(3, 9))
     hints = [getattr(node, key, None) for node in ast.walk(tree) for key in ("annotation", "returns")]

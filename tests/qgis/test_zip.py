@@ -5,8 +5,10 @@ import configparser
 import sys
 import tomllib
 import zipfile
+from importlib.util import resolve_name
 from pathlib import Path, PurePosixPath
 
+import networkx
 import pytest
 
 ALLOWED_IMPORTS = {
@@ -67,3 +69,18 @@ def test_code_imports_only_what_qgis_has_and_runs_no_text(files):
                 faults.append((name, "sys.path"))
             faults += [(name, m) for m in modules if m.split(".")[0] not in ALLOWED_IMPORTS - REFUSED_IMPORTS]
     assert faults == []
+
+
+def test_the_plugins_files_import_in_no_circle(files):
+    """Imports inside functions count too."""
+    imports = networkx.DiGraph()
+    for name, data in files.items():
+        if name.endswith(".py") and not name.startswith("windcable_qgis/core/"):
+            module = name.removesuffix(".py").replace("/", ".")
+            for node in ast.walk(ast.parse(data)):
+                if isinstance(node, ast.ImportFrom) and node.level:
+                    base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+                    imports.add_edges_from((module, f"{base}.{alias.name}") for alias in node.names)
+                    imports.add_edge(module, base)
+    assert imports.has_edge("windcable_qgis.algorithms.base", "windcable_qgis.run")
+    assert list(networkx.simple_cycles(imports)) == []
