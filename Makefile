@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test plugin lint
+.PHONY: demo test plugin scan lint
 
 demo: $(READY)
 	@mkdir -p out
@@ -16,6 +16,11 @@ test: $(READY)
 
 plugin:
 	$(PYTHON) tools/build_plugin.py dist/windcable_qgis.zip
+
+# The QGIS plugin repository refuses a ZIP on Bandit's findings.
+scan: plugin $(READY)
+	rm -rf build/scan && $(BIN)/python -m zipfile -e dist/windcable_qgis.zip build/scan
+	$(BIN)/bandit --quiet --recursive build/scan
 
 lint: $(READY)
 	$(BIN)/ruff check .

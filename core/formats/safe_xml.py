@@ -1,7 +1,7 @@
 """XML without document types, so that no entity is ever expanded."""
 
 import re
-from xml.etree.ElementTree import Element, TreeBuilder
+from xml.etree.ElementTree import Element, TreeBuilder  # nosec B405  # it only builds the tree
 from xml.parsers import expat
 
 from ..errors import InputError

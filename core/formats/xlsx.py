@@ -5,7 +5,7 @@ import posixpath
 import re
 import zipfile
 import zlib
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element  # nosec B405  # only the type
 
 from ..errors import InputError
 from ..limits import MAX_XML_BYTES

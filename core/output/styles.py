@@ -2,7 +2,7 @@
 
 import sqlite3
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, tostring
+from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # it only writes
 
 import numpy as np
 
