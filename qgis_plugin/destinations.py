@@ -17,12 +17,14 @@ from qgis.core import (
 )
 
 from core.errors import InputError
-from core.output.files import PathText, check_output, split_source
+from core.output.files import PathText, check_output, is_geopackage, split_source
+from core.output.geopackage import drafted, stored_fields, taken_tables
 from core.output.layers import FIELDS
+from core.output.replacing import layers_to_write
 from core.output.styles import style_file
 
 from .sheets import Sheet, Styler
-from .writing import drafted, driver_for, is_geopackage, stored_fields, write_sheet
+from .writing import driver_for, write_sheet
 
 
 @dataclass(frozen=True)
@@ -71,10 +73,9 @@ class Destinations:
         cables = self._files.get("OUTPUT")
         if cables is None or cables.named or not cables.table:
             return
-        stale = {"violations"} if _is_ours("violations", stored_fields(cables.path)) else set()
         listed = {target.table.lower() for target in self._files.values() if target.path == cables.path}
-        for layer in FIELDS:
-            if layer in {*layers, *stale} - listed:
+        for layer in layers_to_write(cables.path, set(layers) - listed, taken_tables(cables.path)):
+            if layer not in listed:
                 self._extras.append(replace(cables, content=layer, table=layer))
 
     def check(self, inputs: list[PathText]) -> None:
@@ -92,15 +93,8 @@ class Destinations:
             taken.add(place)
             stored = stored_fields(target.path) if target.table else {}
             check_output(target.path, [source for source in inputs if _at_risk(source, target, stored)])
-            if (
-                not target.named
-                and target.table in stored.keys() & FIELDS
-                and not _is_ours(target.table, stored)
-            ):
-                raise InputError(
-                    f'{target.path} has a layer "{target.table}" that windcable did not write and would '
-                    "replace. Choose another file, or name the layer with 'Save to GeoPackage'."
-                )
+            if target.table in FIELDS and not target.named:
+                layers_to_write(target.path, [target.table], taken_tables(target.path))
 
     def check_crs(self, system: Any) -> None:
         """GeoJSON names a CRS only by its code, and without one would pass for degrees."""
@@ -198,10 +192,6 @@ def _file_target(content: str, value: Any, context: Any) -> Target | None:
         driver_for(path)
         return Target(content, path.absolute())
     return Target(content, path.absolute(), table or content, named=table is not None)
-
-
-def _is_ours(layer: str, stored: dict[str, set[str]]) -> bool:
-    return {field.name for field in FIELDS[layer]} <= stored.get(layer, set())
 
 
 def _at_risk(source: PathText, target: Target, stored: dict[str, set[str]]) -> bool:

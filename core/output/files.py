@@ -1,10 +1,10 @@
 """Outputs are written whole or not at all, and never over an input."""
 
 import os
+import secrets
 import shutil
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
@@ -12,7 +12,8 @@ from ..settings import SETTINGS, Settings
 
 PathText = str | os.PathLike[str]
 
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx")
+_INDEXES = (".qix", ".sbn", ".sbx")  # a stale one hides new features
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", *_INDEXES)
 _STAGE_PREFIX = ".windcable-"
 
 
@@ -20,6 +21,10 @@ def split_source(source: PathText) -> tuple[Path, str | None]:
     """The file and the layer's name in `path|layername=NAME`."""
     path, marker, layer = os.fspath(source).partition("|layername=")
     return Path(path), layer if marker else None
+
+
+def is_geopackage(path: Path) -> bool:
+    return path.suffix.lower() == ".gpkg"
 
 
 def path_beside(cables: Path, layer: str) -> Path:
@@ -55,10 +60,12 @@ def check_output(path: PathText, inputs: Iterable[PathText]) -> None:
         if path.exists() and not path.is_file():
             kind = "a folder" if path.is_dir() else "not an ordinary file"
             raise InputError(f"Cannot write {path}: it is {kind}. Give a file's name.")
-        if path.exists():
-            path.open("r+b").close()
-        with tempfile.TemporaryDirectory(prefix=_STAGE_PREFIX, dir=path.resolve().parent) as folder:
-            (Path(folder) / path.name).touch()
+        for part in filter(Path.exists, _with_parts(path)):
+            part.open("r+b").close()
+            if not is_geopackage(path):  # that is changed in place
+                part.replace(part)  # Windows lets a loaded layer be written to, but not replaced
+        with _stage(path.resolve().parent) as folder:
+            (folder / path.name).touch()
     except OSError as error:
         raise _unwritable(path, error) from None
 
@@ -74,26 +81,46 @@ def staged(path: PathText) -> Iterator[Path]:
     """A path to write in place of this one. If all goes well, every file made beside it is moved over."""
     path = Path(path).resolve()
     try:
-        with tempfile.TemporaryDirectory(prefix=_STAGE_PREFIX, dir=path.parent) as folder:
-            yield Path(folder) / path.name
-            drafts = sorted(Path(folder).iterdir())
-            for draft in drafts:
-                if (old := path.with_name(draft.name)).exists():
-                    old.open("r+b").close()  # a locked file stops the move before any part is replaced
-                    shutil.copymode(old, draft)
-            for draft in drafts:
-                if draft.suffix.lower() == ".shp":
-                    for index in (".qix", ".sbn", ".sbx"):  # a stale spatial index hides new features
-                        path.with_name(draft.stem + index).unlink(missing_ok=True)
-                draft.replace(path.with_name(draft.name))
+        with _stage(path.parent) as folder:
+            yield folder / path.name
+            _move_up(folder)
     except OSError as error:
         raise _unwritable(path, error) from None
+
+
+@contextmanager
+def _stage(parent: Path) -> Iterator[Path]:
+    """Not one of `tempfile`'s folders: on Windows, files keep its owner-only permissions when moved out."""
+    folder = parent / f"{_STAGE_PREFIX}{secrets.token_hex(6)}"
+    folder.mkdir()
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _move_up(folder: Path) -> None:
+    """Put the folder's files in place of those in its parent: all of them, or none."""
+    drafts = {draft: folder.with_name(draft.name) for draft in sorted(folder.iterdir())}
+    for draft, old in drafts.items():
+        if old.exists():
+            old.open("r+b").close()
+            shutil.copymode(old, draft)
+    shapefiles = [old for old in drafts.values() if old.suffix.lower() == ".shp"]
+    indexes = [path.with_suffix(index) for path in shapefiles for index in _INDEXES]
+    with ExitStack() as undo:
+        if len(drafts) > 1:  # one file is replaced in one step
+            for old in filter(Path.exists, [*drafts.values(), *indexes]):
+                undo.callback(old.replace(folder / f"{old.name}.old").replace, old)
+        for draft, old in drafts.items():
+            undo.callback(draft.replace(old).unlink)
+        undo.pop_all()
 
 
 def _unwritable(path: Path, error: OSError) -> InputError:
     return InputError(
         f"Cannot write {path}: {error.strerror or error}. Close it in other programs, "
-        "or choose another place."
+        "remove it from the QGIS project, or choose another place."
     )
 
 

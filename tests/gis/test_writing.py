@@ -1,4 +1,5 @@
 import sqlite3
+import tempfile
 from contextlib import closing
 
 import geopandas as gpd
@@ -8,6 +9,11 @@ import pytest
 import windcable
 from layer_files import UTM, strings, substation, turbines
 from windcable.gis import writing
+
+
+@pytest.fixture(autouse=True)
+def own_temporary_folder(tmp_path_factory, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path_factory.mktemp("temporary")))
 
 
 @pytest.fixture(scope="module")
@@ -79,17 +85,25 @@ def test_a_geopackage_that_is_being_edited_is_left_alone(tmp_path, valid):
             valid.save(tmp_path / "out.gpkg")
 
 
-def test_a_failure_halfway_changes_nothing(tmp_path, valid, broken, monkeypatch):
+def test_a_failure_halfway_changes_nothing_and_the_layout_is_saved_elsewhere(
+    tmp_path, valid, broken, monkeypatch
+):
     path = tmp_path / "out.gpkg"
     valid.save(path)
     before = path.read_bytes()
 
-    def fail(*arguments):
-        raise OSError("No space left on device")
+    finish = writing.finish_table
 
-    monkeypatch.setattr(writing, "layer_styles", fail)
-    with pytest.raises(windcable.InputError, match="No space left"):
+    def fail(draft, table, *more):
+        if draft.name == path.name and table == "turbines":
+            raise OSError("No space left on device")
+        finish(draft, table, *more)
+
+    monkeypatch.setattr(writing, "finish_table", fail)
+    with pytest.raises(windcable.InputError, match="No space left") as failure:
         broken.save(path)
+    rescued = str(failure.value).rpartition("is saved in ")[2].removesuffix(".")
+    assert gpd.read_file(rescued, layer="cables").from_id.tolist() == broken.cables.from_id.tolist()
     assert path.read_bytes() == before
     assert list(tmp_path.iterdir()) == [path]
 
