@@ -15,3 +15,10 @@ class NoLayoutError(WindcableError):
     def __init__(self, message: str, rule: str = "search") -> None:
         super().__init__(message)
         self.rule = rule
+
+
+class DefectError(WindcableError):
+    """Two parts of windcable disagree, so neither can be trusted."""
+
+    def __str__(self) -> str:
+        return f"{self.args[0]} This is a defect in windcable; please report it with the study."

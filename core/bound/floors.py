@@ -51,7 +51,7 @@ def tariff_of(study: Study) -> Tariff | None:
     feeders = np.arange(-(-weights.sum() // len(fits)), most + 1)
     if not len(feeders):
         return None
-    per_m = np.where(fits, rates.per_m, np.inf)
+    per_m = np.where(fits, rates.per_m + rates.route_per_m, np.inf)
     per_m, surcharge = _with_losses(per_m, rates.per_m_kw2, _steady_kw(study), weights)
     fixed = rates.constant + rates.per_feeder * feeders
     return Tariff(weights, per_m, rates.faults_per_m, surcharge, feeders, fixed, limit)

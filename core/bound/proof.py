@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..errors import InputError, NoLayoutError
+from ..errors import DefectError, InputError, NoLayoutError
 from ..model.study import Study
 from .deadline import Budget, OutOfTime
 from .floors import tariff_of
@@ -27,19 +27,25 @@ def lower_bound(
 ) -> float:
     """A value of the study's objective that no legal layout undercuts, however early the work stops.
 
-    `upper` is the value of a known layout, and is never exceeded.
+    `upper` is the value of a legal layout. The work stops on reaching it, and a bound above it is a defect.
     """
+    bound = _prove(study, math.inf if upper is None else upper, seconds, cancelled)
+    if upper is not None and bound > upper:
+        raise DefectError(f"The lower bound, {bound:,.2f}, is above a legal layout's value, {upper:,.2f}.")
+    return bound
+
+
+def _prove(study: Study, upper: float, seconds: float | None, cancelled: Callable[[], bool]) -> float:
     budget = Budget(_LONGEST_S if seconds is None else seconds, cancelled)
     if study.site.places_substations:
         raise InputError("A lower bound needs fixed substations. Give site.substations, or turn bound off.")
     tariff = tariff_of(study)
     if tariff is None:
         raise NoLayoutError("No layout is legal: the feeders cannot carry all the turbines.", "feeders")
-    upper = math.inf if upper is None else upper
     if (least_per_m := tariff.metre(tariff.feeders[-1]).min()) < 0:
         # Scrap pays for the cable, so longer is cheaper, and only the voltage drop limits the length.
         longest_m = study.settings.max_voltage_drop / (study.design_a * study.drop_per_amp_m.min())
-        return min(float(tariff.fixed.min() + least_per_m * longest_m.sum()), upper)
+        return float(tariff.fixed.min() + least_per_m * longest_m.sum())
 
     lengths_m = None
     with suppress(OutOfTime):
@@ -62,4 +68,4 @@ def lower_bound(
                 feeders = tariff.feeders[weakest]
                 if relaxation.is_settled(feeders) or cables[weakest] + others[weakest] >= upper:
                     break
-    return min(float((cables + others).min()) * (1 - _ROUNDING), upper)
+    return float((cables + others).min()) * (1 - _ROUNDING)

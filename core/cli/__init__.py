@@ -4,11 +4,11 @@ import sys
 from collections.abc import Sequence
 
 from ..control import Control
-from ..errors import InputError, NoLayoutError
+from ..errors import DefectError, InputError, NoLayoutError
 from .arguments import parse_arguments
 from .terminal import Terminal
 
-VALID, NO_VALID_LAYOUT, BAD_INPUT, ABORTED = 0, 1, 2, 130
+VALID, NO_VALID_LAYOUT, BAD_INPUT, DEFECT, ABORTED = 0, 1, 2, 3, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -28,6 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except InputError as error:
         terminal.fail(str(error))
         return BAD_INPUT
+    except DefectError as error:
+        terminal.fail(str(error))
+        return DEFECT
     except KeyboardInterrupt:
         terminal.fail("Aborted.")
         return ABORTED

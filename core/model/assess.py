@@ -9,14 +9,15 @@ import shapely
 from ..errors import InputError
 from ..settings import USUAL_MAX_FEEDERS
 from .arrays import Floats
-from .cost import Cost, cable_cost, loss_kw, switchgear_cost
+from .cost import Cost, Quantities, price, yearly_loss_kwh
 from .findings import END_GAP_M, Findings
 from .layout import LOOSE, Layout
+from .measures import Measures, measure_routes
 from .network import Network, trace_network
 from .result import PricedCable, Result
 from .seabed_rules import check_seabed
 from .sizing import choose_types
-from .study import HOURS_PER_YEAR, Study
+from .study import Study
 
 MEAN_SIZING_WARNING = (
     'size_for = "mean" sizes cables for mean output, as the paper does: they overload in strong wind. '
@@ -32,8 +33,9 @@ def assess(study: Study, layout: Layout) -> Result:
     ):
         raise InputError("The layout's substations are not the study's. Give the same ones in both.")
     network = trace_network(layout, study.count)
-    types = choose_types(study, network) if network.cables else []
-    priced = _price(study, network, types)
+    measures = measure_routes(study, [cable.path_xy for cable in network.cables])
+    types = choose_types(study, network, measures.cable_m) if network.cables else []
+    priced = _price(study, network, measures, types)
     nodes_xy = np.vstack([study.site.turbines_xy, layout.substations_xy])
     names = [f"cable {c.from_id or '(loose)'}–{c.to_id or '(loose)'}" for c in priced]
     found, warnings = Findings(), list(study.warnings)
@@ -55,8 +57,9 @@ def assess(study: Study, layout: Layout) -> Result:
     )
 
 
-def _price(study: Study, network: Network, types: list[int]) -> list[PricedCable]:
-    ids, feeders = study.site.structure_ids, network.feeders
+def _price(study: Study, network: Network, measures: Measures, types: list[int]) -> list[PricedCable]:
+    ids, fixed = study.site.structure_ids, measures.fixed_quantities()
+    out_kw = float(study.production.mean_kw.sum()) / max(network.feeders, 1)
     priced: list[PricedCable] = []
     for index, cable in enumerate(network.cables):
         kind, carried, below = (
@@ -64,11 +67,16 @@ def _price(study: Study, network: Network, types: list[int]) -> list[PricedCable
             network.carried[index],
             network.downstream[index],
         )
-        length, amps = cable.length_m, float(study.design_a[carried].sum())
-        square = study.production.mean_square_kw2(carried)
-        cost = cable_cost(study, kind, length, square, feeders)
-        if carried and below < 0:
-            cost += switchgear_cost(study, feeders)
+        length, amps = float(measures.cable_m[index]), float(study.design_a[carried].sum())
+        is_head = bool(carried) and below < 0
+        used = Quantities(
+            cable_m=length,
+            heating_m_kw2=length * study.production.mean_square_kw2(carried),
+            exposed_m_kw=length * out_kw,
+            feeders=is_head,
+            exposed_feeder_kw=is_head * out_kw,
+            **{name: float(amounts[index]) for name, amounts in fixed.items()},
+        )
         drop_pct = 100 * amps * length * float(study.drop_per_amp_m[types[index]])
         priced.append(
             PricedCable(
@@ -77,13 +85,13 @@ def _price(study: Study, network: Network, types: list[int]) -> list[PricedCable
                 feeder=network.feeder[index],
                 kind=kind,
                 path_xy=cable.path_xy,
-                length_m=length,
+                length_m=float(measures.length_m[index]),
                 turbines=len(carried),
                 current_a=amps,
                 load_pct=100 * amps / kind.ampacity_a,
                 drop_pct=drop_pct + (priced[below].drop_pct if below >= 0 else 0),
-                loss_mwh=loss_kw(study, kind, length, square) * HOURS_PER_YEAR / 1000,
-                cost=cost,
+                loss_mwh=yearly_loss_kwh(study, kind, used) / 1000,
+                cost=price(study, kind, used),
             )
         )
     return priced

@@ -1,7 +1,13 @@
-"""The six terms of the life-cycle cost (Song et al. 2022, equations 1 to 11)."""
+"""The terms of the life-cycle cost, as one table (after Song et al. 2022, equations 1 to 11).
+
+Each term is linear in the `Quantities` that a layout uses. So the searches and the bound read their rates
+off this table (`rates.py`), and totals, JSON, report and Processing results list its rows.
+"""
 
 import math
-from dataclasses import asdict, astuple, dataclass
+from collections.abc import Callable
+from dataclasses import make_dataclass
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,75 +17,111 @@ from .study import HOURS_PER_YEAR, Study
 _COPPER_T_PER_M3 = 8.9
 
 
-@dataclass(frozen=True)
-class Cost:
-    """Present values, in the study's currency."""
+class Quantities(NamedTuple):
+    """What a cable, or any other part of a layout, uses."""
 
-    equipment: float = 0.0
-    construction: float = 0.0
-    losses: float = 0.0
-    faults: float = 0.0
-    maintenance: float = 0.0
-    decommissioning: float = 0.0
+    cable_m: float = 0.0  # of one three-phase connection
+    laid_m: float = 0.0  # of route
+    heating_m_kw2: float = 0.0  # cable metres times the mean squared power that they carry
+    exposed_m_kw: float = 0.0  # cable metres times the mean power that is lost when they fail
+    feeders: float = 0.0
+    exposed_feeder_kw: float = 0.0  # the mean power that is lost when a feeder's switchgear fails
+
+
+class Term(NamedTuple):
+    """`capital` terms make the capex. An `optional` one is listed only where it is not zero."""
+
+    name: str
+    meaning: str
+    price: Callable[[Study, CableType, Quantities], float]
+    capital: bool = False
+    optional: bool = False
+
+
+def _equipment(study: Study, kind: CableType, used: Quantities) -> float:
+    return kind.laid * used.cable_m * kind.price_per_m + used.feeders * study.settings.switchgear_price
+
+
+def _construction(study: Study, kind: CableType, used: Quantities) -> float:
+    return used.laid_m * study.settings.laying_price_per_m
+
+
+def _losses(study: Study, kind: CableType, used: Quantities) -> float:
+    return study.settings.energy_price_per_kwh * study.annuity * yearly_loss_kwh(study, kind, used)
+
+
+def _faults(study: Study, kind: CableType, used: Quantities) -> float:
+    return study.settings.energy_price_per_kwh * study.annuity * yearly_outage_kwh(study, kind, used)
+
+
+def _maintenance(study: Study, kind: CableType, used: Quantities) -> float:
+    settings = study.settings
+    growth = settings.overhaul_rate_growth * np.arange(settings.lifetime_years)
+    shares = settings.maintenance_rate + settings.overhaul_rate + growth
+    return _equipment(study, kind, used) * float(study.discounts @ shares)
+
+
+def _decommissioning(study: Study, kind: CableType, used: Quantities) -> float:
+    settings = study.settings
+    copper_t = 3 * used.cable_m * math.pi * (kind.conductor_diameter_mm / 2000) ** 2 * _COPPER_T_PER_M3
+    removal = settings.removal_share * _construction(study, kind, used)
+    return float(study.discounts[-1]) * (removal - copper_t * settings.copper_price_per_t)
+
+
+TERMS = (
+    Term("equipment", "Cables and switchgear", _equipment, capital=True),
+    Term("construction", "Laying the cables", _construction, capital=True),
+    Term("losses", "Energy lost as heat", _losses),
+    Term("faults", "Energy lost during repairs", _faults),
+    Term("maintenance", "Upkeep and overhauls", _maintenance),
+    Term("decommissioning", "Removal, less the scrap copper", _decommissioning),
+)
+
+
+def yearly_loss_kwh(study: Study, kind: CableType, used: Quantities) -> float:
+    """The energy that heats the three conductors."""
+    return HOURS_PER_YEAR * 3 * kind.resistance_ohm_km / 1e6 * used.heating_m_kw2 * study.amps_per_kw**2
+
+
+def yearly_outage_kwh(study: Study, kind: CableType, used: Quantities) -> float:
+    """The energy that is expected to be lost while cables and switchgear are repaired."""
+    settings = study.settings
+    cable_h = settings.cable_failures_per_km_year * settings.cable_repair_hours * kind.laid / 1000
+    switchgear_h = settings.switchgear_failures_per_year * settings.switchgear_repair_hours
+    return cable_h * used.exposed_m_kw + switchgear_h * used.exposed_feeder_kw
+
+
+if TYPE_CHECKING:
+
+    class _Amounts:
+        def __init__(self, *amounts: float) -> None: ...
+        def __getattr__(self, term: str) -> float: ...
+else:
+    _Amounts = make_dataclass("_Amounts", [(term.name, float, 0.0) for term in TERMS], frozen=True)
+
+
+class Cost(_Amounts):
+    """Present values in the study's currency: an attribute for each of the `TERMS`."""
 
     @property
     def capex(self) -> float:
-        return self.equipment + self.construction
+        return sum(getattr(self, term.name) for term in TERMS if term.capital)
 
     @property
     def total(self) -> float:
-        return sum(astuple(self))
+        return sum(vars(self).values())
 
     def __add__(self, other: "Cost") -> "Cost":
-        return Cost(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        return Cost(*(getattr(self, term.name) + getattr(other, term.name) for term in TERMS))
 
     def as_dict(self) -> dict[str, float]:
-        return {**asdict(self), "total": self.total}
+        return {**vars(self), "total": self.total}
 
 
-def loss_kw(study: Study, kind: CableType, length_m: float, mean_square_kw2: float) -> float:
-    """The mean power that heats the three conductors."""
-    return 3 * kind.resistance_ohm_km * length_m / 1e6 * mean_square_kw2 * study.amps_per_kw**2
+def price(study: Study, kind: CableType, used: Quantities) -> Cost:
+    return Cost(*(float(term.price(study, kind, used)) for term in TERMS))
 
 
-def cable_cost(study: Study, kind: CableType, length_m: float, mean_square_kw2: float, feeders: int) -> Cost:
-    """One cable's share, in a farm with this many feeders."""
-    settings = study.settings
-    equipment = kind.laid * length_m * kind.price_per_m
-    construction = settings.laying_price_per_m * length_m
-    outage_h = settings.cable_failures_per_km_year * settings.cable_repair_hours * kind.laid * length_m / 1000
-    copper_t = 3 * length_m * math.pi * (kind.conductor_diameter_mm / 2000) ** 2 * _COPPER_T_PER_M3
-    removal = settings.removal_share * construction - copper_t * settings.copper_price_per_t
-    return Cost(
-        equipment=equipment,
-        construction=construction,
-        losses=_energy_worth(study, HOURS_PER_YEAR * loss_kw(study, kind, length_m, mean_square_kw2)),
-        faults=_outage_cost(study, outage_h, feeders),
-        maintenance=_upkeep(study, equipment),
-        decommissioning=float(study.discounts[-1]) * removal,
-    )
-
-
-def switchgear_cost(study: Study, feeders: int) -> Cost:
-    """One feeder's switchgear, in a farm with this many feeders."""
-    settings = study.settings
-    outage_h = settings.switchgear_failures_per_year * settings.switchgear_repair_hours
-    return Cost(
-        equipment=settings.switchgear_price,
-        faults=_outage_cost(study, outage_h, feeders),
-        maintenance=_upkeep(study, settings.switchgear_price),
-    )
-
-
-def _energy_worth(study: Study, yearly_kwh: float) -> float:
-    return yearly_kwh * study.settings.energy_price_per_kwh * float(study.discounts.sum())
-
-
-def _outage_cost(study: Study, yearly_hours: float, feeders: int) -> float:
-    return _energy_worth(study, yearly_hours * float(study.production.mean_kw.sum()) / max(feeders, 1))
-
-
-def _upkeep(study: Study, equipment: float) -> float:
-    settings = study.settings
-    growth = settings.overhaul_rate_growth * np.arange(settings.lifetime_years)
-    return equipment * float(study.discounts @ (settings.maintenance_rate + settings.overhaul_rate + growth))
+def listed_terms(*costs: Cost) -> list[Term]:
+    """The terms worth showing for these costs."""
+    return [term for term in TERMS if not term.optional or any(getattr(cost, term.name) for cost in costs)]

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from ..errors import DefectError
 from .arrays import Floats
+from .rules import RULES
 
 TOLERANCE_M = 0.05  # distances may miss by this much, which is the rounding of a change of CRS
 END_GAP_M = 0.5  # a cable may end this far from its structure; the lower bound relies on it
@@ -49,6 +51,8 @@ class Findings:
         self._keep(finding, TOLERANCE_M if unit == "m" else 0)
 
     def _keep(self, finding: Finding, slack: float) -> None:
+        if finding.rule not in RULES:
+            raise DefectError(f"The rule {finding.rule} is checked but not declared.")
         if finding.margin < -slack:
             self.violations.append(finding)
         if finding.rule not in self.tightest or finding.margin < self.tightest[finding.rule].margin:

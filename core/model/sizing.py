@@ -15,11 +15,11 @@ _FRONT_SIZE = 300  # trade-offs of drop against cost that are kept for each cabl
 _Front = tuple[Floats, Floats, Ints]
 
 
-def choose_types(study: Study, network: Network) -> list[int]:
+def choose_types(study: Study, network: Network, cable_m: Floats) -> list[int]:
     """Keep the types that are set and choose the others. Where no type is legal, take the nearest to it."""
     # Length says nothing about types, so a shortest layout gets those that cost least over its life.
     rates = rates_of(study, "capex" if study.settings.objective == "capex" else "lifecycle")
-    lengths = np.array([max(cable.length_m, 1e-9) for cable in network.cables])
+    lengths = np.maximum(cable_m, 1e-9)
     amps = np.array([study.design_a[carried].sum() for carried in network.carried])
     squares = np.array([study.production.mean_square_kw2(carried) for carried in network.carried])
     costs = type_costs(study, rates, amps, squares, max(network.feeders, 1)) * lengths[:, None]

@@ -98,6 +98,11 @@ class Study:
         """The present worth of one unit of money in each year of operation."""
         return (1 + self.settings.discount_rate) ** -np.arange(float(self.settings.lifetime_years))
 
+    @cached_property
+    def annuity(self) -> float:
+        """The present worth of one unit of money every year."""
+        return float(self.discounts.sum())
+
     def spacing_m(self, depth_m: Any) -> Any:
         """The distance that two cables keep at this depth."""
         return self.settings.spacing_depth_factor * (depth_m + self.settings.high_water_m)

@@ -3,10 +3,10 @@
 import csv
 import io
 from collections import Counter
-from dataclasses import asdict
 from typing import Any
 
 from ..model.comparison import Comparison, Row
+from ..model.cost import listed_terms
 from ..model.result import Result
 from .words import (
     OBJECTIVES,
@@ -44,7 +44,8 @@ def result_text(result: Result) -> str:
         f"{result.length_m / 1000:,.2f} km",
         f"Life-cycle cost: {amount(study, cost.total, money=True)}",
     ]
-    terms = [[term, f"{v / divisor:,.2f}", percent(v, cost.total)] for term, v in asdict(cost).items()]
+    amounts = {term.name: getattr(cost, term.name) for term in listed_terms(cost)}
+    terms = [[name, f"{v / divisor:,.2f}", percent(v, cost.total)] for name, v in amounts.items()]
     lines += ["  " + line for line in _aligned(terms)]
     if study.settings.objective == "capex":
         lines.append(f"Capital cost, the objective: {cost.capex / divisor:,.2f} {unit}")

@@ -1,20 +1,20 @@
 """Convergence curves, box plots and stacked costs, in SVG."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from ..model.arrays import Floats
-from ..model.cost import Cost
+from ..model.cost import TERMS, Cost, listed_terms
 from .drawing import INK, MUTED, RULE, WIDTH, area_key, legend, line_key, picture, stroke, text, ticks
 from .markup import Markup, tag
 
 SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#782882", "#7a6a53")
-TERM_COLOURS = dict(
-    zip(asdict(Cost()), ("#17456b", "#3f7fb3", "#e69f00", "#c8553d", "#4a9c84", "#8d99a6"), strict=True)
-)
+_SHADES = ("#17456b", "#3f7fb3", "#e69f00", "#c8553d", "#4a9c84", "#8d99a6", "#782882", "#7a6a53")
+TERM_COLOURS = dict(zip((term.name for term in TERMS), cycle(_SHADES)))
 _LEFT, _RIGHT, _TOP = 62, WIDTH - 22, 30
 
 
@@ -90,7 +90,8 @@ def box_plots(samples: dict[str, Floats], colours: dict[str, str], y_title: str)
 
 def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str) -> Markup:
     """A bar for each layout. A term below zero, as scrap can make decommissioning, goes to the left."""
-    terms = np.array([list(asdict(cost).values()) for cost in costs.values()]) / divisor
+    colours = {term.name: TERM_COLOURS[term.name] for term in listed_terms(*costs.values())}
+    terms = np.array([[getattr(cost, name) for name in colours] for cost in costs.values()]) / divisor
     gains, spent = terms.clip(max=0).sum(axis=1), terms.clip(min=0).sum(axis=1)
     marks = ticks(0, spent.max())
     # The axis starts at the credit, not a whole step below zero.
@@ -99,7 +100,7 @@ def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str) -> Marku
     parts = [_columns(x, 4, bottom, x_title)]
     for row, (name, values) in enumerate(zip(costs, terms, strict=True)):
         middle, left, right = 26 + 36 * row, x.start, x.start
-        for (term, colour), value in zip(TERM_COLOURS.items(), values, strict=True):
+        for (term, colour), value in zip(colours.items(), values, strict=True):
             width = abs(value) * per_unit
             left, right = (left - width, right) if value < 0 else (left, right + width)
             at, tip = left if value < 0 else right - width, tag("title", f"{term}: {value:,.2f}")
@@ -108,7 +109,7 @@ def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str) -> Marku
                 parts.append(text(at + width / 2, middle, f"{value:,.1f}", "middle", fill="#fff"))
         parts.append(text(_LEFT - 10, middle, name, "end", font_weight=600))
         parts.append(text(right + 8, middle, f"{values.sum():,.2f}", font_weight=600))
-    keys = ((area_key(colour), term.capitalize()) for term, colour in TERM_COLOURS.items())
+    keys = ((area_key(colour), term.capitalize()) for term, colour in colours.items())
     key, height = legend(keys, bottom + 38, WIDTH)
     return picture("Life-cycle cost by term", WIDTH, height, parts, key)
 

@@ -1,11 +1,9 @@
 """The report's sections on a comparison of methods and design variants."""
 
-from dataclasses import asdict
-
 import numpy as np
 
 from ..model.comparison import Comparison, Row
-from ..model.cost import Cost
+from ..model.cost import listed_terms
 from ..model.result import Result
 from ..output.summary import comparison_table
 from ..output.words import OBJECTIVES, amount, percent, scale_of
@@ -100,8 +98,8 @@ def _costs(results: dict[str, Result]) -> Markup:
         ["Feeders", *(str(result.feeders) for result in results.values())],
     ]
     rows += [
-        [term.capitalize(), *(f"{getattr(cost, term) / divisor:,.2f}" for cost in costs.values())]
-        for term in asdict(Cost())
+        [term.name.capitalize(), *(f"{getattr(cost, term.name) / divisor:,.2f}" for cost in costs.values())]
+        for term in listed_terms(*costs.values())
     ]
     total = ["Life-cycle cost", *(f"{cost.total / divisor:,.2f}" for cost in costs.values())]
     against = [

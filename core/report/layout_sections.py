@@ -1,10 +1,10 @@
 """The report's sections on one layout: its cost, materials, yield, search and feeders."""
 
-from dataclasses import asdict
 from itertools import groupby
 
 import numpy as np
 
+from ..model.cost import listed_terms
 from ..model.result import PricedCable, Result
 from ..model.study import HOURS_PER_YEAR
 from ..output.styles import cable_look
@@ -12,15 +12,6 @@ from ..output.words import OBJECTIVES, counted, percent, scale_of
 from .charts import SERIES_COLOURS, TERM_COLOURS, Curve, convergence
 from .map import types_used
 from .markup import Markup, join, note, section, table, tag
-
-_TERMS = {
-    "equipment": "Cables and switchgear",
-    "construction": "Laying the cables",
-    "losses": "Energy lost as heat",
-    "faults": "Energy lost during repairs",
-    "maintenance": "Upkeep and overhauls",
-    "decommissioning": "Removal, less the scrap copper",
-}
 
 
 def key_figures(result: Result) -> Markup:
@@ -43,17 +34,18 @@ def key_figures(result: Result) -> Markup:
 
 
 def cost_table(result: Result) -> Markup:
-    terms, total = asdict(result.cost), result.cost.total
+    terms = {term: getattr(result.cost, term.name) for term in listed_terms(result.cost)}
+    total = result.cost.total
     divisor, unit = scale_of(result.study, total, money=True)
     longest = max(map(abs, terms.values())) or 1.0
     rows = [
         (
-            term.capitalize(),
-            tag("span", _TERMS[term], class_="muted"),
+            term.name.capitalize(),
+            tag("span", term.meaning, class_="muted"),
             tag(
                 "i",
                 class_="bar",
-                style=f"width:{100 * max(v, 0) / longest:.1f}%;background:{TERM_COLOURS[term]}",
+                style=f"width:{100 * max(v, 0) / longest:.1f}%;background:{TERM_COLOURS[term.name]}",
             ),
             f"{v / divisor:,.2f}",
             percent(v, total),

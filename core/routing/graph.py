@@ -8,10 +8,12 @@ from scipy.sparse import csr_matrix
 
 from ..model.arrays import Floats, Ints, Points
 from ..model.layout import Cable, Layout
+from ..model.measures import measure_routes
+from ..model.rates import rates_of
 from .conflicts import Pieces, cut_pieces, find_conflicts
 from .obstacles import Obstacle, cable_obstacle, neighbour_obstacle
 from .seabed import Seabed
-from .segments import as_xy, path_length_m
+from .segments import as_xy
 
 Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 UNROUTED = 1.25  # a line through a zone counts this much longer until it is routed
@@ -30,6 +32,8 @@ class RouteGraph:
         self.turbines = seabed.study.count
         self.ends: Ints = np.empty((0, 2), int)
         self.length_m: Floats = np.empty(0)
+        self.cable_m: Floats = np.empty(0)
+        self.fixed: Floats = np.empty(0)  # the cost that no load changes
         self.paths: list[Points] = []
         self.between: dict[tuple[int, int], list[int]] = {}  # the shortest first
         self.spacing_m: Floats = np.empty(0)
@@ -64,13 +68,20 @@ class RouteGraph:
             self.spacing_m, np.maximum.reduceat(cut.spacing_m, np.flatnonzero(cut.reaches[:, 0]))
         ]
         self.ends = np.vstack([self.ends, ends])
-        self.length_m = np.r_[self.length_m, [path_length_m(path) for path in paths]]
+        self._measure(paths)
         self.paths += paths
         for number, (a, b) in enumerate(ends.tolist(), first):
             self.between[a, b] = sorted(
                 [*self.between.get((a, b), ()), number], key=self.length_m.__getitem__
             )
         self._matrices.clear()
+
+    def _measure(self, paths: Sequence[Points], stretch: Floats | float = 1.0) -> None:
+        study = self.seabed.study
+        measures = measure_routes(study, [as_xy(path) for path in paths])
+        self.length_m = np.r_[self.length_m, stretch * measures.length_m]
+        self.cable_m = np.r_[self.cable_m, stretch * measures.cable_m]
+        self.fixed = np.r_[self.fixed, stretch * rates_of(study).fixed(measures)]
 
     def sketch(self, seabed: Seabed) -> "RouteGraph":
         """These links plus a straight feeder from each turbine to each substation, free of any conflict.
@@ -81,9 +92,9 @@ class RouteGraph:
         ends = np.argwhere(np.ones((self.turbines, len(seabed.substations_xy))))
         ends[:, 1] += self.turbines
         paths = seabed.nodes[ends]
-        length_m = np.abs(paths[:, 1] - paths[:, 0]) * np.where(seabed.in_zones(*paths.T), UNROUTED, 1)
         sketch.seabed, sketch._matrices, sketch.paths = seabed, {}, self.paths + list(paths)
-        sketch.ends, sketch.length_m = np.vstack([self.ends, ends]), np.r_[self.length_m, length_m]
+        sketch.ends = np.vstack([self.ends, ends])
+        sketch._measure(list(paths), np.where(seabed.in_zones(*paths.T), UNROUTED, 1))
         sketch.between = self.between | {(a, b): [first + i] for i, (a, b) in enumerate(ends.tolist())}
         return sketch
 

@@ -9,6 +9,7 @@ from ..errors import NoLayoutError
 from ..model.assess import assess
 from ..model.findings import END_GAP_M
 from ..model.result import Result
+from ..model.rules import RULES
 from ..model.study import Study
 from ..settings import USUAL_MAX_FEEDERS
 from .clock import Clock, Stopped
@@ -16,18 +17,6 @@ from .feasibility import fewest_feeders
 from .hybrid.rounds import hybrid_search
 from .run import Run
 from .swarms.search import swarm_search
-
-_REMEDIES = {
-    "feeders": "the feeders are too few or too full. Raise max_feeders or voltage_kv, or add a larger cable",
-    "crossing": (
-        "the cables find no room beside each other (crossing, spacing). Raise approach_radius_m, lower "
-        "spacing_depth_factor or structure_clearance_m, or widen the passages between the zones"
-    ),
-    "voltage_drop": (
-        "the voltage drop is too high. Raise max_voltage_drop, max_feeders or voltage_kv, or add a larger "
-        "cable"
-    ),
-}
 
 
 def search_study(study: Study, start: Result | None, clock: Clock, threads: int) -> tuple[Result, int]:
@@ -97,8 +86,8 @@ def _refusal(run: Run) -> NoLayoutError:
     if not (counts := +run.obstacles):
         return NoLayoutError("No legal layout was found in the time given. Raise time_limit_s.")
     rule = counts.most_common(1)[0][0]
-    text = f"No legal layout was found with at most {run.max_feeders} feeders at a substation: "
-    text += _REMEDIES.get(rule, f"every attempt broke the {rule} rule") + "."
+    text = f"No legal layout was found with at most {run.max_feeders} feeders at a substation. "
+    text += RULES[rule].remedy or f"Every attempt broke the {rule} rule."
     if run.study.settings.method != "hybrid":
         text += ' The method "hybrid" finds layouts where the swarms do not.'
     if run.clock.left_s() <= 0:

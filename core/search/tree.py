@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ..model.arrays import Ints
+from ..model.arrays import Flags, Ints
 from ..routing.graph import RouteGraph
 
 
@@ -35,6 +35,43 @@ class Tree:
             head[turbine] = head.get(parent[turbine], turbine)
             members.setdefault(head[turbine], []).append(turbine)
         return list(members.values())
+
+
+@dataclass(frozen=True, eq=False)
+class FeederRows:
+    """A row for each feeder: its turbines in rising order and each one's route, padded with -1."""
+
+    turbine: Ints
+    route: Ints
+
+    def __len__(self) -> int:
+        return len(self.turbine)
+
+    def __getitem__(self, chosen: Ints | Flags) -> "FeederRows":
+        return FeederRows(self.turbine[chosen], self.route[chosen])
+
+    def __add__(self, other: "FeederRows") -> "FeederRows":
+        return FeederRows(np.vstack([self.turbine, other.turbine]), np.vstack([self.route, other.route]))
+
+    @property
+    def used(self) -> Flags:
+        return self.turbine >= 0
+
+    @property
+    def width(self) -> int:
+        return self.turbine.shape[1]
+
+
+def no_rows(width: int, feeders: int = 0) -> FeederRows:
+    return FeederRows(np.full((feeders, width), -1), np.full((feeders, width), -1))
+
+
+def feeder_rows(tree: Tree, width: int = 0) -> FeederRows:
+    members = tree.feeders()
+    rows = no_rows(max(width, *map(len, members)), len(members))
+    for row, turbines in enumerate(map(sorted, members)):
+        rows.turbine[row, : len(turbines)], rows.route[row, : len(turbines)] = turbines, tree.route[turbines]
+    return rows
 
 
 def orient_tree(graph: RouteGraph, routes: Sequence[int] | Ints) -> Tree:

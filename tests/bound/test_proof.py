@@ -9,10 +9,10 @@ import pytest
 import shapely
 from farms import CATALOGUE, grid, make_study, straight_layout
 from windcable.bound import lower_bound, relaxation
-from windcable.errors import InputError, NoLayoutError
+from windcable.errors import DefectError, InputError, NoLayoutError
 from windcable.model.assess import assess
 from windcable.model.cables import CableType, Catalogue
-from windcable.model.cost import cable_cost, switchgear_cost
+from windcable.model.cost import Quantities, price
 from windcable.model.layout import Cable, Layout
 
 VARIATIONS = {
@@ -71,13 +71,14 @@ def cheapest_tree(study):
     """Priced from the cost terms, with straight cables that may cross: no legal layout is cheaper."""
     xy, objective = np.vstack([study.site.turbines_xy, study.site.substations_xy]), study.settings.objective
     term = "capex" if objective == "capex" else "total"
-    metres = {}
+    metres, farm_kw, kind = {}, study.production.mean_kw.sum(), study.catalogue.types[0]
 
     def metre(carried, feeders):
         if (key := (*carried, feeders)) not in metres:
             amps, square = study.design_a[carried].sum(), study.production.mean_square_kw2(carried)
+            used = Quantities(cable_m=1, laid_m=1, heating_m_kw2=square, exposed_m_kw=farm_kw / feeders)
             costs = [
-                1 if objective == "length" else getattr(cable_cost(study, kind, 1, square, feeders), term)
+                1 if objective == "length" else getattr(price(study, kind, used), term)
                 for kind in study.catalogue.types
                 if amps <= kind.ampacity_a and kind.section_mm2 >= study.min_section_mm2
             ]
@@ -85,7 +86,9 @@ def cheapest_tree(study):
         return metres[key]
 
     gear = [
-        f * getattr(switchgear_cost(study, f), term) * (objective != "length") for f in range(study.count + 1)
+        getattr(price(study, kind, Quantities(feeders=f, exposed_feeder_kw=farm_kw)), term)
+        * (objective != "length")
+        for f in range(study.count + 1)
     ]
     best = math.inf
     for parents, carried in all_trees(study):
@@ -172,11 +175,12 @@ def test_bound_holds_where_a_longer_cable_is_cheaper():
     assert -math.inf < lower_bound(study, None, None, never) <= result.objective < 0
 
 
-def test_bound_repeats_and_stops_at_upper():
+def test_bound_repeats_and_one_above_a_legal_layout_is_a_defect():
     study = random_study(4, count=8)
     bound = lower_bound(study, None, None, never)
     assert lower_bound(study, None, None, never) == bound
-    assert lower_bound(study, 0.9 * bound, None, never) == 0.9 * bound
+    with pytest.raises(DefectError, match="above a legal layout"):
+        lower_bound(study, 0.9 * bound, None, never)
 
 
 def test_placed_substations_and_impossible_farms_are_refused():

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from farms import CATALOGUE, grid, make_study, straight_layout
 from windcable.model.assess import assess
+from windcable.model.measures import measure_routes
 from windcable.model.rates import rates_of
 from windcable.model.wind import Climate
 
@@ -56,4 +57,5 @@ def test_the_searches_rates_add_up_to_the_final_price(objective):
     rates, total = rates_of(study), 0
     for cable, carried in zip(layout.cables, ([0], [1, 2], [2]), strict=True):
         total += cable.length_m * rates.metre(study.production.mean_square_kw2(carried), 2)[cable.type_index]
+    total += rates.fixed(measure_routes(study, [cable.path_xy for cable in layout.cables])).sum()
     assert total + 2 * rates.per_feeder + rates.constant == pytest.approx(assess(study, layout).objective)

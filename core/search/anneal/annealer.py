@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints
+from ...model.arrays import Ints
+from ...model.rates import rates_of
 from ...routing.graph import RouteGraph
-from ..tree import orient_tree
+from ..tree import FeederRows, orient_tree
 from .compiled import Runner
-from .kernel import BEST, CLASHES, COST, OVERLOAD, SURPLUS
+from .kernel import BEST, BRANCHES, BREACHED_RULES, CLASHES, COST, OVERLOAD, SURPLUS, Archive, Problem, State
 from .tariff import Tariff
 
 _STEPS = 300
@@ -35,8 +36,8 @@ class Outcome:
     routes: Ints | None
     cost: float
     last_routes: Ints
-    breaches: tuple[int, int, int]
-    feeders: Ints
+    breaches: dict[str, int]
+    feeders: FeederRows
 
 
 class Annealer:
@@ -54,15 +55,25 @@ class Annealer:
         source, target = np.r_[graph.ends[numbers], graph.ends[numbers, ::-1]].T
         order = np.argsort(source, kind="stable")[: np.count_nonzero(source < count)]
         self._arcs = source[order], target[order], np.tile(numbers, 2)[order]
-        self._fixed = (count, runner.store(tariff.excess), max_feeders, self._radial) + self._stored(
-            tariff.per_m, tariff.feeder_cost, graph.length_m
+        store = runner.store
+        self._whole_farm = Problem(
+            turbines=count,
+            max_feeders=max_feeders,
+            radial=self._radial,
+            excess=store(tariff.excess),
+            per_m=store(tariff.per_m),
+            feeder_cost=store(tariff.feeder_cost),
+            length=store(graph.cable_m),
+            fixed=store(graph.fixed),
+            arc_start=None,
+            arc_node=None,
+            arc_route=None,
+            clash_start=store(self._conflicts.indptr),
+            clash=store(self._conflicts.indices),
         )
-        self._clashes = self._stored(self._conflicts.indptr, self._conflicts.indices)
         neighbour_m = graph.seabed.nearest.query(graph.seabed.study.site.turbines_xy, [2])[0]
-        self.link_cost = float(neighbour_m.mean() * tariff.per_m[1 : tariff.capacity + 1].mean())
-
-    def _stored(self, *arrays: Floats | Ints) -> tuple:
-        return tuple(self.runner.store(array) for array in arrays)
+        per_m = tariff.per_m[1 : tariff.capacity + 1].mean() + rates_of(graph.seabed.study).route_per_m
+        self.link_cost = float(neighbour_m.mean() * per_m)
 
     def anneal(
         self, start: Ints, turbines: Ints, schedule: Schedule, seed: int, go_on: Callable[[int], bool]
@@ -70,23 +81,22 @@ class Annealer:
         """`go_on` is told the visits about to be made, and ends the annealing by returning False."""
         rng, count, store = np.random.default_rng(seed), self.graph.turbines, self.runner.store
         problem, tree, size = self._problem(turbines), self._tree(start), len(turbines)
-        totals, route, best_route = tree[5], tree[1], tree[6]
         # Pricing a feeder takes the square of its turbines, so fewer large ones are archived.
         width = self.tariff.most_turbines
         slots = min(schedule.sweeps * size // 20 + 50, 100 * size, 16_000, 6_000_000 // width**2) | 1
         scratch = np.zeros(count, int)
-        archive = self._stored(
-            rng.integers(1, 1 << 60, count),
-            np.zeros(slots, int),
-            np.zeros(slots),
-            np.full(slots * width, -1),
-            scratch,
-            scratch,
-            np.zeros(count),
+        archive = Archive(
+            token=store(rng.integers(1, 1 << 60, count)),
+            slot_key=store(np.zeros(slots, int)),
+            slot_cost=store(np.zeros(slots)),
+            slot_turbines=store(np.full(slots * width, -1)),
+            slot_routes=store(np.full(slots * width, -1)),
+            head=store(scratch),
+            key=store(scratch),
+            cost=store(np.zeros(count)),
         )
-        order, variates = self._stored(
-            turbines[rng.random((16, size)).argsort(axis=1)], rng.exponential(size=_VARIATES)
-        )
+        order = store(turbines[rng.random((16, size)).argsort(axis=1)])
+        variates = store(rng.exponential(size=_VARIATES))
         unit = self.link_cost * np.array([1 / self.tariff.units.mean(), 1, 1])
         prices = unit * np.array([0.5, 2, 0.5])
         lowest, highest = 0.02 * unit, 200 * unit
@@ -105,38 +115,52 @@ class Annealer:
             )
             too_often = np.array(broken) > _BROKEN_SHARE * (span * size)
             prices = (prices * np.where(too_often, _PRICE_STEP, 1 / _PRICE_STEP)).clip(lowest, highest)
-        rows = np.reshape(archive[3], (slots, width))
+        rows = FeederRows(
+            np.reshape(archive.slot_turbines, (slots, width)), np.reshape(archive.slot_routes, (slots, width))
+        )
         return Outcome(
-            np.array(best_route) if totals[BEST] < np.inf else None,
-            float(totals[BEST]),
-            np.array(route),
-            (int(totals[OVERLOAD]), int(totals[SURPLUS]), int(totals[CLASHES])),
-            rows[rows[:, 0] >= 0],
+            np.array(tree.best_route) if tree.totals[BEST] < np.inf else None,
+            float(tree.totals[BEST]),
+            np.array(tree.route),
+            {rule: int(tree.totals[place]) for place, rule in enumerate(BREACHED_RULES)},
+            rows[rows.used[:, 0]],
         )
 
-    def _problem(self, turbines: Ints) -> tuple:
+    def _problem(self, turbines: Ints) -> Problem:
         """The kernel's data, with only the routes among these turbines and to the substations."""
         count, (source, target, route) = self.graph.turbines, self._arcs
         open_ = np.isin(source, turbines) & (np.isin(target, turbines) | (target >= count))
-        arcs = np.searchsorted(source[open_], np.arange(count + 1)), target[open_], route[open_]
-        return self._fixed + self._stored(*arcs) + self._clashes
+        return self._whole_farm._replace(
+            arc_start=self.runner.store(np.searchsorted(source[open_], np.arange(count + 1))),
+            arc_node=self.runner.store(target[open_]),
+            arc_route=self.runner.store(route[open_]),
+        )
 
-    def _tree(self, routes: Ints) -> tuple:
+    def _tree(self, routes: Ints) -> State:
         count, tariff, nodes = self.graph.turbines, self.tariff, len(self.graph.seabed.nodes)
         tree = orient_tree(self.graph, routes)
         load = tree.loads(tariff.units)
         children = np.bincount(tree.parent, minlength=nodes)
         hits = np.bincount(self._conflicts[tree.route].indices, minlength=self._conflicts.shape[0])
-        totals = np.zeros(5)
+        totals = np.zeros(BEST + 1)
         totals[OVERLOAD] = tariff.excess[load[tree.parent >= count]].sum()
         totals[SURPLUS] = np.maximum(children[count:] - self.max_feeders, 0).sum()
-        totals[CLASHES] = (
-            hits[tree.route].sum() // 2 + self._radial * np.maximum(children[:count] - 1, 0).sum()
-        )
-        totals[COST] = (
-            self.graph.length_m[tree.route] @ tariff.per_m[load] + tariff.feeder_cost[children[count:].sum()]
-        )
+        totals[CLASHES] = hits[tree.route].sum() // 2
+        totals[BRANCHES] = self._radial * np.maximum(children[:count] - 1, 0).sum()
+        cables = self.graph.cable_m[tree.route] @ tariff.per_m[load] + self.graph.fixed[tree.route].sum()
+        totals[COST] = cables + tariff.feeder_cost[children[count:].sum()]
         totals[BEST] = np.inf if totals[:COST].any() else totals[COST]
-        parent = np.r_[tree.parent, np.arange(count, nodes)]
-        scratch = np.full(nodes, -1), np.zeros(count, int), np.zeros(count), np.zeros(count)
-        return self._stored(parent, tree.route, load, children, hits, totals, tree.route, *scratch)
+        store = self.runner.store
+        return State(
+            parent=store(np.r_[tree.parent, np.arange(count, nodes)]),
+            route=store(tree.route),
+            load=store(load),
+            children=store(children),
+            hits=store(hits),
+            totals=store(totals),
+            best_route=store(tree.route),
+            place=store(np.full(nodes, -1)),
+            path=store(np.zeros(count, int)),
+            turned=store(np.zeros(count)),
+            freed=store(np.zeros(count)),
+        )

@@ -63,11 +63,13 @@ def _build() -> None:
         return
     for helper in (kernel.anneal_sweeps, kernel.harvest_feeders):
         register_jitable(helper)
-    whole, real, flag = numba.int64, numba.float64, numba.boolean
-    ints, reals, group = whole[::1], real[::1], numba.types.Tuple
-    problem = group((whole, ints, whole, flag, reals, reals, reals, ints, ints, ints, ints, ints))
-    tree = group((ints, ints, ints, ints, ints, reals, ints, ints, ints, reals, reals))
-    archive = group((ints, ints, reals, ints, ints, ints, reals))
+    whole, real = numba.int64, numba.float64
+    ints, reals = whole[::1], real[::1]
+    types = {int: whole, bool: numba.boolean, kernel.Wholes: ints, kernel.Reals: reals}
+    problem, tree, archive = (
+        numba.types.BaseTuple.from_types([types[kind] for kind in group.__annotations__.values()], group)
+        for group in (kernel.Problem, kernel.State, kernel.Archive)
+    )
     signature = (problem, tree, archive, reals, real, whole, whole[:, ::1], reals, whole, ints)
     try:
         function = numba.njit(signature, nogil=True, cache=True)(kernel.run_sweeps)

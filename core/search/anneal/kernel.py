@@ -3,25 +3,77 @@
 So they use only what both do well: flat sequences, numbers and loops. Helpers are written out in place
 wherever a call would cost plain Python more than the work.
 
-A tree hangs each turbine on a `parent` by a `route`. `load` counts what a turbine's cable carries, in
+A tree joins each turbine to a `parent` by a `route`. `load` counts what a turbine's cable carries, in
 whole units. Overload, surplus feeders, conflicts and branches of a radial layout are allowed at a price.
 """
 
-from typing import Any
+from typing import Annotated, Any, NamedTuple, TypeAlias
+
+# Lists as plain Python, and arrays under numba, whose types `compiled.py` reads off these names.
+Wholes: TypeAlias = Annotated[Any, int]
+Reals: TypeAlias = Annotated[Any, float]
 
 # Places in `totals`: what the tree breaks, its cost, and the best legal cost so far.
-OVERLOAD, SURPLUS, CLASHES, COST, BEST = range(5)
+OVERLOAD, SURPLUS, CLASHES, BRANCHES, COST, BEST = range(6)
+BREACHED_RULES = ("ampacity", "feeders", "crossing", "branching")
+
+
+class Problem(NamedTuple):
+    """A route costs `length * per_m[load] + fixed`. Lists by turbine or route begin at their `_start`."""
+
+    turbines: int
+    max_feeders: int
+    radial: bool
+    excess: Wholes  # by load
+    per_m: Reals  # by load
+    feeder_cost: Reals  # by the number of feeders
+    length: Reals  # of cable, by route
+    fixed: Reals  # by route
+    arc_start: Wholes
+    arc_node: Wholes  # where each route from a turbine leads
+    arc_route: Wholes
+    clash_start: Wholes
+    clash: Wholes  # the routes that each conflicts with, in order
+
+
+class State(NamedTuple):
+    """The tree, by turbine unless noted. The last four are scratch space along a turbine's path."""
+
+    parent: Wholes
+    route: Wholes
+    load: Wholes
+    children: Wholes  # by node
+    hits: Wholes  # by route: the laid routes that it conflicts with
+    totals: Reals
+    best_route: Wholes
+    place: Wholes
+    path: Wholes
+    turned: Reals
+    freed: Reals
+
+
+class Archive(NamedTuple):
+    """Legal feeders that were passed through, in a hash table. The last three are scratch space."""
+
+    token: Wholes  # a random number for each turbine; those of a feeder make its key
+    slot_key: Wholes
+    slot_cost: Reals
+    slot_turbines: Wholes  # a row for each slot, padded with -1
+    slot_routes: Wholes
+    head: Wholes
+    key: Wholes
+    cost: Reals
 
 
 def anneal_sweeps(
-    problem: Any,
-    tree: Any,
-    weights: Any,
+    problem: Problem,
+    tree: State,
+    weights: Reals,
     temperature: float,
-    turbines: Any,
-    variates: Any,
+    turbines: Wholes,
+    variates: Reals,
     draw: int,
-    broken: Any,
+    broken: Wholes,
 ) -> None:
     """Visit the turbines in turn. For each, try every edge exchange that hangs it on another route.
 
@@ -29,24 +81,15 @@ def anneal_sweeps(
     the turbine, and joins it by the new route. The first that the Metropolis test accepts is made.
     `variates` holds exponential variates, read from `draw` on. `broken` counts visits that end with a breach.
     """
-    (
-        count,
-        excess,
-        max_feeders,
-        radial,
-        per_m,
-        feeder_cost,
-        length,
-        arc_start,
-        arc_node,
-        arc_route,
-        clash_start,
-        clash,
-    ) = problem
-    parent, route, load, children, hits, totals, best_route, place, path, turned, freed = tree
+    count, max_feeders, radial, excess = problem.turbines, problem.max_feeders, problem.radial, problem.excess
+    per_m, feeder_cost, length, fixed = problem.per_m, problem.feeder_cost, problem.length, problem.fixed
+    arc_start, arc_node, arc_route = problem.arc_start, problem.arc_node, problem.arc_route
+    clash_start, clash = problem.clash_start, problem.clash
+    parent, route, load, children, hits = tree.parent, tree.route, tree.load, tree.children, tree.hits
+    totals, place, path, turned, freed = tree.totals, tree.place, tree.path, tree.turned, tree.freed
     overload_price, surplus_price, clash_price = weights[0], weights[1], weights[2]
     overload, surplus, clashes = int(totals[OVERLOAD]), int(totals[SURPLUS]), int(totals[CLASHES])
-    cost, best = totals[COST], totals[BEST]
+    forks, cost, best = int(totals[BRANCHES]), totals[COST], totals[BEST]
     feeders = 0
     for node in range(count, len(parent)):
         feeders += children[node]
@@ -70,7 +113,7 @@ def anneal_sweeps(
         for cut in range(depth):
             node = path[cut]
             moved = load[node]
-            change = -length[route[node]] * per_m[moved]
+            change = -length[route[node]] * per_m[moved] - fixed[route[node]]
             for step in range(cut):
                 other = path[step]
                 change += length[route[other]] * (per_m[moved - load[other]] - per_m[load[other]])
@@ -100,6 +143,7 @@ def anneal_sweeps(
                     continue
                 allowed = -1e-6  # swapping near twins at random would only waste time
             new_length = length[new]
+            allowed -= fixed[new]
 
             # Climb from the target to the turbine's own path, or else to a substation.
             node = target
@@ -196,7 +240,7 @@ def anneal_sweeps(
             children[target] += 1
             if not inside:
                 overload += excess[their_load + moved] - their_excess + excess[own_load - moved] - own_excess
-            cost += turned[chosen] + new_length * per_m[moved]
+            cost += turned[chosen] + new_length * per_m[moved] + fixed[new]
             children[node] -= 1
             children[turbine] += 1
             for step in range(chosen, 0, -1):
@@ -206,33 +250,37 @@ def anneal_sweeps(
             clashes -= hits[old]
             for other in clash[clash_start[old] : clash_start[old + 1]]:
                 hits[other] -= 1
-            clashes += hits[new] + branches
+            clashes += hits[new]
+            forks += branches
             for other in clash[clash_start[new] : clash_start[new + 1]]:
                 hits[other] += 1
-            if cost < best and not (overload or surplus or clashes):
+            if cost < best and not (overload or surplus or clashes or forks):
                 best = cost - 1e-6
                 for other in range(count):  # a slice would double the time to compile
-                    best_route[other] = route[other]
+                    tree.best_route[other] = route[other]
 
         if overload:
             overloaded += 1
         if surplus:
             crowded += 1
-        if clashes:
+        if clashes or forks:
             clashing += 1
 
     totals[OVERLOAD], totals[SURPLUS], totals[CLASHES] = overload, surplus, clashes
-    totals[COST], totals[BEST] = cost, best
+    totals[BRANCHES], totals[COST], totals[BEST] = forks, cost, best
     broken[OVERLOAD] += overloaded
     broken[SURPLUS] += crowded
     broken[CLASHES] += clashing
 
 
-def harvest_feeders(problem: Any, tree: Any, archive: Any) -> None:
+def harvest_feeders(problem: Problem, tree: State, archive: Archive) -> None:
     """Archive each legal feeder in the slot of its set of turbines, unless a cheaper one is there."""
-    count, excess, _, radial, per_m, _, length = problem[:7]
-    parent, route, load, children, hits = tree[:5]
-    token, slot_key, slot_cost, slot_routes, head, key, cost = archive
+    count, excess, radial = problem.turbines, problem.excess, problem.radial
+    per_m, length, fixed = problem.per_m, problem.length, problem.fixed
+    parent, route, load, children, hits = tree.parent, tree.route, tree.load, tree.children, tree.hits
+    token, slot_key, slot_cost = archive.token, archive.slot_key, archive.slot_cost
+    slot_turbines, slot_routes = archive.slot_turbines, archive.slot_routes
+    head, key, cost = archive.head, archive.key, archive.cost
     slots = len(slot_key)
     width = len(slot_routes) // slots
     for turbine in range(count):
@@ -244,7 +292,7 @@ def harvest_feeders(problem: Any, tree: Any, archive: Any) -> None:
             node = parent[node]
         head[turbine] = node
         key[node] ^= token[turbine]
-        cost[node] += length[route[turbine]] * per_m[load[turbine]]
+        cost[node] += length[route[turbine]] * per_m[load[turbine]] + fixed[route[turbine]]
         if hits[route[turbine]] or (radial and children[turbine] > 1):
             cost[node] = 1e300
     for node in range(count):
@@ -255,24 +303,24 @@ def harvest_feeders(problem: Any, tree: Any, archive: Any) -> None:
                 cell = slot * width
                 for turbine in range(count):
                     if head[turbine] == node:
-                        slot_routes[cell] = route[turbine] * count + turbine
+                        slot_turbines[cell], slot_routes[cell] = turbine, route[turbine]
                         cell += 1
                 while cell < (slot + 1) * width:
-                    slot_routes[cell] = -1
+                    slot_turbines[cell] = slot_routes[cell] = -1
                     cell += 1
 
 
 def run_sweeps(
-    problem: Any,
-    tree: Any,
-    archive: Any,
-    weights: Any,
+    problem: Problem,
+    tree: State,
+    archive: Archive,
+    weights: Reals,
     temperature: float,
     sweeps: int,
-    order: Any,
-    variates: Any,
+    order: Wholes,
+    variates: Reals,
     draw: int,
-    broken: Any,
+    broken: Wholes,
 ) -> None:
     """Sweeps at one temperature, each over the turbines in the next row of `order`."""
     for sweep in range(sweeps):

@@ -57,7 +57,7 @@ def make_tariff(
     choice = type_costs(study, rates, amps, square_kw2, feeders).argmin(axis=1)
     per_m = rates.metre(square_kw2, feeders)[np.arange(len(amps)), choice]
     capacity = int(min(rates.capacity_a.max() / unit_a, units.sum()))
-    per_m = per_m + drop_weight * per_m[capacity] * amps / amps[capacity]
+    per_m = per_m + drop_weight * (per_m[capacity] + rates.route_per_m) * amps / amps[capacity]
     counts = np.maximum(np.arange(study.count + 2), 1)
     faults = rates.faults_per_m[choice[: capacity + 1]].mean() * length_m * (1 / counts - 1 / feeders)
     return Tariff(units, capacity, per_m, rates.per_feeder * counts + faults + rates.constant)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
@@ -13,11 +12,11 @@ from ..anneal.annealer import Annealer, Outcome, Schedule
 from ..anneal.compiled import Runner
 from ..anneal.tariff import Tariff, make_tariff
 from ..recombine.cover import beyond_region, recombine, regions
-from ..recombine.feeders import feeder_rows, no_feeders, price_feeders
+from ..recombine.feeders import no_feeders, price_feeders
 from ..recombine.pool import FeederPool
 from ..recombine.ranking import relax
 from ..run import Run
-from ..tree import nearest_tree, orient_tree
+from ..tree import feeder_rows, nearest_tree, no_rows, orient_tree
 
 _COVER_STEPS = 10_000
 _PROMISING = 1.002  # a tree within this of the best is worth routing anew
@@ -46,7 +45,7 @@ class Refiner:
         self.fallback = nearest_tree(graph)  # where annealing starts while no tree is legal
         needed = run.study.design_a.sum() / run.rates.capacity_a.max()
         self.feeders = min(run.max_feeders * run.substations, int(1.3 * needed) + 1, graph.turbines)
-        self._length_m, self._drop_weight = float(graph.length_m[self.fallback].sum()), 0.0
+        self._length_m, self._drop_weight = float(graph.cable_m[self.fallback].sum()), 0.0
         self._routed: set[frozenset[int]] = set()
         self.pool = FeederPool(graph, run.rates, self.tariff().most_turbines, run.max_feeders)
         self._present = no_feeders(self.pool.width)
@@ -66,26 +65,24 @@ class Refiner:
         rng, rows = self.run.rng, self._present.rows
         centres = self._present.centres(self.graph)
         distance = np.abs(centres - rng.choice(centres)) * rng.uniform(0.7, 1.3, len(rows))
-        cells = rows[np.argsort(distance)[:feeders]]
-        return cells[cells >= 0] % self.graph.turbines
+        chosen = rows[np.argsort(distance)[:feeders]]
+        return chosen.turbine[chosen.used]
 
     def absorb(self, outcomes: Sequence[Outcome]) -> None:
         run = self.run
         trees = sorted((o for o in outcomes if o.routes is not None), key=lambda o: o.cost)
         # Legal trees first: they must be kept even if time is up.
+        sagging = run.obstacles["voltage_drop"]
         costs = [self.offer(o.routes, "annealing", route=False) for o in trees if o.routes is not None]
-        # The annealer keeps every rule but the voltage drop, so that is what an infinite cost means.
-        sagging = int(np.isinf(costs).sum())
-        run.obstacles["voltage_drop"] += sagging
-        if 2 * sagging > len(costs):
+        if 2 * (run.obstacles["voltage_drop"] - sagging) > len(costs):
             self._drop_weight = min(2 * self._drop_weight + 0.25, 100)
         else:
             self._drop_weight *= 0.8
         for outcome in outcomes:
             if outcome.routes is None:
-                run.obstacles.update(compress(("feeders", "feeders", "crossing"), outcome.breaches))
+                run.obstacles.update(rule for rule, count in outcome.breaches.items() if count)
             self.offer(outcome.last_routes if outcome.routes is None else outcome.routes, "lanes")
-        self.pool.add(np.vstack([outcome.feeders for outcome in outcomes]), self.feeders)
+        self.pool.add(sum((outcome.feeders for outcome in outcomes), no_rows(self.pool.width)), self.feeders)
         self.fallback = outcomes[-1].last_routes
 
     def recombine(self, effort: float = 1.0) -> None:
@@ -106,18 +103,20 @@ class Refiner:
         With `route`, a promising tree gets lanes for its conflicts and its bends drawn tight.
         """
         run, graph = self.run, self.graph
-        children = np.bincount(orient_tree(graph, routes).parent)
+        tree = orient_tree(graph, routes)
+        children = np.bincount(tree.parent)
         branched = run.study.settings.topology == "radial" and children[: graph.turbines].max() > 1
         if branched or children[graph.turbines :].max() > run.max_feeders:
             return np.inf
-        rows = feeder_rows(graph, routes, self.pool.width)
-        if rows.shape[1] > self.pool.width:
+        rows = feeder_rows(tree, self.pool.width)
+        if rows.width > self.pool.width:
             return np.inf
         prices = price_feeders(graph, run.rates, rows, len(rows))
+        run.obstacles.update(set(prices.broken.tolist()) - {""})
         cost, clashing = prices.total(run.rates), bool(graph.clashes(routes))
         if cost < self.cost * (1 - 1e-9) and not clashing:
             self.best, self.cost, self._present = routes, cost, prices
-            self.feeders, self._length_m = len(rows), float(graph.length_m[routes].sum())
+            self.feeders, self._length_m = len(rows), float(graph.cable_m[routes].sum())
             if not self.sketch:
                 run.keep(graph.layout(routes), cost, stage)
         if route and not self.sketch and cost < self.cost * _PROMISING:
@@ -136,4 +135,4 @@ class Refiner:
             laid = tighten(self.graph, laid)
             self.offer(np.array(laid), "lanes", route=False)
             self._routed.add(frozenset(laid))
-        self.pool.add(feeder_rows(self.graph, laid, self.pool.width), self.feeders)
+        self.pool.add(feeder_rows(orient_tree(self.graph, laid), self.pool.width), self.feeders)

@@ -36,7 +36,7 @@ def beyond_region(pool: FeederPool, present: Feeders, centre: complex | None) ->
     fixed = np.zeros(len(present), bool)
     if centre is not None:
         order = np.argsort(np.abs(present.centres(pool.graph) - centre), kind="stable")
-        fixed[order[3:]] = (present.rows[order] >= 0).sum(axis=1).cumsum()[3:] > 0.8 * _REGION_TURBINES
+        fixed[order[3:]] = present.rows.used[order].sum(axis=1).cumsum()[3:] > 0.8 * _REGION_TURBINES
     return fixed
 
 
@@ -59,8 +59,8 @@ def recombine(
             search.complete(fixed + np.take(loose(), nearest_first[_WINDOW:]).tolist(), window_steps)
     if search.best_cost >= start:
         return None
-    cells = search.rows[search.best]
-    return cells[cells >= 0] // pool.graph.turbines
+    routes = search.rows.route[search.best]
+    return routes[routes >= 0]
 
 
 class _Cover:
@@ -81,15 +81,15 @@ class _Cover:
         self.substation = feeders.substation.tolist()
 
         count, substations = graph.turbines, len(graph.seabed.substations_xy)
-        column, cell = np.nonzero(self.rows[:size] >= 0)
-        route, turbine = np.divmod(self.rows[column, cell], count)
+        column, cell = np.nonzero(self.rows.used[:size])
+        route, turbine = self.rows.route[column, cell], self.rows.turbine[column, cell]
         self.covering = _bit_sets(turbine, column, count, size)
         self.using = _bit_sets(route, column, len(graph.paths), size)
         self.at_substation = _bit_sets(feeders.substation[:size], np.arange(size), substations, size)
 
         # Feeders cannot leave more capacity unused than all bays together have to spare.
         amps, capacity_a = graph.seabed.study.design_a, pool.rates.capacity_a.max()
-        self.waste = (capacity_a - (amps[self.rows % count] * (self.rows >= 0)).sum(axis=1)).tolist()
+        self.waste = (capacity_a - (amps[self.rows.turbine] * self.rows.used).sum(axis=1)).tolist()
         self.spare = substations * pool.max_feeders * capacity_a - amps.sum() + 1e-6
         self._clashing: dict[int, int] = {}
         self._fitting: dict[int, tuple[int, set[int]]] = {}
@@ -147,9 +147,8 @@ class _Cover:
     def _after(self, chosen: list[int], column: int, free: int) -> int:
         """The feeders that are still free once this one is chosen too."""
         if column not in self._fitting:
-            cells = [
-                divmod(cell, self.pool.graph.turbines) for cell in self.rows[column].tolist() if cell >= 0
-            ]
+            row = zip(self.rows.route[column].tolist(), self.rows.turbine[column].tolist(), strict=True)
+            cells = [(route, turbine) for route, turbine in row if turbine >= 0]
             blocked = 0
             for route, turbine in cells:
                 blocked |= self.covering[turbine] | self._clashing_with(route)

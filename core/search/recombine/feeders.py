@@ -1,86 +1,77 @@
-"""Whole feeders, priced with their own turbines' wakes and the best types within the voltage drop.
+"""Whole feeders, priced with their own turbines' wakes and the best types within the voltage drop."""
 
-A feeder is a row with a cell for each turbine: its route times the turbine count, plus the turbine.
-Unused cells are -1.
-"""
-
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model.arrays import Floats, Ints, Points
 from ...model.rates import Rates
 from ...model.sizing import cheapest_within_drop, type_costs
 from ...routing.graph import RouteGraph
-from ..tree import orient_tree
+from ..tree import FeederRows, no_rows
 
 _BATCH_CELLS = 500_000
 
 
 @dataclass(frozen=True, eq=False)
 class Feeders:
-    """In a farm of F feeders, each costs `own + faults / F`. `own` is infinite where one breaks a rule."""
+    """In a farm of F feeders, each costs `own + faults / F`. `broken` names a rule that it breaks."""
 
-    rows: Ints
+    rows: FeederRows
     own: Floats
     faults: Floats
     substation: Ints
+    broken: NDArray[np.str_]
 
     def __len__(self) -> int:
         return len(self.own)
 
     def __getitem__(self, chosen: Ints) -> "Feeders":
-        return Feeders(self.rows[chosen], self.own[chosen], self.faults[chosen], self.substation[chosen])
+        return Feeders(*(column[chosen] for column in vars(self).values()))
 
     def __add__(self, other: "Feeders") -> "Feeders":
-        return Feeders(
-            *(np.concatenate(pair) for pair in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
+        columns = zip([*vars(self).values()][1:], [*vars(other).values()][1:], strict=True)
+        return Feeders(self.rows + other.rows, *map(np.concatenate, columns))
 
     def total(self, rates: Rates) -> float:
         """The objective of the layout that these feeders make."""
         return float(self.own.sum() + self.faults.mean() + rates.constant) if len(self) else np.inf
 
     def centres(self, graph: RouteGraph) -> Points:
-        used = self.rows >= 0
-        return (graph.seabed.nodes[self.rows % graph.turbines] * used).sum(axis=1) / used.sum(axis=1)
+        used = self.rows.used
+        return (graph.seabed.nodes[self.rows.turbine] * used).sum(axis=1) / used.sum(axis=1)
 
 
 def no_feeders(width: int) -> Feeders:
-    return Feeders(np.empty((0, width), int), np.empty(0), np.empty(0), np.empty(0, int))
-
-
-def feeder_rows(graph: RouteGraph, routes: Sequence[int] | Ints, width: int = 0) -> Ints:
-    tree = orient_tree(graph, routes)
-    members = tree.feeders()
-    rows = np.full((len(members), max(width, *map(len, members))), -1)
-    for row, turbines in zip(rows, members, strict=True):
-        turbines.sort()
-        row[: len(turbines)] = tree.route[turbines] * graph.turbines + turbines
-    return rows
+    return Feeders(no_rows(width), np.empty(0), np.empty(0), np.empty(0, int), np.empty(0, str))
 
 
 def price_feeders(
-    graph: RouteGraph, rates: Rates, rows: Ints, feeders: int, checkpoint: Callable[[], None] = lambda: None
+    graph: RouteGraph,
+    rates: Rates,
+    rows: FeederRows,
+    feeders: int,
+    checkpoint: Callable[[], None] = lambda: None,
 ) -> Feeders:
     parts = []
-    for batch in np.array_split(rows, rows.size * rows.shape[1] // _BATCH_CELLS + 1):
+    for batch in np.array_split(np.arange(len(rows)), len(rows) * rows.width**2 // _BATCH_CELLS + 1):
         checkpoint()
-        parts.append(_price(graph, rates, batch, feeders, checkpoint))
+        parts.append(_price(graph, rates, rows[batch], feeders, checkpoint))
     return Feeders(rows, *(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
 def _price(
-    graph: RouteGraph, rates: Rates, rows: Ints, feeders: int, checkpoint: Callable[[], None]
-) -> tuple[Floats, Floats, Ints]:
-    study, used = graph.seabed.study, rows >= 0
-    route, turbine = np.divmod(np.maximum(rows, 0), graph.turbines)
+    graph: RouteGraph, rates: Rates, rows: FeederRows, feeders: int, checkpoint: Callable[[], None]
+) -> tuple[Floats, Floats, Ints, NDArray[np.str_]]:
+    study, used = graph.seabed.study, rows.used
+    route, turbine = np.maximum(rows.route, 0), np.maximum(rows.turbine, 0)
     parent = np.where(used, graph.ends[route].sum(axis=2) - turbine, -1)
-    length = graph.length_m[route] * used
+    length = graph.cable_m[route] * used
     feeds = (np.where(used, turbine, -2)[:, :, None] == parent[:, None, :]).astype(float)
-    carries = feeds + np.eye(rows.shape[1]) * used[:, :, None]
-    for _ in range(max(rows.shape[1] - 2, 0).bit_length()):
+    carries = feeds + np.eye(rows.width) * used[:, :, None]
+    for _ in range(max(rows.width - 2, 0).bit_length()):
         carries = np.minimum(carries @ carries, 1)
     amps = np.einsum("fij,fj->fi", carries, study.design_a[turbine])
     squares = (
@@ -88,17 +79,16 @@ def _price(
     ).sum(axis=2)
     choice = type_costs(study, rates, amps, squares, feeders)
     types = choice.argmin(axis=2)
-    legal = amps.max(axis=1) <= rates.capacity_a.max()
+    breaks = {"ampacity": amps.max(axis=1) > rates.capacity_a.max()}  # a check for each rule on a feeder
 
     def worst_drop(kinds: Ints) -> Floats:
         return np.einsum("fij,fi->fj", carries, amps * length * study.drop_per_amp_m[kinds]).max(axis=1)
 
     limit = study.settings.max_voltage_drop
     if (over := worst_drop(types) > limit).any():
-        legal &= (
-            worst_drop(np.where(np.isfinite(choice), study.drop_per_amp_m, np.inf).argmin(axis=2)) <= limit
-        )
-        for row in np.flatnonzero(over & legal):
+        stiffest = np.where(np.isfinite(choice), study.drop_per_amp_m, np.inf).argmin(axis=2)
+        breaks["voltage_drop"] = worst_drop(stiffest) > limit
+        for row in np.flatnonzero(over & ~breaks["ampacity"] & ~breaks["voltage_drop"]):
             checkpoint()
             order = np.argsort(-carries[row].sum(axis=1), kind="stable")[: used[row].sum()]
             below = np.r_[-1, feeds[row][np.ix_(order, order)].argmax(axis=0)[1:]].tolist()
@@ -108,4 +98,6 @@ def _price(
             )[0]
     own = (length * (rates.per_m[types] + rates.per_m_kw2[types] * squares)).sum(axis=1) + rates.per_feeder
     faults = (length * rates.faults_per_m[types]).sum(axis=1)
-    return np.where(legal, own, np.inf), faults, parent.max(axis=1) - graph.turbines
+    own += (graph.fixed[route] * used).sum(axis=1)
+    broken = np.select(list(breaks.values()), list(breaks), "")
+    return np.where(broken == "", own, np.inf), faults, parent.max(axis=1) - graph.turbines, broken

@@ -36,9 +36,9 @@ def relax(pool: FeederPool, present: Feeders, fixed: Flags, feeders: int) -> Rel
     faults = present.faults.sum()
 
     def linear(some: Feeders) -> tuple[Floats, csc_matrix]:
-        column, cell = np.nonzero(some.rows >= 0)
+        column, cell = np.nonzero(some.rows.used)
         cells = (
-            np.r_[some.rows[column, cell] % count, count + some.substation],
+            np.r_[some.rows.turbine[column, cell], count + some.substation],
             np.r_[column, np.arange(len(some))],
         )
         matrix = csc_matrix((np.ones(len(cells[0])), cells), shape=(count + substations, len(some)))
@@ -47,7 +47,7 @@ def relax(pool: FeederPool, present: Feeders, fixed: Flags, feeders: int) -> Rel
     present_cost, present_matrix = linear(present)
     limits = np.r_[np.ones(count), np.full(substations, pool.max_feeders)] - present_matrix @ fixed
     rows = pool.feeders.rows
-    columns = np.flatnonzero(((limits[rows % count] > 0) | (rows < 0)).all(axis=1))
+    columns = np.flatnonzero(((limits[rows.turbine] > 0) | ~rows.used).all(axis=1))
     if not len(columns):
         return None
     cost, matrix = linear(pool.feeders[columns])

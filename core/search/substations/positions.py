@@ -98,7 +98,8 @@ def _better_spots(run: Run, refiner: Refiner) -> Points:
     assert refiner.best is not None
     graph, tariff = refiner.graph, refiner.tariff()
     tree = orient_tree(graph, refiner.best)
-    per_m, spots = tariff.per_m[tree.loads(tariff.units)], as_complex(graph.seabed.substations_xy)
+    per_m = tariff.per_m[tree.loads(tariff.units)] + run.rates.route_per_m
+    spots = as_complex(graph.seabed.substations_xy)
     for index, spot in enumerate(spots):
         if len(heads := np.flatnonzero(tree.parent == graph.turbines + index)):
             spots[index] = run.area.best_spot(spot, graph.seabed.nodes[heads], per_m[heads])

@@ -64,7 +64,10 @@ class Fitness:
         )
         total = feeders.sum(axis=1)
         per_m = (
-            rates.per_m[types] + rates.faults_per_m[types] / total[:, None] + rates.per_m_kw2[types] * squares
+            rates.route_per_m
+            + rates.per_m[types]
+            + rates.faults_per_m[types] / total[:, None]
+            + rates.per_m_kw2[types] * squares
         )
         cost = (length * per_m).sum(axis=1) + rates.per_feeder * total + rates.constant
         drop = decoded.along(amps * length * study.drop_per_amp_m[types])

@@ -8,10 +8,10 @@ from windcable.search.anneal.compiled import PLAIN, best_runner
 from windcable.search.clock import Clock
 from windcable.search.hybrid.refiner import Refiner
 from windcable.search.recombine.cover import recombine
-from windcable.search.recombine.feeders import feeder_rows, price_feeders
+from windcable.search.recombine.feeders import price_feeders
 from windcable.search.recombine.ranking import relax
 from windcable.search.run import Run
-from windcable.search.tree import orient_tree
+from windcable.search.tree import feeder_rows, orient_tree
 
 CASES = [
     {},
@@ -42,10 +42,11 @@ def test_running_totals_match_a_count_from_scratch(more):
         children = np.bincount(tree.parent, minlength=18)
         branches = np.maximum(children[:16] - 1, 0).sum() * ("topology" in more)
         assert len(tree.order) == 16
-        assert outcome.breaches == (
+        assert tuple(outcome.breaches.values()) == (
             np.maximum(tree.loads(tariff.units)[tree.parent >= 16] - tariff.capacity, 0).sum(),
             np.maximum(children[16:] - 2, 0).sum(),
-            len(graph.clashes(outcome.last_routes)) + branches,
+            len(graph.clashes(outcome.last_routes)),
+            branches,
         )
 
 
@@ -57,11 +58,12 @@ def test_the_best_tree_is_legal_and_priced_as_the_final_check_does(more):
     tree, result = orient_tree(graph, outcome.routes), assess(refiner.run.study, graph.layout(outcome.routes))
     estimate = (
         graph.length_m[tree.route] @ tariff.per_m[tree.loads(tariff.units)]
+        + graph.fixed[tree.route].sum()
         + tariff.feeder_cost[result.feeders]
     )
     assert result.valid
     assert outcome.cost == pytest.approx(estimate)
-    priced = price_feeders(graph, rates, feeder_rows(graph, outcome.routes), result.feeders)
+    priced = price_feeders(graph, rates, feeder_rows(orient_tree(graph, outcome.routes)), result.feeders)
     assert priced.total(rates) == pytest.approx(result.objective, rel=1e-9)
     assert np.isfinite(price_feeders(graph, rates, outcome.feeders, 4).own).all()
 
@@ -74,7 +76,7 @@ def test_compiled_and_plain_kernels_make_the_same_moves(more, monkeypatch):
     slow, fast = (anneal(refiner, runner, Schedule(60, 0.3, 0.02)) for runner in (PLAIN, compiled))
     assert compiled.compiled
     assert np.array_equal(slow.last_routes, fast.last_routes)
-    assert np.array_equal(slow.feeders, fast.feeders)
+    assert np.array_equal(slow.feeders.route, fast.feeders.route)
 
 
 def test_recombination_joins_the_good_halves_of_two_layouts():
@@ -84,7 +86,7 @@ def test_recombination_joins_the_good_halves_of_two_layouts():
     for pairs in ([(0, 4), (0, 1), (3, 4), (2, 3)], [(1, 4), (0, 1), (2, 4), (2, 3)]):
         routes = np.array([refiner.graph.between[pair][0] for pair in pairs])
         refiner.offer(routes, "given", route=False)
-        refiner.pool.add(feeder_rows(refiner.graph, routes, refiner.pool.width), 2)
+        refiner.pool.add(feeder_rows(orient_tree(refiner.graph, routes), refiner.pool.width), 2)
     refiner.recombine()
     assert refiner.cost == pytest.approx(2 * (1000 + np.hypot(800, 300)))
     assert run.history[-1].stage == "recombination"
@@ -96,7 +98,7 @@ def test_a_relaxation_stays_true_while_the_pool_grows():
     refiner.absorb([first])
     pool = refiner.pool
     present = price_feeders(
-        refiner.graph, pool.rates, feeder_rows(refiner.graph, refiner.best, pool.width), 4
+        refiner.graph, pool.rates, feeder_rows(orient_tree(refiner.graph, refiner.best), pool.width), 4
     )
     relaxation = relax(pool, present, np.zeros(len(present), bool), len(present))
     before = recombine(pool, relaxation, present, 1.1 * refiner.cost, 2000, "all")
