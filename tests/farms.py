@@ -32,7 +32,16 @@ CATALOGUE = Catalogue(
     ),
     "CNY",
 )
-SITE_KEYS = ("boundary", "exclusions", "substation_area", "depth")
+SITE_KEYS = (
+    "boundary",
+    "exclusions",
+    "substation_area",
+    "depth",
+    "landfalls_xy",
+    "locked",
+    "feeder_limits",
+    "capacities_mw",
+)
 STUDY_KEYS = ("turbine", "climate", "catalogue", "ratings_kw")
 
 

@@ -11,7 +11,9 @@ from ..settings import SETTINGS, Settings
 from ..settings.checking import is_explicit
 from ..settings.keys import full_name
 
-_PRICE_KEYS = tuple(key for key, setting in SETTINGS.items() if setting.unit.startswith("currency"))
+_PRICE_KEYS = tuple(
+    key for key, setting in SETTINGS.items() if setting.unit.startswith("currency") and setting.default
+)
 _DEFAULT = SETTINGS["currency"].default
 
 

@@ -1,6 +1,7 @@
 """Cable types."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,8 @@ class CableType:
     conductor_diameter_mm: float
     cores: int
     reactance_ohm_km: float = 0.0
+    capacitance_uf_km: float = 0.0
+    material: Literal["copper", "aluminium"] = "copper"
 
     @property
     def laid(self) -> int:

@@ -22,10 +22,12 @@ class Quantities(NamedTuple):
 
     cable_m: float = 0.0  # of one three-phase connection
     laid_m: float = 0.0  # of route
+    terminations: float = 0.0
     heating_m_kw2: float = 0.0  # cable metres times the mean squared power that they carry
     exposed_m_kw: float = 0.0  # cable metres times the mean power that is lost when they fail
     feeders: float = 0.0
     exposed_feeder_kw: float = 0.0  # the mean power that is lost when a feeder's switchgear fails
+    export_m: float = 0.0  # from a substation to the shore
 
 
 class Term(NamedTuple):
@@ -43,7 +45,8 @@ def _equipment(study: Study, kind: CableType, used: Quantities) -> float:
 
 
 def _construction(study: Study, kind: CableType, used: Quantities) -> float:
-    return used.laid_m * study.settings.laying_price_per_m
+    settings = study.settings
+    return used.laid_m * settings.laying_price_per_m + used.terminations * settings.termination_price
 
 
 def _losses(study: Study, kind: CableType, used: Quantities) -> float:
@@ -51,7 +54,11 @@ def _losses(study: Study, kind: CableType, used: Quantities) -> float:
 
 
 def _faults(study: Study, kind: CableType, used: Quantities) -> float:
-    return study.settings.energy_price_per_kwh * study.annuity * yearly_outage_kwh(study, kind, used)
+    settings = study.settings
+    repairs = (
+        settings.cable_failures_per_km_year * kind.laid * used.cable_m / 1000 * settings.cable_repair_price
+    )
+    return study.annuity * (settings.energy_price_per_kwh * yearly_outage_kwh(study, kind, used) + repairs)
 
 
 def _maintenance(study: Study, kind: CableType, used: Quantities) -> float:
@@ -63,18 +70,24 @@ def _maintenance(study: Study, kind: CableType, used: Quantities) -> float:
 
 def _decommissioning(study: Study, kind: CableType, used: Quantities) -> float:
     settings = study.settings
-    copper_t = 3 * used.cable_m * math.pi * (kind.conductor_diameter_mm / 2000) ** 2 * _COPPER_T_PER_M3
+    metal_m3 = 3 * used.cable_m * math.pi * (kind.conductor_diameter_mm / 2000) ** 2
+    copper_t = metal_m3 * _COPPER_T_PER_M3 * (kind.material == "copper")
     removal = settings.removal_share * _construction(study, kind, used)
     return float(study.discounts[-1]) * (removal - copper_t * settings.copper_price_per_t)
 
 
+def _export(study: Study, kind: CableType, used: Quantities) -> float:
+    return used.export_m * study.settings.export_price_per_m
+
+
 TERMS = (
     Term("equipment", "Cables and switchgear", _equipment, capital=True),
-    Term("construction", "Laying the cables", _construction, capital=True),
+    Term("construction", "Laying and terminating the cables", _construction, capital=True),
     Term("losses", "Energy lost as heat", _losses),
-    Term("faults", "Energy lost during repairs", _faults),
+    Term("faults", "Repairs, and the energy lost during them", _faults),
     Term("maintenance", "Upkeep and overhauls", _maintenance),
     Term("decommissioning", "Removal, less the scrap copper", _decommissioning),
+    Term("export", "Export cable, straight to the landfall", _export, capital=True, optional=True),
 )
 
 

@@ -18,7 +18,7 @@ class Measures(NamedTuple):
 
     def fixed_quantities(self) -> dict[str, Floats]:
         """The `cost.Quantities` that no load or type changes."""
-        return {"laid_m": self.laid_m}
+        return {"laid_m": self.laid_m, "terminations": np.full(len(self.laid_m), 2.0)}
 
 
 def measure_routes(study: Study, paths_xy: Sequence[Floats]) -> Measures:
@@ -29,4 +29,17 @@ def measure_routes(study: Study, paths_xy: Sequence[Floats]) -> Measures:
     steps_m = np.r_[np.hypot(*np.diff(xy, axis=0).T), 0]
     steps_m[last] = 0
     length_m = np.add.reduceat(steps_m, first)
-    return Measures(length_m, length_m, length_m)
+    ends_m = end_lengths_m(study, xy[first]) + end_lengths_m(study, xy[last])
+    return Measures(length_m, length_m * (1 + study.settings.slack) + ends_m, length_m)
+
+
+def end_lengths_m(study: Study, xy: Floats) -> Floats:
+    """The cable that an end at each of these points needs beyond its route."""
+    return study.settings.end_allowance_m + study.settings.end_depth_factor * study.site.depth.at(xy)
+
+
+def export_lengths_m(study: Study, substations_xy: Floats) -> Floats:
+    """From each substation straight to the nearest landfall, or zero where there is none."""
+    if not len(study.site.landfalls_xy):
+        return np.zeros(len(substations_xy))
+    return np.linalg.norm(substations_xy[:, None] - study.site.landfalls_xy, axis=2).min(axis=1)

@@ -10,13 +10,15 @@ from .layout import LOOSE, Cable, Layout
 class Network:
     """Cables drawn toward their substation, feeder by feeder, each after the one that it feeds into.
 
-    `downstream` is that cable's index, or -1. Cables that carry nothing come last, with feeder 0.
+    `downstream` is that cable's index, or -1. Cables that carry nothing come last, with feeder 0:
+    the `ties`, which are marked open, those that close `loops` unmarked, and those that reach no substation.
     """
 
     cables: list[Cable]
     downstream: list[int]
     feeder: list[int]
     carried: list[list[int]]
+    ties: list[int]
     loops: list[int]
     unconnected: list[int]
 
@@ -24,11 +26,23 @@ class Network:
     def feeders(self) -> int:
         return max(self.feeder, default=0)
 
+    @property
+    def heads(self) -> list[int]:
+        """Each feeder's first cable."""
+        return [index for index, below in enumerate(self.downstream) if below < 0 and self.carried[index]]
+
+    def path(self, index: int) -> list[int]:
+        """A cable and those between it and its substation."""
+        path = [index]
+        while self.downstream[path[-1]] >= 0:
+            path.append(self.downstream[path[-1]])
+        return path
+
 
 def trace_network(layout: Layout, turbines: int) -> Network:
     touching: dict[int, list[int]] = defaultdict(list)
     for index, cable in enumerate(layout.cables):
-        if LOOSE not in (cable.source, cable.target):
+        if LOOSE not in (cable.source, cable.target) and not cable.open:
             touching[cable.source].append(index)
             touching[cable.target].append(index)
 
@@ -64,13 +78,14 @@ def trace_network(layout: Layout, turbines: int) -> Network:
             carried[downstream[index]] += carried[index]
 
     idle = [cable for index, cable in enumerate(layout.cables) if index not in used]
-    loops = [len(cables) + i for i, c in enumerate(idle) if c.source in reached and c.target in reached]
+    spare = [i for i, c in enumerate(idle) if c.source in reached and c.target in reached]
     return Network(
         cables + idle,
         downstream + [-1] * len(idle),
         feeder + [0] * len(idle),
         carried + [[] for _ in idle],
-        loops,
+        [len(cables) + i for i in spare if idle[i].open],
+        [len(cables) + i for i in spare if not idle[i].open],
         [node for node in range(turbines) if node not in reached],
     )
 

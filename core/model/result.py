@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .arrays import Floats
 from .cables import CableType
-from .cost import Cost
+from .cost import Cost, Quantities
 from .findings import Finding
 from .layout import Layout
 from .study import HOURS_PER_YEAR, Study
@@ -12,9 +12,10 @@ from .study import HOURS_PER_YEAR, Study
 
 @dataclass(frozen=True, eq=False)
 class PricedCable:
-    """`drop_pct` is the drop from the substation to the cable's far end, and `loss_mwh` is yearly.
+    """`drop_pct` is the drop from the substation to the cable's far end, and energies are yearly.
 
-    A feeder's first cable bears its switchgear, so the cables' costs add up to the farm's.
+    A feeder's first cable bears its switchgear, so the cables' costs add up to the farm's, less the export.
+    `open` marks a tie. It `saves` this much of the other cables' faults, while their types stay as they are.
     An id is empty at a loose end, and `feeder` is 0 for a cable that carries nothing.
     """
 
@@ -29,7 +30,15 @@ class PricedCable:
     load_pct: float
     drop_pct: float
     loss_mwh: float
+    outage_mwh: float
+    used: Quantities
     cost: Cost
+    open: bool = False
+    saves: float = 0.0
+
+    @property
+    def cable_m(self) -> float:
+        return self.used.cable_m
 
 
 @dataclass(frozen=True)
@@ -71,6 +80,14 @@ class Result:
         return sum(cable.length_m for cable in self.cables)
 
     @property
+    def cable_m(self) -> float:
+        return sum(cable.cable_m for cable in self.cables)
+
+    @property
+    def ties(self) -> int:
+        return sum(cable.open for cable in self.cables)
+
+    @property
     def feeders(self) -> int:
         return max((cable.feeder for cable in self.cables), default=0)
 
@@ -87,6 +104,16 @@ class Result:
     @property
     def unwaked_gwh(self) -> float:
         return float(self.study.production.unwaked_kw.sum()) * HOURS_PER_YEAR / 1e6
+
+    @property
+    def outage_gwh(self) -> float:
+        """The yearly energy that is expected to be lost to faults."""
+        return sum(cable.outage_mwh for cable in self.cables) / 1000
+
+    @property
+    def availability(self) -> float:
+        """The share of the yield that faults of cables and switchgear leave."""
+        return 1 - self.outage_gwh / self.aep_gwh if self.aep_gwh else 1.0
 
     @property
     def loss_gwh(self) -> float:

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
 from .study import Study
 
 
@@ -16,6 +18,10 @@ class Rule(NamedTuple):
     remedy: str = ""
     idle: Callable[[Study], str | bool] = lambda study: False
     optional: bool = False
+
+
+def _optional(title: str, remedy: str, in_force: Callable[[Study], object]) -> Rule:
+    return Rule(title, remedy, lambda study: not in_force(study), optional=True)
 
 
 _NONE_GIVEN, _FIXED = "None was given", "The substations are fixed"
@@ -53,7 +59,7 @@ RULES: dict[str, Rule] = {
             (s.site.substation_area is None and _NONE_GIVEN) if s.site.places_substations else _FIXED
         ),
     ),
-    "feeders": Rule("Feeders", _BAYS, lambda s: s.settings.max_feeders == "auto" and "No hard limit was set"),
+    "feeders": Rule("Feeders", _BAYS, lambda s: not any(s.feeder_limits) and "No hard limit was set"),
     "ampacity": Rule("Ampacity", _BAYS),
     "voltage_drop": Rule(
         "Voltage drop",
@@ -66,6 +72,36 @@ RULES: dict[str, Rule] = {
         'Unbranched strings find no room. Raise max_feeders, or set topology = "branched".',
         lambda s: s.settings.topology != "radial" and "Branches are allowed",
     ),
+    "ring": _optional(
+        "Rings", "Raise max_feeders, or lower redundancy.", lambda s: s.settings.topology == "ring"
+    ),
+    "redundancy": _optional(
+        "Redundancy",
+        "Lower redundancy, raise max_feeders, or add a larger cable.",
+        lambda s: s.may_tie and s.settings.redundancy,
+    ),
+    "turbine_cables": _optional(
+        "Cables at a turbine",
+        "Raise max_cables_per_turbine or max_feeders.",
+        lambda s: s.settings.max_cables_per_turbine,
+    ),
+    "cable_types": _optional(
+        "Number of cable types", "Raise max_cable_types.", lambda s: s.settings.max_cable_types
+    ),
+    "feeder_size": _optional(
+        "Turbines on a feeder",
+        "Lower min_turbines_per_feeder, or raise max_turbines_per_feeder or max_feeders.",
+        lambda s: s.settings.min_turbines_per_feeder or s.settings.max_turbines_per_feeder,
+    ),
+    "cable_length": _optional(
+        "Longest cable", "Raise max_cable_length_m.", lambda s: s.settings.max_cable_length_m
+    ),
+    "substation_capacity": _optional(
+        "Substation capacity",
+        "Raise substation_capacity_mw, or add a substation.",
+        lambda s: np.isfinite(s.capacities_kw).any(),
+    ),
+    "locked": _optional("Locked cables", "Take some out of locked_cables.", lambda s: s.site.locked),
 }
 
 

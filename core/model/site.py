@@ -7,6 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Floats
 from .depth import ConstantDepth, Depth
+from .layout import Cable
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,7 @@ class Site:
 
     `substations_xy` is empty where substations are to be placed; `substation_ids` names them either way.
     The areas are valid polygons or None. `boundary` covers, and `exclusions` avoids, every structure.
+    `feeder_limits` and `capacities_mw` are the fixed substations' own, by id, in place of the settings.
     """
 
     turbines_xy: Floats
@@ -25,6 +27,10 @@ class Site:
     exclusions: BaseGeometry | None = None
     substation_area: BaseGeometry | None = None
     depth: Depth = ConstantDepth(20.0)
+    landfalls_xy: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    locked: tuple[Cable, ...] = ()
+    feeder_limits: dict[str, int] = field(default_factory=dict)
+    capacities_mw: dict[str, float] = field(default_factory=dict)
 
     @property
     def places_substations(self) -> bool:

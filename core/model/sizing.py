@@ -1,43 +1,100 @@
-"""The best type for each cable of a given tree."""
+"""The best type for each cable of a given network."""
 
 from collections.abc import Sequence
+from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from .arrays import Floats, Ints
 from .network import Network
+from .outages import switchings_of
 from .rates import Rates, rates_of
 from .study import Study
+from .tie_sizing import TieSizing
 
 _FRONT_SIZE = 300  # trade-offs of drop against cost that are kept for each cable
+_SETS = 6000  # sets of types that are ranked at each size
+_TIED_SETS = 6  # are sized in full where there are ties, which is slow
 
 # Worst drop beyond a point, cost beyond it, and the type of each cable there (-1 elsewhere).
 _Front = tuple[Floats, Floats, Ints]
 
 
+class _Sized(NamedTuple):
+    sagging: int  # feeders beyond the limit of the voltage drop
+    cost: float
+    types: Ints
+    costs: Floats
+
+
 def choose_types(study: Study, network: Network, cable_m: Floats) -> list[int]:
     """Keep the types that are set and choose the others. Where no type is legal, take the nearest to it."""
+    stated = [cable.type_index for cable in network.cables if cable.type_index is not None]
+    if len(stated) == len(network.cables):
+        return stated
     # Length says nothing about types, so a shortest layout gets those that cost least over its life.
     rates = rates_of(study, "capex" if study.settings.objective == "capex" else "lifecycle")
-    lengths = np.maximum(cable_m, 1e-9)
+    lengths, production = np.maximum(cable_m, 1e-9), study.production
     amps = np.array([study.design_a[carried].sum() for carried in network.carried])
-    squares = np.array([study.production.mean_square_kw2(carried) for carried in network.carried])
-    costs = type_costs(study, rates, amps, squares, max(network.feeders, 1)) * lengths[:, None]
+    means = np.array([production.mean_kw[carried].sum() for carried in network.carried])
+    squares = np.array([production.mean_square_kw2(carried) for carried in network.carried])
+    costs = type_costs(study, rates, amps, means, squares, max(network.feeders, 1)) * lengths[:, None]
     for index, cable in enumerate(network.cables):
         if cable.type_index is not None:
             costs[index] = np.where(np.arange(costs.shape[1]) == cable.type_index, 0, np.inf)
-    drops = np.outer(amps * lengths, study.drop_per_amp_m)
-    types = np.zeros(len(lengths), int)
-    for number in set(network.feeder):
-        own = np.flatnonzero(np.equal(network.feeder, number))
-        below = [max(network.downstream[index] - own[0], -1) for index in own]
-        types[own] = cheapest_within_drop(costs[own], drops[own], below, study.settings.max_voltage_drop)[0]
-    return types.tolist()
+    drops, switchings = np.outer(amps * lengths, study.drop_per_amp_m), switchings_of(study, network)
+    ties = TieSizing(study, rates, network, switchings, lengths, drops) if len(switchings) else None
+
+    def sized(costs: Floats) -> _Sized:
+        types, sagging = costs.argmin(axis=1), 0
+        for head in network.heads:
+            own = np.flatnonzero(np.equal(network.feeder, network.feeder[head]))
+            below = [max(network.downstream[index] - head, -1) for index in own]
+            types[own], kept = cheapest_within_drop(
+                costs[own], drops[own], below, study.settings.max_voltage_drop
+            )
+            sagging += not kept
+        types, costs = ties.improve(costs, types) if ties else (types, costs)
+        return _Sized(sagging, float(costs[np.arange(len(types)), types].sum()), types, costs)
+
+    free, most = sized(costs), study.settings.max_cable_types
+    if most is None or len(set(free.types.tolist())) <= most:
+        return free.types.tolist()
+    best = None
+    for floor, kinds in cheapest_sets(free.costs, most)[: _TIED_SETS if ties else None]:
+        if best and not best.sagging and floor >= best.cost:
+            break
+        found = sized(np.where(np.isin(np.arange(costs.shape[1]), kinds), costs, np.inf))
+        best = found if best is None or found[:2] < best[:2] else best
+    return (best or free).types.tolist()
 
 
-def type_costs(study: Study, rates: Rates, amps: Floats, squares_kw2: Floats, feeders: float) -> Floats:
+def cheapest_sets(costs: Floats, size: int) -> list[tuple[float, list[int]]]:
+    """Sets of this many types (columns) that serve every cable (rows), with their cost, cheapest first.
+
+    Sets grow a type at a time. Only where there are thousands are the dearest let go on the way.
+    """
+    usable = np.flatnonzero(np.isfinite(costs).any(axis=0)).tolist()
+    unserved = 2 * np.abs(costs[np.isfinite(costs)]).sum() + 1
+    by_type, sets = np.minimum(costs, unserved).T, [list[int]()]
+    for _ in range(min(size, len(usable))):
+        grown = {
+            frozenset([*kinds, k]) for kinds in sets[: _SETS // len(usable)] for k in usable if k not in kinds
+        }
+        sets = sorted(map(sorted, grown))
+        totals = reduce(np.minimum, (by_type[column] for column in np.transpose(sets))).sum(axis=1)
+        sets, totals = [sets[i] for i in np.argsort(totals, kind="stable")], np.sort(totals)
+    return [
+        (total, kinds) for total, kinds in zip(totals.tolist(), sets, strict=True) if total < unserved / 2
+    ]
+
+
+def type_costs(
+    study: Study, rates: Rates, amps: Floats, mean_kw: Floats, squares_kw2: Floats, feeders: float
+) -> Floats:
     """What sizing minimises, for a metre of each type: infinite where a type cannot carry the current."""
-    costs = rates.metre(squares_kw2, feeders)
+    costs = rates.metre(mean_kw, squares_kw2, feeders)
     if study.settings.ignore_losses:
         costs = np.broadcast_to([t.section_mm2 for t in study.catalogue.types], costs.shape)
     needed = np.minimum(amps, rates.capacity_a.max())

@@ -9,14 +9,15 @@ import numpy as np
 
 from ..settings import Settings
 from .arrays import Floats
-from .cables import Catalogue
+from .cables import CableType, Catalogue
 from .site import Site
 from .turbine import Turbine
 from .wakes import waked_speed_ms
 from .wind import Climate
 
 HOURS_PER_YEAR = 8760
-_COPPER_XLPE_K = 143  # A·√s per mm² that a copper conductor in XLPE withstands
+_XLPE_K = {"copper": 143, "aluminium": 94}  # A·√s per mm² that a conductor in XLPE withstands
+_WIND_CLASSES = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,9 @@ class Study:
         """The same farm under other settings. They must not touch the wakes, which are kept."""
         other = replace(self, settings=replace(self.settings, **changes))
         other.__dict__["production"] = self.production
+        other.__dict__.update(
+            {name: vars(self)[name] for name in ("power_kw", "wind_classes") if name in vars(self)}
+        )
         return other
 
     @property
@@ -64,10 +68,51 @@ class Study:
     @cached_property
     def production(self) -> Production:
         scale, share = self.rated_kw / self.turbine.rated_kw, self.climate.probability
-        speed = waked_speed_ms(self.site.turbines_xy, self.turbine, self.climate, self.settings.wake_decay)
-        power = self.turbine.power_at(speed) * scale
+        power = self.power_kw if self.may_tie else self._waked_kw()
         unwaked = share @ self.turbine.power_at(self.climate.speed_ms) * scale
         return Production(share @ power, unwaked, (power.T * share) @ power)
+
+    def _waked_kw(self) -> Floats:
+        speed = waked_speed_ms(self.site.turbines_xy, self.turbine, self.climate, self.settings.wake_decay)
+        return self.turbine.power_at(speed) * (self.rated_kw / self.turbine.rated_kw)
+
+    @cached_property
+    def power_kw(self) -> Floats:
+        """By scenario and turbine. It can be large, and only ties need it kept."""
+        return self._waked_kw()
+
+    @cached_property
+    def wind_classes(self) -> tuple[Floats, Floats]:
+        """`power_kw` averaged over classes of the farm's output, and their probabilities, for estimates."""
+        output = self.power_kw.sum(axis=1) / self.rated_kw.sum()
+        shares = (
+            np.rint(output * (_WIND_CLASSES - 1)) == np.arange(_WIND_CLASSES)[:, None]
+        ) * self.climate.probability
+        shares = shares[shares.any(axis=1)]
+        return shares @ self.power_kw / shares.sum(axis=1, keepdims=True), shares.sum(axis=1)
+
+    @property
+    def may_tie(self) -> bool:
+        return self.settings.allow_ties or self.settings.topology == "ring"
+
+    @property
+    def feeder_limits(self) -> list[int | None]:
+        """For each substation. None is "auto"."""
+        usual = self.settings.max_feeders if isinstance(self.settings.max_feeders, int) else None
+        return [self.site.feeder_limits.get(name, usual) for name in self.site.substation_ids]
+
+    @cached_property
+    def capacities_kw(self) -> Floats:
+        """The most rated power at each substation, which may be infinite."""
+        usual = self.settings.substation_capacity_mw or math.inf
+        return 1000 * np.array(
+            [self.site.capacities_mw.get(name, usual) for name in self.site.substation_ids], float
+        )
+
+    @cached_property
+    def carrying_a(self) -> Floats:
+        """For each cable type, the current that its ampacity allows with the margin."""
+        return np.array([kind.ampacity_a for kind in self.catalogue.types]) / self.settings.ampacity_margin
 
     @property
     def amps_per_kw(self) -> float:
@@ -79,9 +124,14 @@ class Study:
         power = self.production.mean_kw if self.settings.size_for == "mean" else self.rated_kw
         return power * self.amps_per_kw
 
-    @property
-    def min_section_mm2(self) -> float:
-        return 1000 * self.settings.fault_current_ka * math.sqrt(self.settings.fault_seconds) / _COPPER_XLPE_K
+    def min_section_mm2(self, kind: CableType) -> float:
+        """The least that withstands a short circuit, in this type's material."""
+        return (
+            1000
+            * self.settings.fault_current_ka
+            * math.sqrt(self.settings.fault_seconds)
+            / _XLPE_K[kind.material]
+        )
 
     @cached_property
     def drop_per_amp_m(self) -> Floats:
@@ -105,4 +155,5 @@ class Study:
 
     def spacing_m(self, depth_m: Any) -> Any:
         """The distance that two cables keep at this depth."""
-        return self.settings.spacing_depth_factor * (depth_m + self.settings.high_water_m)
+        spacing_m = self.settings.spacing_depth_factor * (depth_m + self.settings.high_water_m)
+        return np.minimum(spacing_m, self.settings.max_spacing_m or math.inf)

@@ -15,11 +15,11 @@ def fewest_feeders(study: Study) -> int:
     settings, rates = study.settings, rates_of(study)
     capacity_a, amps = rates.capacity_a.max(), study.design_a
     if capacity_a < 0:
-        largest = max(kind.section_mm2 for kind in study.catalogue.types)
+        largest = max(study.catalogue.types, key=lambda kind: kind.section_mm2 / study.min_section_mm2(kind))
         raise NoLayoutError(
             f"A fault of {settings.fault_current_ka:g} kA for {settings.fault_seconds:g} s needs "
-            f"{study.min_section_mm2:.0f} mm²; the largest cable has {largest:g} mm². Add a larger cable, "
-            "or lower fault_current_ka or fault_seconds.",
+            f"{study.min_section_mm2(largest):.0f} mm²; the largest cable has {largest.section_mm2:g} mm². "
+            "Add a larger cable, or lower fault_current_ka or fault_seconds.",
             "short_circuit",
         )
     if amps.max() > capacity_a:

@@ -29,6 +29,7 @@ class Run:
         self, study: Study, max_feeders: int, clock: Clock, threads: int, may_give_up: bool = False
     ) -> None:
         self.study, self.max_feeders, self.clock, self.threads = study, max_feeders, clock, threads
+        self.bays = np.array([limit or max_feeders for limit in study.feeder_limits])  # at each substation
         self.rates, self.zones = rates_of(study), Zones(study.site)
         check_open_water(study.site, self.zones)
         self.rng = np.random.default_rng(study.settings.seed)

@@ -46,6 +46,26 @@ class Settings:
     exclusions: Any = _declare(
         "site", "layers", (), "Exclusion zones", "Polygons, lines or points that cables keep out of."
     )
+    cost_zones: Any = _declare(
+        "site", "layers", (), "Cost zones", "Polygons in which laying costs more, by a factor."
+    )
+    crossings: Any = _declare(
+        "site",
+        "layers",
+        (),
+        "Lines to cross",
+        "Pipelines and others' cables, which may be crossed at a price.",
+    )
+    landfall: Any = _declare(
+        "site", "layer", None, "Landfall", "Points on the shore that placed substations are drawn toward."
+    )
+    locked_cables: Any = _declare(
+        "site",
+        "layer",
+        None,
+        "Locked cables",
+        "Lines that stay in the layout as drawn, with any types that they state.",
+    )
     depth: Any = _declare(
         "site",
         "depth",
@@ -148,6 +168,9 @@ class Settings:
     spacing_depth_factor: float = _declare(
         "site", "number", 2.0, "Cable spacing", "Cables stay this many water depths apart.", "× depth", 0, 20
     )
+    max_spacing_m: float | None = _declare(
+        "site", "number", None, "Greatest spacing", "Caps the spacing in deep water.", "m", 1, 20000
+    )
     approach_radius_m: float = _declare(
         "site",
         "number",
@@ -177,6 +200,60 @@ class Settings:
         "m",
         0,
         10000,
+    )
+    cost_factor: float | None = _declare(
+        "site",
+        "number",
+        None,
+        "Cost factor",
+        "Multiplies the laying price in cost zones that have no factor of their own.",
+        "",
+        1,
+        1000,
+    )
+    cost_factor_field: str | None = _declare(
+        "site",
+        "text",
+        None,
+        "Cost factor field",
+        "The cost zones' field of factors. Without it, `factor` is read.",
+    )
+    crossing_price_field: str | None = _declare(
+        "site",
+        "text",
+        None,
+        "Crossing price field",
+        "A field of each line's price, used in place of the constant where it is filled.",
+    )
+    crossing_corridor_m: float = _declare(
+        "site",
+        "number",
+        50.0,
+        "Crossing corridor",
+        "A cable comes this near a line only to cross it.",
+        "m",
+        1,
+        2000,
+    )
+    min_crossing_angle_deg: float = _declare(
+        "site",
+        "number",
+        45.0,
+        "Least crossing angle",
+        "A cable meets a line at this angle or more.",
+        "°",
+        10,
+        89,
+    )
+    max_slope_deg: float | None = _declare(
+        "site",
+        "number",
+        None,
+        "Steepest slope",
+        "No cable runs over a steeper cell of the depth raster.",
+        "°",
+        0.1,
+        89,
     )
     snap_tolerance_m: float = _declare(
         "site",
@@ -318,8 +395,83 @@ class Settings:
         "choice",
         "branched",
         "Topology",
-        "`radial` lets at most one cable come into a turbine.",
-        choices=("branched", "radial"),
+        "`radial` lets at most one cable come into a turbine. `ring` ties strings in pairs at their ends.",
+        choices=("branched", "radial", "ring"),
+    )
+    allow_ties: bool = _declare(
+        "electrical", "flag", False, "Allow ties", "Lay normally open cables between turbines where they pay."
+    )
+    redundancy: float = _declare(
+        "electrical",
+        "number",
+        0.0,
+        "Redundancy",
+        "With a cable out and a tie closed, every cable carries this share of its new design current.",
+        "share",
+        0,
+        1,
+    )
+    slack: float = _declare(
+        "electrical", "number", 0.0, "Slack", "Cable beyond the route's length.", "share", 0, 0.5
+    )
+    end_allowance_m: float = _declare(
+        "electrical", "number", 0.0, "Cable at each end", "For the way into a structure.", "m", 0, 5000
+    )
+    end_depth_factor: float = _declare(
+        "electrical",
+        "number",
+        0.0,
+        "Cable at each end, by depth",
+        "For the way up from the seabed.",
+        "× depth",
+        0,
+        10,
+    )
+    max_cables_per_turbine: int | None = _declare(
+        "electrical",
+        "integer",
+        None,
+        "Cables at a turbine",
+        "The most that end at one, ties included.",
+        "",
+        1,
+        20,
+    )
+    max_cable_types: int | None = _declare(
+        "electrical",
+        "integer",
+        None,
+        "Cable types",
+        "The most that are used. The search chooses among the catalogue's.",
+        "",
+        1,
+        100,
+    )
+    min_turbines_per_feeder: int | None = _declare(
+        "electrical",
+        "integer",
+        None,
+        "Fewest turbines on a feeder",
+        "With the most, it balances the feeders.",
+        "",
+        1,
+        2000,
+    )
+    max_turbines_per_feeder: int | None = _declare(
+        "electrical",
+        "integer",
+        None,
+        "Most turbines on a feeder",
+        "Even where a cable could carry more.",
+        "",
+        1,
+        2000,
+    )
+    max_cable_length_m: float | None = _declare(
+        "electrical", "number", None, "Longest cable", "With its slack and ends.", "m", 100, 1000000
+    )
+    substation_capacity_mw: float | None = _declare(
+        "electrical", "number", None, "Substation capacity", "The most rated power at each.", "MW", 1, 20000
     )
     max_voltage_drop: float = _declare(
         "electrical",
@@ -356,6 +508,36 @@ class Settings:
     laying_price_per_m: float = _declare(
         "economics", "number", 300.0, "Laying price", "For each metre of route.", "currency/m", 0, 1e9
     )
+    termination_price: float = _declare(
+        "economics",
+        "number",
+        0.0,
+        "Termination price",
+        "For each end of a cable.",
+        "currency",
+        0,
+        1000000000000.0,
+    )
+    crossing_price: float = _declare(
+        "economics",
+        "number",
+        0.0,
+        "Crossing price",
+        "For each crossing of a line.",
+        "currency",
+        0,
+        1000000000000.0,
+    )
+    export_price_per_m: float = _declare(
+        "economics",
+        "number",
+        0.0,
+        "Export price",
+        "For each metre from a substation to the nearest landfall.",
+        "currency/m",
+        0,
+        1000000000.0,
+    )
     discount_rate: float = _declare("economics", "number", 0.08, "Discount rate", "Yearly.", "share", 0, 0.5)
     energy_price_per_kwh: float = _declare(
         "economics",
@@ -370,6 +552,14 @@ class Settings:
     lifetime_years: int = _declare(
         "economics", "integer", 20, "Lifetime", "Years of operation.", "years", 1, 100
     )
+    fault_model: str = _declare(
+        "economics",
+        "choice",
+        "average",
+        "Fault model",
+        "A fault loses an `average` feeder's power, as in the paper, or the power `carried`.",
+        choices=("average", "carried"),
+    )
     cable_failures_per_km_year: float = _declare(
         "economics", "number", 0.001, "Cable failure rate", "For each km of cable laid.", "1/(km·year)", 0, 1
     )
@@ -382,6 +572,9 @@ class Settings:
         "h",
         0,
         17520,
+    )
+    cable_repair_price: float = _declare(
+        "economics", "number", 0.0, "Cable repair price", "For each failure.", "currency", 0, 10000000000000.0
     )
     switchgear_failures_per_year: float = _declare(
         "economics", "number", 0.025, "Switchgear failure rate", "For each feeder.", "1/year", 0, 1

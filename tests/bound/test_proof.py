@@ -80,7 +80,7 @@ def cheapest_tree(study):
             costs = [
                 1 if objective == "length" else getattr(price(study, kind, used), term)
                 for kind in study.catalogue.types
-                if amps <= kind.ampacity_a and kind.section_mm2 >= study.min_section_mm2
+                if amps <= kind.ampacity_a and kind.section_mm2 >= study.min_section_mm2(kind)
             ]
             metres[key] = min(costs, default=math.inf)
         return metres[key]

@@ -32,6 +32,7 @@ def test_the_six_terms_match_a_calculation_by_hand():
         "faults": worth * 7500 * (0.001 * 1440 * 4.5 + 0.025 * 240),
         "maintenance": equipment * (0.01 + 0.8 * 0.0111),
         "decommissioning": 0.8 * (0.62 * 450_000 - copper_t * 30_800),
+        "export": 0,
     }
     result = string_of_two()
     assert result.cost.as_dict() == pytest.approx(expected | {"total": sum(expected.values())})
@@ -56,6 +57,8 @@ def test_the_searches_rates_add_up_to_the_final_price(objective):
     layout = straight_layout(study, [3, 3, 1], [0, 2, 1])
     rates, total = rates_of(study), 0
     for cable, carried in zip(layout.cables, ([0], [1, 2], [2]), strict=True):
-        total += cable.length_m * rates.metre(study.production.mean_square_kw2(carried), 2)[cable.type_index]
+        total += (
+            cable.length_m * rates.metre(0, study.production.mean_square_kw2(carried), 2)[cable.type_index]
+        )
     total += rates.fixed(measure_routes(study, [cable.path_xy for cable in layout.cables])).sum()
     assert total + 2 * rates.per_feeder + rates.constant == pytest.approx(assess(study, layout).objective)

@@ -54,8 +54,9 @@ def make_tariff(
     units, unit_a = load_units(study, rates)
     amps = unit_a * np.arange(units.sum() + 1)
     square_kw2 = amps**2 * study.production.products_kw2.sum() / amps[-1] ** 2
-    choice = type_costs(study, rates, amps, square_kw2, feeders).argmin(axis=1)
-    per_m = rates.metre(square_kw2, feeders)[np.arange(len(amps)), choice]
+    mean_kw = amps * study.production.mean_kw.sum() / amps[-1]
+    choice = type_costs(study, rates, amps, mean_kw, square_kw2, feeders).argmin(axis=1)
+    per_m = rates.metre(mean_kw, square_kw2, feeders)[np.arange(len(amps)), choice]
     capacity = int(min(rates.capacity_a.max() / unit_a, units.sum()))
     per_m = per_m + drop_weight * (per_m[capacity] + rates.route_per_m) * amps / amps[capacity]
     counts = np.maximum(np.arange(study.count + 2), 1)

@@ -77,7 +77,8 @@ def _price(
     squares = (
         (carries @ study.production.products_kw2[turbine[:, :, None], turbine[:, None, :]]) * carries
     ).sum(axis=2)
-    choice = type_costs(study, rates, amps, squares, feeders)
+    means = np.einsum("fij,fj->fi", carries, study.production.mean_kw[turbine])
+    choice = type_costs(study, rates, amps, means, squares, feeders)
     types = choice.argmin(axis=2)
     breaks = {"ampacity": amps.max(axis=1) > rates.capacity_a.max()}  # a check for each rule on a feeder
 
@@ -96,7 +97,9 @@ def _price(
             types[row, order] = cheapest_within_drop(
                 choice[row, order] * length[row, order, None], drops, below, limit
             )[0]
-    own = (length * (rates.per_m[types] + rates.per_m_kw2[types] * squares)).sum(axis=1) + rates.per_feeder
+    own = (
+        length * (rates.per_m[types] + rates.per_m_kw[types] * means + rates.per_m_kw2[types] * squares)
+    ).sum(axis=1) + rates.per_feeder
     faults = (length * rates.faults_per_m[types]).sum(axis=1)
     own += (graph.fixed[route] * used).sum(axis=1)
     broken = np.select(list(breaks.values()), list(breaks), "")

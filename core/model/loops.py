@@ -1,0 +1,71 @@
+"""Where to open the loops of a drawn layout that does not say."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+
+from .layout import LOOSE, Cable, Layout
+from .pricing import price_layout
+from .study import Study
+
+
+def open_loops(study: Study, layout: Layout) -> tuple[Layout, list[Cable]]:
+    """The layout with each loop opened where that costs least, and the cables that were opened.
+
+    Only a cable between two turbines whose `open` is not stated may be. One loop is moved at a time.
+    """
+    cables = layout.cables
+    ends = [(min(cable.source, study.count), min(cable.target, study.count)) for cable in cables]
+    closed = [i for i, cable in enumerate(cables) if not cable.open and LOOSE not in ends[i]]
+    free = {
+        i for i in closed if cables[i].open is None and max(ends[i]) < study.count and len(set(ends[i])) == 2
+    }
+    # The first guess opens each loop as far from a substation as it goes.
+    drawn = nx.Graph([ends[i] for i in closed])
+    drawn.add_node(study.count)
+    hops = nx.single_source_shortest_path_length(drawn, study.count)
+    closed = [i for i in closed if ends[i][0] in hops]
+    joined, tree, opened = nx.utils.UnionFind(), nx.Graph(), []
+    for i in sorted(closed, key=lambda i: (i in free, sum(hops[end] for end in ends[i]))):
+        if joined[ends[i][0]] != joined[ends[i][1]]:
+            joined.union(*ends[i])
+            tree.add_edge(*ends[i], cable=i)
+        elif i in free:
+            opened.append(i)
+
+    def with_open(indices: list[int]) -> list[Cable]:
+        return [replace(cable, open=True) if i in indices else cable for i, cable in enumerate(cables)]
+
+    # Feeders that no cable joins do not bear on each other's best opening.
+    links = nx.Graph([pair for pair in ends if LOOSE not in pair and max(pair) < study.count])
+    settled = turn = 0
+    while settled < len(opened):
+        tie, others = opened[turn], opened[:turn] + opened[turn + 1 :]
+        near = nx.node_connected_component(links, ends[tie][0])
+        loop = [tree.edges[pair]["cable"] for pair in nx.utils.pairwise(nx.shortest_path(tree, *ends[tie]))]
+        best = min(
+            [tie, *(i for i in loop if i in free)],
+            key=lambda i: _worth(study, layout, with_open([*others, i]), near),
+        )
+        if best != tie:
+            tree.remove_edge(*ends[best])
+            tree.add_edge(*ends[tie], cable=tie)
+        opened[turn], settled, turn = best, settled + 1 if best == tie else 1, (turn + 1) % len(opened)
+    return replace(layout, cables=tuple(with_open(opened))), [cables[i] for i in opened]
+
+
+def _worth(study: Study, layout: Layout, cables: list[Cable], turbines: set[int]) -> tuple[int, float]:
+    """The rules that the cables of these turbines break, then their cost."""
+    settings = study.settings
+    own = tuple(cable for cable in cables if {cable.source, cable.target} & turbines)
+    priced = price_layout(study, replace(layout, cables=own))
+    sizes = np.array([priced.cables[head].turbines for head in priced.network.heads])
+    broken = [
+        *(cable.load_pct * settings.ampacity_margin > 100 + 1e-7 for cable in priced.cables),
+        *(cable.drop_pct > 100 * settings.max_voltage_drop for cable in priced.cables),
+        *(priced.outages.redundancy < settings.redundancy - 1e-9),
+        *(sizes < (settings.min_turbines_per_feeder or 1)),
+        *(sizes > (settings.max_turbines_per_feeder or study.count)),
+    ]
+    return sum(broken), round(priced.cost.capex if settings.objective == "capex" else priced.cost.total, 2)
