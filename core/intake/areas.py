@@ -13,7 +13,7 @@ from ..model.arrays import Floats
 from ..model.findings import TOLERANCE_M
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from .coordinates import missing_the_farm
+from .coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
 from .door import Box, RawLayer
 from .fields import feature_names, find_field, listed, number, texts
 from .opening import BOUNDARY, EXCLUSIONS, SUBSTATION_AREA, Opener, Role
@@ -94,6 +94,22 @@ def _near(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -> tu
     return layer, near_in_plane(parts_for(layer, role, opener.remarks), layer, plane, box, opener.remarks)
 
 
+def why_nothing(layer: RawLayer, plane: Plane, box: Box) -> str:
+    """A sentence on a layer that gave no shape in the box. Raises unless it does lie elsewhere.
+
+    The vertices decide, so that a fault in cutting the shapes cannot pass for a layer that is far away.
+    """
+    sentence, xy = missing_the_farm(layer, plane), shapely.get_coordinates(layer.geometries)
+    xy = xy[distances_from_farm_m(fitting_degrees(xy, layer, plane.gis), plane) < NEAR_FARM_M]
+    xy, inner = plane.from_crs(xy, str(layer.crs)) if len(xy) else xy, grown(box, -_ROOM_M)
+    if ((xy > inner[:2]) & (xy < inner[2:])).all(axis=1).any():
+        raise InputError(
+            f"{layer.name} lies at the farm, but no shape that serves was read from it there. Check its "
+            "geometry and run again, or save it as a new file and give that."
+        )
+    return sentence
+
+
 def _outlines_filled(layer: RawLayer, remarks: Remarks) -> RawLayer:
     """Drawings often give an area as one closed line."""
     parts = split(layer.geometries)
@@ -110,7 +126,7 @@ def _polygons(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -
     parts = clipped(parts.where(parts.dimensions == 2), shapely.box(*box))
     if not len(parts):
         raise InputError(
-            f"{missing_the_farm(layer, plane)} Check its CRS, or give another layer as {role.key}."
+            f"{why_nothing(layer, plane, box)} Check its CRS, or give another layer as {role.key}."
         )
     return shapely.union_all(parts.shapes)
 
@@ -162,7 +178,9 @@ def _zones(settings: Settings, structures: Structures, window: Box, opener: Open
             parts, shapely.box(window[0] - wide, window[1] - wide, window[2] + wide, window[3] + wide)
         )
         if not len(parts):
-            remarks.warnings.append(f"{missing_the_farm(layer, plane)} It excludes nothing; check its CRS.")
+            remarks.warnings.append(
+                f"{why_nothing(layer, plane, window)} It excludes nothing; check its CRS."
+            )
             continue
         buffered = _buffered(layer, parts, buffers_m[parts.rows], structures)
         zones += list(clipped(buffered, shapely.box(*window)).shapes)
