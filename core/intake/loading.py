@@ -85,13 +85,13 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
     lines, rows = _lines(layer, loaded.structures, remarks)
 
     substations = substations_beside(source, gis) if substations is None else substations
-    substations_xy = None
+    substations_xy, outlines = None, loaded.structures.outlines
     if substations is not None:
         used = site.places_substations  # fixed ones are only compared with them
         points = read_substations(
             substations, plane, opener if used else replace(opener, remarks=Remarks()), used
         )
-        substations_xy = points.xy
+        substations_xy, outlines = points.xy, points.outlines if used else outlines
         if used and settings.place_substations in (None, len(points.ids)):
             site = replace(site, substation_ids=apart_from(points.ids, site.turbine_ids))
 
@@ -112,7 +112,9 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
     if settings.cable_type_field is not None:
         field = need_field(layer, settings.cable_type_field, "site.cable_type_field")
     type_names = [name or None for name in (texts(layer, field, rows) if field else [""] * len(rows))]
-    layout, warnings = trace_layout(study, lines, type_names, feature_names(layer, rows), substations_xy)
+    layout, warnings = trace_layout(
+        study, lines, type_names, feature_names(layer, rows), substations_xy, outlines=outlines
+    )
     if field:
         warnings += _overruled_sections(layer, field, rows, study.catalogue)
     notes = [note for note in study.notes if note != ONE_PLACED] + remarks.notes

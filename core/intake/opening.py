@@ -148,9 +148,10 @@ class Opener:
         folders = [folder or "" for folder in layer.fields.get("folder", [])]
         kinds = dict.fromkeys(folders, "")
         if name is None:
-            wanted = np.isin(shapely.get_dimensions(layer.geometries), [KINDS.index(k) for k in role.kinds])
-            kinds = {folder: "" for folder, fits in zip(folders, wanted, strict=True) if fits}
-            if len(kinds) < 2 or sum(bool(re.search(role.words, normalise(folder))) for folder in kinds) != 1:
+            dimensions = shapely.get_dimensions(layer.geometries).tolist()
+            found = [(folder, KINDS[d]) for folder, d in zip(folders, dimensions, strict=True) if d >= 0]
+            kinds = dict(found) | {folder: "" for folder, kind in found if kind in role.kinds}
+            if len(kinds) < 2 or len(_named_for(role, kinds)) != 1:
                 return layer
         chosen = self._choose(kinds, name, role, layer.name)
         rows = [row for row, folder in enumerate(folders) if folder == chosen]
@@ -170,7 +171,7 @@ class Opener:
         if len(kinds) == 1:
             return next(iter(kinds))
         fitting = [layer for layer, kind in kinds.items() if kind in ("", *role.kinds)]
-        named = [layer for layer in fitting if re.search(role.words, normalise(layer))]
+        named = _named_for(role, kinds)
         exact = [layer for layer in named if layer.casefold() in (role.key.partition(".")[2], "cables")]
         chosen = exact or named or fitting
         if len(chosen) != 1:
@@ -185,6 +186,16 @@ class Opener:
         else:
             self.remarks.notes.append(f"{remark}.")
         return chosen[0]
+
+
+def _named_for(role: Role, kinds: dict[str, str]) -> list[str]:
+    named = [layer for layer in kinds if re.search(role.words, normalise(layer))]
+    fitting = [layer for layer in named if kinds[layer] in ("", *role.kinds)]
+    if role is SUBSTATIONS and not fitting:  # they may be drawn as outlines
+        return [
+            layer for layer in named if kinds[layer] == "polygon" and not re.search("(?i)area|zone", layer)
+        ]
+    return fitting
 
 
 def existing(path: Path, key: str) -> Path:

@@ -21,13 +21,16 @@ from .door import RawLayer
 from .fields import guessed_ids, listed, named_ids, texts, tidy
 from .opening import SUBSTATIONS, TURBINES, Opener
 from .plane import EARTH_RADIUS_M, Plane, globe_xyz, place_name, unwrap
-from .shapes import parts_for
+from .platforms import platforms
+from .shapes import Parts, parts_for
+from .snapping import Outlines
 
 MAX_SUBSTATIONS = int(SETTINGS["place_substations"].high or 0)
 MAX_FARM_RADIUS_M = 1_000_000.0
 ONE_PLACED = "No substation is given, so one is placed. See site.substations and site.place_substations."
 _SAME_SPOT_M = 1.0
 _STRAY_M, _REMOTE_M = 30_000.0, 5_000.0  # a few points this far from the rest are refused, or warned of
+_SPACING_M = (10.0, 20_000.0)  # far beyond what any farm has between neighbours, either way
 _FAR_SUBSTATION_M = 30_000.0
 _SCALE_ERROR = 0.001
 _SUBSTATION_WORDS = re.compile(
@@ -38,12 +41,13 @@ _SUBSTATION_WORDS = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`rows` are the features of `layer` that the points belong to."""
+    """`rows` are the features of `layer` that the points belong to. Substations may have `outlines`."""
 
     layer: RawLayer
     xy: Floats
     ids: tuple[str, ...]
     rows: Ints
+    outlines: Outlines = ()
 
     def where(self, kept: Flags) -> "Points":
         ids = tuple(name for name, keep in zip(self.ids, kept, strict=True) if keep)
@@ -58,6 +62,7 @@ class Structures:
     turbines: Points
     substations_xy: Floats
     substation_ids: tuple[str, ...]
+    outlines: Outlines = ()
 
     @property
     def xy(self) -> Floats:
@@ -73,7 +78,7 @@ def read_structures(settings: Settings, opener: Opener) -> Structures:
     if settings.turbines is None:
         raise InputError("There are no turbines. Give a point layer as site.turbines.")
     remarks, layer = opener.remarks, opener.open(settings.turbines, TURBINES)
-    points = _points(layer, settings.id_field, "T", remarks)
+    points = _points(layer, parts_for(layer, TURBINES, remarks), settings.id_field, "T", remarks)
     picked = _picked(points, settings.substation_ids)
     if (count := int((~picked).sum())) > MAX_TURBINES:
         raise InputError(
@@ -83,23 +88,25 @@ def read_structures(settings: Settings, opener: Opener) -> Structures:
     points = Points(layer, plane.anchor(points.xy, plane.crs), points.ids, points.rows)
     turbines, among = points.where(~picked), points.where(picked)
     _warn_of_substations(turbines, remarks)
-    xy, ids = among.xy, among.ids
+    xy, ids, outlines = among.xy, among.ids, among.outlines
     if settings.substations is not None:
         fixed = read_substations(settings.substations, plane, opener)
         again = cdist(xy, fixed.xy).min(axis=1) < _SAME_SPOT_M
         xy, ids = np.vstack([fixed.xy, xy[~again]]), fixed.ids + among.where(~again).ids
+        outlines = fixed.outlines
     if not len(xy):
         ids = placed_ids(settings.place_substations or 1)
         if settings.place_substations is None:
             remarks.notes.append(ONE_PLACED)
-    structures = Structures(plane, turbines, xy, apart_from(ids, turbines.ids))
+    structures = Structures(plane, turbines, xy, apart_from(ids, turbines.ids), outlines)
     _check_positions(structures, remarks)
     return structures
 
 
 def read_substations(source: Any, plane: Plane, opener: Opener, anchored: bool = True) -> Points:
     layer = opener.open(source, SUBSTATIONS)
-    points = _points(layer, None, "OSS", opener.remarks)
+    centres, outlines = platforms(layer, opener.gis, opener.remarks)
+    points = _points(layer, centres, None, "OSS", opener.remarks)
     if len(points.xy) > MAX_SUBSTATIONS:
         raise InputError(
             f"{layer.name} has {len(points.xy):,} substations; the limit is {MAX_SUBSTATIONS}. "
@@ -113,7 +120,8 @@ def read_substations(source: Any, plane: Plane, opener: Opener, anchored: bool =
             f"{listed(points.where(far).ids)} in {layer.name}: far from the farm. Move or delete each."
         )
     to_plane = plane.anchor if anchored else plane.from_crs
-    return Points(layer, to_plane(points.xy, str(layer.crs)), points.ids, points.rows)
+    in_plane = shapely.transform(outlines, lambda xy: plane.from_crs(xy, str(layer.crs)) if len(xy) else xy)
+    return Points(layer, to_plane(points.xy, str(layer.crs)), points.ids, points.rows, tuple(in_plane))
 
 
 def placed_ids(count: int) -> tuple[str, ...]:
@@ -131,8 +139,7 @@ def apart_from(substation_ids: tuple[str, ...], turbine_ids: tuple[str, ...]) ->
     return tuple(ids)
 
 
-def _points(layer: RawLayer, id_field: str | None, prefix: str, remarks: Remarks) -> Points:
-    parts = parts_for(layer, TURBINES if prefix == "T" else SUBSTATIONS, remarks)
+def _points(layer: RawLayer, parts: Parts, id_field: str | None, prefix: str, remarks: Remarks) -> Points:
     features, counts = np.unique(parts.rows, return_counts=True)
     rows = features.tolist()
     names = named_ids(layer, id_field, rows) if id_field else guessed_ids(layer, rows, prefix, remarks)
@@ -196,6 +203,7 @@ def _plane_for(points: Points, is_turbine: Flags, opener: Opener) -> Plane:
             f"{layer.name} has stray points, far from the rest of the farm: {listed(places)}. "
             "Move or delete each."
         )
+    _check_spacing(xyz[is_turbine], layer, opener)
     if (remote := _isolated(xyz[is_turbine], _REMOTE_M)).any():
         remarks.warnings.append(
             f"In {layer.name}, check the position of {listed(points.where(is_turbine).where(remote).ids)}: "
@@ -214,6 +222,20 @@ def _plane_for(points: Points, is_turbine: Flags, opener: Opener) -> Plane:
         )
     east_longitudes = info.geographic and bool(points.xy[:, 0].max() > 180)
     return Plane(opener.gis, str(layer.crs), longitude, latitude, east_longitudes=east_longitudes)
+
+
+def _check_spacing(xyz: Floats, layer: RawLayer, opener: Opener) -> None:
+    """Coordinates in the wrong unit keep the farm's shape, but not its size."""
+    gaps_m = cKDTree(xyz).query(xyz, 2)[0][:, 1]
+    spacing_m = float(np.median(gaps_m))
+    if len(xyz) < 2 or spacing_m == 0 or _SPACING_M[0] <= spacing_m <= _SPACING_M[1]:
+        return
+    apart = f"{spacing_m / 1000:,.0f} km" if spacing_m > 1000 else f"{spacing_m:.2g} m"
+    raise InputError(
+        f"Neighbouring turbines in {layer.name} are {apart} apart, as in no wind farm. Check that the "
+        f"coordinates are in the unit of their CRS, {opener.gis.describe_crs(str(layer.crs)).name}, "
+        "and not, say, in kilometres, and that each point is a turbine."
+    )
 
 
 def _isolated(xyz: Floats, gap_m: float) -> Flags:

@@ -15,6 +15,7 @@ from ..model.cables import Catalogue
 from ..model.findings import TOLERANCE_M
 from ..model.layout import LOOSE, Cable, Layout
 from ..model.study import Study
+from .snapping import ON_STRUCTURE_M, Outlines, Targets
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _SECTION = re.compile(rf"(?:[13] ?[x×] ?){{0,2}}({_NUMBER}) ?(?:mm\^?2|mm²|sqmm)?")
@@ -28,73 +29,63 @@ class _Line:
     label: str
 
 
-class _Structures:
-    def __init__(self, xy: Floats, reach_m: float) -> None:
-        self.xy, self.reach_m, self._tree = xy, reach_m, cKDTree(xy)
-
-    def at_ends(self, line: _Line) -> list[int]:
-        gaps, nodes = self._tree.query(line.path_xy[[0, -1]])
-        return np.where(gaps <= self.reach_m, nodes, LOOSE).tolist()
-
-    def gaps_m(self, node: int, path_xy: Floats) -> Floats:
-        return np.hypot(*(path_xy - self.xy[node]).T)
-
-    def swallow(self, line: _Line) -> bool:
-        """Whether the line never leaves one structure."""
-        first, last = self.at_ends(line)
-        return first == last != LOOSE and self.gaps_m(first, line.path_xy).max() <= self.reach_m
-
-    def ending_at(self, node: int, path_xy: Floats) -> Floats:
-        """An end that misses its structure is redrawn from the last vertex that is out of reach."""
-        if node == LOOSE:
-            return path_xy
-        gaps = self.gaps_m(node, path_xy)
-        beyond = np.flatnonzero(gaps[:-1] > (self.reach_m if gaps[-1] > TOLERANCE_M else TOLERANCE_M))
-        return np.vstack([path_xy[: beyond.max(initial=0) + 1], self.xy[node]])
-
-
 def trace_layout(
     study: Study,
     lines: Sequence[shapely.LineString],
     type_names: Sequence[str | None],
     labels: Sequence[str],
     substations_xy: Floats | None,
+    *,
+    outlines: Outlines = (),
 ) -> tuple[Layout, list[str]]:
     """The layout that lines in the farm's plane draw, and warnings that say how they were read.
 
-    `labels` name the lines in messages. Faults of the layout itself are kept, for `assess` to find.
+    `labels` name the lines in messages. `outlines` are the substations', where they are drawn so.
+    Faults of the layout itself are kept, for `assess` to find.
     """
     warnings: list[str] = []
-    reach_m = max(study.settings.snap_tolerance_m, TOLERANCE_M)
+    tolerance_m = study.settings.snap_tolerance_m
     pieces = _pieces(study.catalogue, lines, type_names, labels, warnings)
-    substations_xy = _substations(study, pieces, substations_xy, reach_m, warnings)
-    structures = _Structures(np.vstack([study.site.turbines_xy, substations_xy]), reach_m)
+    substations_xy = _substations(study, pieces, substations_xy, warnings)
+    targets = Targets(study.site.turbines_xy, substations_xy, tolerance_m, outlines)
 
-    if stubs := [piece.label for piece in pieces if structures.swallow(piece)]:
-        warnings.append(f"Left out, as within {reach_m:g} m of one structure throughout: {_some(stubs)}.")
-    pieces = [piece for piece in pieces if not structures.swallow(piece)]
-    joined = _join(pieces, structures, study.catalogue, warnings)
+    if stubs := [piece for piece in pieces if targets.swallow(piece.path_xy)]:
+        warnings.append(f"Left out, as near one structure throughout: {_some([s.label for s in stubs])}.")
+    joined = _join([piece for piece in pieces if piece not in stubs], targets, study.catalogue, warnings)
     cables: list[Cable] = []
     moves_m = [0.0]
-    for line, stops in zip(joined, _stops(study, joined, structures, warnings), strict=True):
-        for source, target, path_xy in _cut(line, structures.at_ends(line), stops):
-            snapped = structures.ending_at(source, structures.ending_at(target, path_xy)[::-1])[::-1]
-            moves_m += np.hypot(*(snapped[[0, -1]] - path_xy[[0, -1]]).T).tolist()
-            cables.append(Cable(source, target, snapped, line.type_index))
+    for line, stops in zip(joined, _stops(study, joined, targets, warnings), strict=True):
+        for source, target, path_xy in _cut(line, targets.at_ends(line.path_xy), stops):
+            ends = zip((source, target), path_xy[[0, -1]], strict=True)
+            moves_m += [targets.gaps_m(node, xy[None])[0] for node, xy in ends if node != LOOSE]
+            cables.append(Cable(source, target, path_xy, line.type_index))
+    cables = targets.snapped(cables)
 
+    advice = _near_misses(cables, targets)
     if all(cable.source == cable.target == LOOSE for cable in cables):
         raise InputError(
-            f"No line of the layout leads to within {reach_m:g} m of a turbine or substation. Check that "
-            "it belongs to this farm and has the right CRS, or raise site.snap_tolerance_m."
+            f"No line of the layout leads to within {tolerance_m:g} m of a turbine or substation. "
+            + (advice or "Check that it belongs to this farm and has the right CRS.")
         )
     if moved := sum(move > _NOTABLE_SNAP_M for move in moves_m):
         warnings.append(f"Cable ends moved onto their structures: {moved}, by at most {max(moves_m):.1f} m.")
+    if max(moves_m) > targets.reach_m:
+        warnings[-1] += " At a substation, twice site.snap_tolerance_m counts as the platform's edge."
+    if advice:
+        warnings.append(advice)
     if untyped := sum(cable.type_index is None for cable in cables):
         warnings.append(
             f"The layout gives no type for {untyped} of its {len(cables)} cables, so the best was chosen. "
             "To price its own types, fill the field `cable_type` or name one in site.cable_type_field."
         )
     return Layout(substations_xy, tuple(cables)), warnings
+
+
+def _near_misses(cables: list[Cable], targets: Targets) -> str:
+    nodes = np.array([(cable.source, cable.target) for cable in cables], int).reshape(-1)
+    ends_xy = np.array([cable.path_xy[[0, -1]] for cable in cables]).reshape(-1, 2)
+    missed = np.setdiff1d(np.arange(len(targets.xy)), nodes).tolist()
+    return targets.near_misses(ends_xy[nodes == LOOSE], missed, [cable.path_xy for cable in cables])
 
 
 def _pieces(
@@ -151,10 +142,9 @@ def _plain(name: str) -> str:
     return f"{float(name.replace(',', '.')):.12g}" if re.fullmatch(_NUMBER, name) else name
 
 
-def _substations(
-    study: Study, pieces: list[_Line], drawn_xy: Floats | None, reach_m: float, warnings: list[str]
-) -> Floats:
+def _substations(study: Study, pieces: list[_Line], drawn_xy: Floats | None, warnings: list[str]) -> Floats:
     site, wanted = study.site, len(study.site.substation_ids)
+    reach_m = study.settings.snap_tolerance_m + TOLERANCE_M
     drawn_xy = np.empty((0, 2)) if drawn_xy is None else np.asarray(drawn_xy, float)
     if not site.places_substations:
         if len(drawn_xy) and cKDTree(site.substations_xy).query(drawn_xy)[0].max() > reach_m:
@@ -176,10 +166,12 @@ def _substations(
         places = [place for place in places if len(place) > 2]
     # A chain of short pieces also makes a cluster of ends, but a long one.
     if len(places) != wanted or any(np.ptp(ends_xy[place], axis=0).max() > 2 * reach_m for place in places):
+        turbines = Targets(site.turbines_xy, drawn_xy, study.settings.snap_tolerance_m)
+        advice = turbines.near_misses(ends_xy)
         raise InputError(
             f"The study places {wanted} substation{'s' * (wanted > 1)}, the layout comes with no positions, "
             "and its lines do not show them beyond doubt. Give the positions as a point layer in "
-            "site.substations, in place of site.place_substations."
+            f"site.substations, in place of site.place_substations. {advice}".rstrip()
         )
     for name, place in zip(site.substation_ids, places, strict=True):
         warnings.append(f"Substation {name} is taken to stand where {len(place)} of the layout's lines end.")
@@ -192,15 +184,13 @@ def _clusters(points_xy: Floats, reach_m: float) -> list[list[int]]:
     return sorted(sorted(group) for group in nx.connected_components(graph))
 
 
-def _join(
-    pieces: list[_Line], structures: _Structures, catalogue: Catalogue, warnings: list[str]
-) -> list[_Line]:
+def _join(pieces: list[_Line], targets: Targets, catalogue: Catalogue, warnings: list[str]) -> list[_Line]:
     """Join pieces that meet two by two away from any structure. Piece i has ends 2i and 2i + 1."""
     ends_xy = np.array([piece.path_xy[[0, -1]] for piece in pieces]).reshape(-1, 2)
-    free = np.flatnonzero(np.equal([structures.at_ends(piece) for piece in pieces], LOOSE))
+    free = np.flatnonzero(np.equal([targets.at_ends(piece.path_xy) for piece in pieces], LOOSE))
     partner: dict[int, int] = {}
     # Exact joints first, since a piece may be shorter than the tolerance.
-    for reach_m in (TOLERANCE_M, structures.reach_m):
+    for reach_m in (TOLERANCE_M, targets.reach_m):
         groups = [free[group].tolist() for group in _clusters(ends_xy[free], reach_m)]
         for a, b in (group for group in groups if len(group) == 2):
             partner |= {a: b, b: a}
@@ -234,43 +224,42 @@ def _join(
 
 
 def _stops(
-    study: Study, lines: list[_Line], structures: _Structures, warnings: list[str]
+    study: Study, lines: list[_Line], targets: Targets, warnings: list[str]
 ) -> list[list[tuple[float, int]]]:
     """For each line, the structures that it connects on its way, by distance along it.
 
-    A line that passes a structure to which it has a path already is just a near miss: a feeder may pass
-    a turbine closely where the clearance allows it.
+    A vertex on a structure connects, and so does a line that comes closer to a substation than it may pass.
+    Any other pass connects unless that closes a loop: a feeder may just run close to a turbine.
     """
-    nodes = len(structures.xy)
+    nodes, clearance_m = len(targets.xy), study.settings.structure_clearance_m - TOLERANCE_M
     linked = nx.utils.UnionFind()
     linked.union(*range(study.count, nodes))
-    ends = [structures.at_ends(line) for line in lines]
-    for index, pair in enumerate(ends):
-        linked.union(nodes + index, *(node for node in pair if node != LOOSE))
-
-    shapes = np.array([shapely.LineString(line.path_xy) for line in lines], object)
-    points, passes = shapely.points(structures.xy), []
-    boxes = shapely.box(*(structures.xy - structures.reach_m).T, *(structures.xy + structures.reach_m).T)
-    for node, index in shapely.STRtree(shapes).query(boxes, "intersects").T.tolist():
-        gap_m, along_m = shapes[index].distance(points[node]), shapes[index].project(points[node])
-        if gap_m <= structures.reach_m and node not in ends[index] and 0 < along_m < shapes[index].length:
-            no_vertex = structures.gaps_m(node, lines[index].path_xy).min() > structures.reach_m
-            passes.append((no_vertex, gap_m, index, along_m, node))
+    passes = []
+    for index, line in enumerate(lines):
+        linked.union(nodes + index, *(node for node in targets.at_ends(line.path_xy) if node != LOOSE))
+        for visit in targets.visits(line.path_xy):
+            sure = visit.vertex_m <= ON_STRUCTURE_M or (
+                visit.node >= study.count and visit.gap_m < clearance_m
+            )
+            passes.append((not sure, np.isinf(visit.vertex_m), visit.gap_m, index, visit.along_m, visit.node))
 
     stops: list[list[tuple[float, int]]] = [[] for _ in lines]
     split, passed = [], []
-    for _, gap_m, index, along_m, node in sorted(passes):
+    for in_doubt, _, gap_m, index, along_m, node in sorted(passes):
         where = f"{lines[index].label} at {study.site.structure_ids[node]}"
-        if linked[node] != linked[nodes + index]:
+        if not in_doubt or linked[node] != linked[nodes + index]:
             linked.union(node, nodes + index)
             stops[index].append((along_m, node))
             split.append(where)
-        elif gap_m < study.settings.structure_clearance_m - TOLERANCE_M:
+        elif gap_m < clearance_m:
             passed.append(where)
     if split:
         warnings.append(f"Split where a line runs through a structure: {_some(split)}.")
     if passed:
-        warnings.append(f"Read as passing by, since a connection would close a loop: {_some(passed)}.")
+        warnings.append(
+            f"Read as passing by, since a connection would close a loop: {_some(passed)}. "
+            "To connect there, put a vertex on the structure."
+        )
     return [sorted(own) for own in stops]
 
 

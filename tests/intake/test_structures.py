@@ -51,7 +51,7 @@ def test_longitudes_to_360_come_back_so():
 
 
 def test_a_very_wide_farm_gets_a_warning():
-    wide = degrees(np.linspace(0, 10, 21), np.full(21, 55.0))
+    wide = degrees(np.linspace(0, 10, 101), np.full(101, 55.0))
     assert said(load(wide).study.warnings, "km wide", "0.13 %")
 
 
@@ -159,3 +159,11 @@ def test_ratings_in_kw_with_thousands_under_other_names(name):
     farm = turbines(**{name: ["8,400 kW", "8.400 kW", "900.000 kW"] * 2})
     assert load(farm, rating_field=name).study.rated_kw == pytest.approx([8400, 8400, 900] * 2)
     assert said(load(farm).study.warnings, f'site.rating_field = "{name}"')
+
+
+def test_spacings_that_no_farm_has_are_refused():
+    kilometres = degrees(np.repeat([14, 14.8, 15.6], 3), np.tile([33, 33.8, 34.6], 3))
+    with pytest.raises(InputError, match="are 74 km apart.*kilometres"):
+        load(kilometres)
+    with pytest.raises(InputError, match="are 3 m apart"):
+        load(layer((0, 0), (3, 0), (6, 0)))

@@ -213,3 +213,56 @@ def test_substations_that_disagree_with_the_study_are_named():
         trace(SOUND, study=make_study(TURBINES), substations_xy=np.array([OSS, (0, 400)]))
     result, warnings = trace(SOUND, substations_xy=np.array([(0, 400)]))
     assert result.valid and "not the study's" in warnings
+
+
+@pytest.mark.parametrize("middle", [OSS, (-795, 392)])
+def test_a_line_through_the_substation_that_also_ends_there_is_split(middle):
+    result, _ = trace([[T3, T2, T1, middle, T4, T5, T6, (0, 1500), OSS]])
+    assert links(result) == LINKS | {(5, 6)}
+    assert result.feeders == 3 and [v.rule for v in result.violations] == ["loop"]
+
+
+@pytest.mark.parametrize(
+    ("lines", "more"),
+    [
+        ([[OSS, T1, T2, T3, (1600, -600), (800.4, -0.4), T5, T4], [T6, T5]], {(1, 2), (1, 4)}),
+        ([*SOUND, [(2400, 400), T3, T6, (2400, 1200)]], {(2, 5)}),
+    ],
+)
+def test_a_vertex_on_a_turbine_connects_though_it_closes_a_loop(lines, more):
+    result, warnings = trace(lines)
+    assert more <= links(result) and "passing by" not in warnings
+    assert [v.rule for v in result.violations].count("loop") == 1
+
+
+@pytest.mark.parametrize(
+    ("lines", "enough_m"),
+    [
+        ([[OSS, (-35, 0)], [(40, 0), (755.5, 0)], *SOUND[2:]], 45),
+        ([[OSS, T1, (800, -60), T3], *SOUND[3:]], 60),
+        ([*SOUND[:5], [T6, (1230, 800)], [(1200, 800), T5]], 30),
+        ([[T1, (-800, 330)], *SOUND[1:]], 70),
+    ],
+)
+def test_lines_that_just_miss_name_the_tolerance_that_would_do(lines, enough_m):
+    result, warnings = trace(lines)
+    assert not result.valid and f"site.snap_tolerance_m = {enough_m}." in warnings
+    result, warnings = trace(lines, study=make_study(TURBINES, [OSS], snap_tolerance_m=enough_m))
+    assert result.valid and links(result) == LINKS and "just miss" not in warnings
+
+
+def test_the_tolerance_is_named_in_refusals_and_not_for_a_wide_miss():
+    with pytest.raises(InputError, match="snap_tolerance_m = 40"):
+        trace([[(40, 0), (765, 0)]])
+    with pytest.raises(InputError, match="snap_tolerance_m = 40"):
+        trace([*SOUND[:5], [T6, (840, 800)]], study=make_study(TURBINES))
+    assert "snap_tolerance_m" not in trace([*SOUND[:5], [T6, (1200, 800)]])[1]
+
+
+@pytest.mark.parametrize("tolerance_m", [25, 45])
+def test_cables_that_end_at_a_platforms_edge_connect_without_crossing(tolerance_m):
+    # The two run side by side. Drawn to the centre from its last vertex, the second would cross the first.
+    feeders = [[(-800, 370), (-700, 372), (-300, 600), T4], [(-800, 360), (-100, 420), T1]]
+    study = make_study(TURBINES, [OSS], snap_tolerance_m=tolerance_m)
+    result, warnings = trace([*feeders, *SOUND[1:3], *SOUND[4:]], study=study)
+    assert result.valid and links(result) == LINKS and "by at most 40.0 m" in warnings
