@@ -14,18 +14,24 @@ from .currencies import MENTION
 from .spelling import cell_text, is_number, normalise, shown
 from .tables import Table
 
+_HEIGHT = r"(?:(?:at)?(?P<{}>[1-9]\d\d?)(?:m|meters?|metres?)?(?:agl|asl|amsl)?)?"
+_MEAN = "(?:mean|avg|average)?"
+
 
 @dataclass(frozen=True, eq=False)
 class Quantity:
     """A heading is one of `names`, then one of `units` or none. Both are normalised and space-separated.
 
     `units` maps spellings to the factor that converts them to the unit of `heading`.
+    `stand_ins` are names that may mean other things, likeliest first. They count where no better one is
+    there, and a single letter among them only with a unit.
     """
 
     heading: str
     names: str
     units: Mapping[str, float] = field(default_factory=dict)
     at_height: bool = False  # the heading may state a height, as in `speed_100m`
+    stand_ins: str = ""
 
     @cached_property
     def factors(self) -> dict[str, float]:
@@ -33,11 +39,32 @@ class Quantity:
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
-        height = r"(?:(?:at)?(?P<height>[1-9]\d{1,2})m?)?" if self.at_height else ""
-        return re.compile(f"(?:{'|'.join(self.names.split())}){height}(?P<unit>{'|'.join(self.factors)})")
+        name = f"(?P<name>{'|'.join([*self.names.split(), *self.stand_ins.split()])})"
+        unit = f"(?P<unit>{'|'.join(self.factors)})"
+        if not self.at_height:
+            return re.compile(name + unit)
+        first, middle, last = (_HEIGHT.format(place) for place in ("first", "middle", "last"))
+        return re.compile(first + _MEAN + name + _MEAN + middle + _MEAN + unit + last)
 
     def match(self, heading: str) -> re.Match[str] | None:
-        return self._pattern.fullmatch(normalise(MENTION.sub("", heading)))
+        heading = re.sub(r"[°º](?=\W*$)", "deg", MENTION.sub("", heading))
+        if self.at_height:  # without its point, 10.5 would be 105
+            heading = re.sub(r"\d{1,3}[.,]\d+", lambda m: f"{float(m[0].replace(',', '.')):.0f}", heading)
+        match = self._pattern.fullmatch(normalise(heading))
+        bare = match and len(match["name"]) == 1 and not match["unit"]
+        return None if match and bare and match["name"] not in self.names.split() else match
+
+    def doubt(self, heading: str) -> tuple[int, int]:
+        """Words come first, then stand-ins, then bare letters."""
+        match, stand_ins = self.match(heading), self.stand_ins.split()
+        if match is None or len(match[0]) == 1:
+            return 2, 0
+        return (1, stand_ins.index(match["name"])) if match["name"] in stand_ins else (0, 0)
+
+    def height_m(self, heading: str) -> float | None:
+        match = self.match(heading) if self.at_height else None
+        stated = match and (match["first"] or match["middle"] or match["last"])
+        return float(stated) if stated else None
 
 
 @dataclass(frozen=True)
@@ -52,9 +79,10 @@ class Headings:
 
 SPEED = Quantity(
     "speed_ms",
-    "speed windspeed ws spd wspd v wind velocity windvelocity 风速",
+    "speed windspeed ws spd wspd v wind velocity windvelocity windspd windgeschwindigkeit 风速",
     {"ms mps ms1 mpers": 1, "kmh kph": 1 / 3.6, "kn kt kts knots": 1852 / 3600, "mph": 0.44704},
     at_height=True,
+    stand_ins="m s v u w",
 )
 
 
@@ -62,16 +90,18 @@ class Columns:
     """Reads a table's quantities and keeps track of the columns that were used."""
 
     def __init__(self, table: Table, headings: Headings) -> None:
-        self.table = _with_units_row(table, headings)
+        self.table = with_units_row(table, headings)
         self.name = table.name
         self.used: set[str] = set()
+        self.passed_over: set[str] = set()  # such as speeds at other heights
         if not self.table.rows:
             raise InputError(f"{self.name} has no rows of values under a header row.")
 
     def find_all(self, quantity: Quantity) -> list[str]:
-        """A single letter may mean several things, so it yields to a word."""
-        found = [column for column in self.table.header if quantity.match(column)]
-        return [column for column in found if len(normalise(column)) > 1] or found
+        """The columns that are most surely this quantity."""
+        found = [c for c in self.table.header if quantity.match(c) and c not in self.passed_over]
+        least = min(map(quantity.doubt, found), default=None)
+        return [column for column in found if quantity.doubt(column) == least]
 
     def find(self, quantity: Quantity) -> str | None:
         found = self.find_all(quantity)
@@ -136,14 +166,14 @@ class Columns:
             remarks.notes.append(f"Columns of {self.name} that are not used: {', '.join(unused[:20])}.")
 
 
-def _with_units_row(table: Table, headings: Headings) -> Table:
+def with_units_row(table: Table, headings: Headings) -> Table:
     """Join a row of units to the headings above it."""
     table = replace(table, header=[cell_text(heading) for heading in table.header])
     if not table.rows:
         return table
     header = list(table.header)
     for index, (heading, unit) in enumerate(zip(table.header, map(cell_text, table.rows[0]), strict=False)):
-        if heading in headings:
+        if heading in headings or (not is_number(unit) and f"{heading} {unit}" in headings):
             repeated = normalise(heading).endswith(normalise(unit))
             header[index] = heading if repeated else f"{heading} {unit}"
             if is_number(unit) or header[index] not in headings:
@@ -152,5 +182,4 @@ def _with_units_row(table: Table, headings: Headings) -> Table:
         heading in headings and cell_text(c) for heading, c in zip(header, table.rows[0], strict=False)
     ):
         return table
-    lines = table.lines or list(range(1, len(table.rows) + 1))
-    return replace(table, header=header, rows=table.rows[1:], lines=lines[1:])
+    return table.under(header)

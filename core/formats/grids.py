@@ -89,8 +89,8 @@ def _merit(sample: str, delimiter: str, headers: Container[str]) -> tuple[int, b
 def find_header(grid: Grid, headers: Container[str]) -> tuple[int, int]:
     """The index of the header row, and how many different words of `headers` it holds."""
     top = [[c for c in row if cell_text(c)] for _, row in grid[: MAX_TITLE_ROWS + 1]]
-    words = [{normalise(c) for c in row if isinstance(c, str) and len(c) < 100} for row in top]
-    known = [sum(word in headers for word in row) for row in words]
+    words = [[c for c in row if isinstance(c, str) and len(c) < 100 and not is_number(c)] for row in top]
+    known = [len({normalise(c) for c in row if normalise(c) in headers or c in headers}) for row in words]
     if max(known) > 1:
         return known.index(max(known)), max(known)
     usual = max(Counter(map(len, top)).items(), key=lambda item: (item[0] > 1, item[1], item[0]))[0]

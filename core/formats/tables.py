@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Container
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -26,13 +26,25 @@ _NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", 
 
 @dataclass(eq=False)
 class Table:
-    """Cells are text, numbers or None. `lines` are the rows' numbers in their file, for messages."""
+    """Cells are text, numbers or None. `lines` are the rows' numbers in their file, for messages.
+
+    `title` is the text above the header.
+    """
 
     name: str
     header: list[str]
     rows: list[list[object]]
     lines: list[int] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    title: str = ""
+
+    def only(self, rows: Iterable[int]) -> "Table":
+        rows, lines = list(rows), self.lines or range(1, len(self.rows) + 1)
+        return replace(self, rows=[self.rows[row] for row in rows], lines=[lines[row] for row in rows])
+
+    def under(self, header: list[str]) -> "Table":
+        """The table without its first row, which belongs to this header."""
+        return replace(self.only(range(1, len(self.rows))), header=header)
 
     def find(self, *names: str) -> str | None:
         """The column with the first of these names, ignoring case and punctuation."""
@@ -113,7 +125,9 @@ def parse_table(data: bytes, name: str, headers: Container[str], sheet: str = ""
         grid = split_text(text, name, headers)
     if not grid:
         raise InputError(f"{name} is empty. It needs a header row and rows of values.")
-    return _under_header(grid[find_header(grid, headers)[0] :], name, warnings)
+    first = find_header(grid, headers)[0]
+    title = "\n".join(" ".join(map(cell_text, row)) for _, row in grid[:first])
+    return replace(_under_header(grid[first:], name, warnings), title=title)
 
 
 def _choose_sheet(

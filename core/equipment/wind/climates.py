@@ -1,5 +1,7 @@
 """The wind climate of a study, as scenarios at hub height."""
 
+import re
+
 import numpy as np
 
 from ...errors import InputError
@@ -22,13 +24,16 @@ from .headings import (
     TIME,
     check_directions,
     directions,
-    stated_height_m,
+    pass_over_running_numbers,
 )
 from .heights import Hub
-from .series import read_series
+from .levels import at_one_height
+from .series import read_series, total
 from .wasp import read_lib, read_tab
 
 _WHOLES = (1, 100, 1000, 8760)  # shares, per cent, per mille, hours
+_CAPACITY_FACTORS_AT_SEA = (0.2, 0.75)  # before wakes
+_MEANS_AT_SEA_MS = (5.5, 13.0)
 
 
 def load_climate(hub: Hub) -> Climate:
@@ -44,15 +49,7 @@ def load_climate(hub: Hub) -> Climate:
         climate = _read_table(source.table(HEADINGS), hub)
     if len(climate.speed_ms) > MAX_SCENARIOS + 1:  # one may be the added calm
         raise InputError(f"{climate.name} makes more than {MAX_SCENARIOS} scenarios. Use fewer sectors.")
-    mean_ms = float(climate.probability @ climate.speed_ms)
-    if climate.probability @ hub.turbine.power_at(climate.speed_ms) <= 0:
-        raise InputError(
-            f"{hub.turbine.name} never runs in the wind of {climate.name}. Check the speeds' unit."
-        )
-    if not 4 <= mean_ms <= 14:
-        hub.remarks.warnings.append(
-            f"The mean wind of {climate.name} is {mean_ms:.1f} m/s, which is unusual. Check the speeds' unit."
-        )
+    _check_yield(climate, hub)
     hub.remarks.notes.append(
         f"Wakes are computed for {len(climate.speed_ms)} scenarios "
         f"in {len(np.unique(climate.direction_deg))} directions."
@@ -60,25 +57,48 @@ def load_climate(hub: Hub) -> Climate:
     return climate
 
 
+def _check_yield(climate: Climate, hub: Hub) -> None:
+    """The last guard against any misreading, of the wind or of the power curve."""
+    turbine, mean_ms = hub.turbine, float(climate.probability @ climate.speed_ms)
+    share = float(climate.probability @ turbine.power_at(climate.speed_ms) / turbine.power_kw.max())
+    if share <= 0:
+        raise InputError(f"{turbine.name} never runs in the wind of {climate.name}. Check the speeds' unit.")
+    (least, most), (calmest_ms, windiest_ms) = _CAPACITY_FACTORS_AT_SEA, _MEANS_AT_SEA_MS
+    if not (least <= share <= most and calmest_ms <= mean_ms <= windiest_ms):
+        hub.remarks.warnings.append(
+            f"In the wind of {climate.name}, with a mean of {mean_ms:.1f} m/s, {turbine.name} has a capacity "
+            f"factor of {100 * share:.0f} %. That yield is unusual at sea, where {calmest_ms:g} to "
+            f"{windiest_ms:g} m/s give {100 * least:.0f} to {100 * most:.0f} %. Check the speeds' unit and "
+            "height, and the power curve."
+        )
+
+
 def _read_table(table: Table, hub: Hub) -> Climate:
-    columns = Columns(table, HEADINGS)
-    # In a time series, a bare p is the pressure.
-    shares = [c for c in columns.find_all(PROBABILITY) if len(c) > 1 or not columns.find_all(TIME)]
+    columns, height_m = at_one_height(table, hub)
+    pass_over_running_numbers(columns)
     if columns.find_all(SCALE) and columns.find_all(SHAPE):
-        climate = _read_weibull(columns, hub)
-    elif shares or columns.find_all(COUNT):
-        climate = _read_scenarios(columns, hub)
+        climate = _read_weibull(columns, height_m, hub)
+    elif columns.find_all(COUNT) or any(_holds_shares(columns, c) for c in columns.find_all(PROBABILITY)):
+        climate = _read_scenarios(columns, height_m, hub)
     else:
-        climate = read_series(columns, hub)
+        climate = read_series(columns, height_m, hub)
     columns.finish(hub.remarks)
     return climate
 
 
-def _read_scenarios(columns: Columns, hub: Hub) -> Climate:
+def _holds_shares(columns: Columns, column: str) -> bool:
+    """In a time series, a p is the pressure."""
+    if len(re.sub(r"[\W\d_]|m$", "", column)) > 1 or "%" in column:
+        return True
+    summed = total(columns, column)
+    return 0.8 <= summed <= 1.02 if columns.find_all(TIME) else not summed > 1.02 * max(_WHOLES)
+
+
+def _read_scenarios(columns: Columns, height_m: float | None, hub: Hub) -> Climate:
     name = columns.name
     columns.limit_rows(MAX_SCENARIOS, "scenarios")
     column = columns.need(SPEED, "Or, for Weibull sectors, it needs weibull_a and weibull_k. ")
-    speed = columns.within(SPEED, 0, 90) * hub.speed_factor(name, stated_height_m(SPEED, column))
+    speed = columns.within(SPEED, 0, 90) * hub.speed_factor(name, SPEED.height_m(column) or height_m)
     direction, share = _directions(columns), _shares(columns, least=0.8)
     hub.remarks.notes.append(f"Wind: {name}, a table of {len(share)} scenarios.")
     if len(np.unique(direction)) == len(direction) > 3:
@@ -99,7 +119,7 @@ def _read_scenarios(columns: Columns, hub: Hub) -> Climate:
     return Climate(name, direction, speed, share)
 
 
-def _read_weibull(columns: Columns, hub: Hub) -> Climate:
+def _read_weibull(columns: Columns, height_m: float | None, hub: Hub) -> Climate:
     name = columns.name
     columns.limit_rows(MAX_SECTORS, "sectors")
     direction, share = _directions(columns), _shares(columns, least=0.98)
@@ -116,7 +136,7 @@ def _read_weibull(columns: Columns, hub: Hub) -> Climate:
         columns.refuse((share > 0) & ((values < low) | (values > high)), columns.need(quantity), why)
         values[share == 0] = 1
     hub.remarks.notes.append(f"Wind: {name}, {len(share)} Weibull sectors.")
-    scale_ms *= hub.speed_factor(name, None)
+    scale_ms *= hub.speed_factor(name, SCALE.height_m(columns.need(SCALE)) or height_m)
     return from_weibull(name, Sectors(direction, share / share.sum()), scale_ms, shape, hub.turbine)
 
 
@@ -131,14 +151,14 @@ def _shares(columns: Columns, least: float) -> Floats:
     """Shares of the time, of which the rows must cover `least`. Their sum shows their scale."""
     quantity = COUNT if columns.find(COUNT) and not columns.find(PROBABILITY) else PROBABILITY
     values = columns.within(quantity, 0, 1e12, "Give each row's share of the time.")
-    total = float(values.sum())
-    if quantity is COUNT and total > 0:
-        return values / total
+    summed = float(values.sum())
+    if quantity is COUNT and summed > 0:
+        return values / summed
     for whole in _WHOLES:
-        if least <= total / whole <= 1.02:
+        if least <= summed / whole <= 1.02:
             # Sums within rounding are mended; a real shortfall is the caller's to explain.
-            return values / (total if total / whole >= 0.995 else whole)
+            return values / (summed if summed / whole >= 0.995 else whole)
     raise InputError(
-        f"{columns.name}: column {shown(columns.need(quantity))} sums to {total:.6g}, not to 1, 100 % or "
+        f"{columns.name}: column {shown(columns.need(quantity))} sums to {summed:.6g}, not to 1, 100 % or "
         "8760 hours. Look for lost or doubled rows, or name the column weight to have it scaled."
     )

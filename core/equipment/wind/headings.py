@@ -10,22 +10,38 @@ from ...model.arrays import Floats
 
 DIRECTION = Quantity(
     "direction_deg",
-    "direction winddirection wd dir wdir winddir sector sectorcentre sectorcenter 风向",
-    {"deg degree degrees degn": 1, "rad": 180 / np.pi},
+    "direction winddirection wd dir wdir winddir windfromdirection sectorcentre sectorcenter windrichtung 风向",
+    {"deg degs degree degrees degn degt": 1, "rad": 180 / np.pi},
     at_height=True,
+    stand_ins="centre center centreangle centerangle angle bearing azimuth sector d θ φ",
 )
 _PER_CENT = {"pct percent percentage": 1.0}  # the sum shows the scale
 PROBABILITY = Quantity(
-    "probability", "probability prob p frequency freq f share hours sectorfrequency 概率 频率", _PER_CENT
+    "probability",
+    "(?:sector|wind|relative)?(?:probability|prob|frequency|freq) p f share hours 概率 频率",
+    _PER_CENT,
+    at_height=True,
 )
 COUNT = Quantity("count", "count counts weight")
-SCALE = Quantity("weibull_a", "a weibulla scale weibullscale c weibullc", SPEED.units)
-SHAPE = Quantity("weibull_k", "k weibullk shape weibullshape")
-TIME = Quantity("time", "time date datetime timestamp validtime hour 时间 日期", {"utc gmt local": 1})
-EASTWARD = replace(SPEED, heading="u", names="u")
-NORTHWARD = replace(SPEED, heading="v", names="v")
+SCALE = Quantity(
+    "weibull_a", "a weibulla aweibull scale weibullscale c weibullc", SPEED.units, at_height=True
+)
+SHAPE = Quantity("weibull_k", "k weibullk kweibull shape weibullshape", at_height=True)
+DATE = Quantity("date", "year yr yyyy yy month mon mo mm day dy dd doy jahr monat tag 年 月 日")
+_CLOCK = "time date stamp valid hour hr hh minute min mn mi ss utc gmt lst local datum zeit uhrzeit stunde"
+TIME = Quantity(
+    "time", "(?:" + "|".join(f"{DATE.names} {_CLOCK} 时间 日期 时".split()) + "){1,8}", {"h s": 1}
+)
+HEIGHT = Quantity(
+    "height_m",
+    "(?:hub|measurement|sensor)?heights?(?:agl|asl|amsl)? z höhe hoehe 高度",
+    {"m meters metres": 1, "ft feet": 0.3048},
+    stand_ins="z h level lev altitude alt elevation",
+)
+EASTWARD = replace(SPEED, heading="u", names="u uwind ucomponent(?:ofwind)? eastwardwind", stand_ins="")
+NORTHWARD = replace(SPEED, heading="v", names="v vwind vcomponent(?:ofwind)? northwardwind", stand_ins="")
 
-HEADINGS = Headings((DIRECTION, SPEED, PROBABILITY, COUNT, SCALE, SHAPE, TIME, EASTWARD))
+HEADINGS = Headings((DIRECTION, SPEED, PROBABILITY, COUNT, SCALE, SHAPE, TIME, HEIGHT, EASTWARD, NORTHWARD))
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS = {point: 22.5 * i for i, point in enumerate(_POINTS.split())}
@@ -55,6 +71,11 @@ def check_directions(columns: Columns, column: str, direction_deg: Floats) -> No
         )
 
 
-def stated_height_m(quantity: Quantity, column: str) -> float | None:
-    match = quantity.match(column)
-    return float(match["height"]) if match and match["height"] else None
+def pass_over_running_numbers(columns: Columns) -> None:
+    """Sectors may be numbered in one column and have their degrees in another."""
+    found = [column for column in columns.table.header if DIRECTION.match(column)]
+    for column in found if len(found) > 1 else ():
+        texts = set(columns.table.texts(column))
+        counts = ({str(first + step) for step in range(len(texts))} for first in (0, 1))
+        if 1 < len(texts) <= 72 and texts in counts:
+            columns.passed_over.add(column)

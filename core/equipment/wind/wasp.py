@@ -88,6 +88,12 @@ def read_tab(data: bytes, name: str, hub: Hub) -> Climate:
             raise lines.error(f"the speed {row[0]:g} should rise above the last, and be in m/s.")
         limits.append(row[0] * form[1])
         rows.append(row[1:])
+    if form[1] != 1 and len(rows) > 2 and np.allclose(np.diff(limits[1:]), form[1] ** 2, rtol=0.02):
+        raise InputError(
+            f"{name} has a speed factor of {form[1]:g}, which is also the width of its speed bins. Some "
+            "programs write that width where the format has the factor, after the number of sectors. "
+            "If the speeds are in m/s, change the factor to 1."
+        )
     shares = np.array(rows).T
     sums = shares.sum(axis=1)
     _check_complete(name, sums, sectors, hub)
