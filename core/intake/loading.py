@@ -22,6 +22,7 @@ from ..settings import SETTINGS, Settings
 from ..settings.checking import assumed_defaults
 from .areas import LEAST_REACH_M, read_areas
 from .bathymetry import read_depth
+from .cable_fields import open_flags
 from .coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
 from .door import Gis, RawLayer
 from .fields import feature_names, find_field, listed, need_field, number, texts
@@ -113,7 +114,13 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
         field = need_field(layer, settings.cable_type_field, "site.cable_type_field")
     type_names = [name or None for name in (texts(layer, field, rows) if field else [""] * len(rows))]
     layout, warnings = trace_layout(
-        study, lines, type_names, feature_names(layer, rows), substations_xy, outlines=outlines
+        study,
+        lines,
+        type_names,
+        feature_names(layer, rows),
+        substations_xy,
+        open_flags(layer, rows),
+        outlines=outlines,
     )
     if field:
         warnings += _overruled_sections(layer, field, rows, study.catalogue)

@@ -1,6 +1,5 @@
 """Any line layer as a layout: which structures each line connects, by which route, with which type."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -15,10 +14,11 @@ from ..model.cables import Catalogue
 from ..model.findings import TOLERANCE_M
 from ..model.layout import LOOSE, Cable, Layout
 from ..model.study import Study
+from .cable_fields import find_type
 from .snapping import ON_STRUCTURE_M, Outlines, Targets
 
-_NUMBER = r"\d+(?:[.,]\d+)?"
-_SECTION = re.compile(rf"(?:[13] ?[x×] ?){{0,2}}({_NUMBER}) ?(?:mm\^?2|mm²|sqmm)?")
+__all__ = ["find_type", "trace_layout"]
+
 _NOTABLE_SNAP_M = 0.5
 
 
@@ -27,6 +27,7 @@ class _Line:
     path_xy: Floats
     type_index: int | None
     label: str
+    open: bool | None = None
 
 
 def trace_layout(
@@ -35,17 +36,18 @@ def trace_layout(
     type_names: Sequence[str | None],
     labels: Sequence[str],
     substations_xy: Floats | None,
+    open_flags: Sequence[bool | None] | None = None,
     *,
     outlines: Outlines = (),
 ) -> tuple[Layout, list[str]]:
     """The layout that lines in the farm's plane draw, and warnings that say how they were read.
 
-    `labels` name the lines in messages. `outlines` are the substations', where they are drawn so.
-    Faults of the layout itself are kept, for `assess` to find.
+    `labels` name the lines in messages. `open_flags` mark the ties, with None where a line does not say.
+    `outlines` are the substations', where they are drawn so. Faults of the layout are kept, for `assess`.
     """
     warnings: list[str] = []
     tolerance_m = study.settings.snap_tolerance_m
-    pieces = _pieces(study.catalogue, lines, type_names, labels, warnings)
+    pieces = _pieces(study.catalogue, lines, type_names, labels, open_flags or [None] * len(lines), warnings)
     substations_xy = _substations(study, pieces, substations_xy, warnings)
     targets = Targets(study.site.turbines_xy, substations_xy, tolerance_m, outlines)
 
@@ -55,10 +57,16 @@ def trace_layout(
     cables: list[Cable] = []
     moves_m = [0.0]
     for line, stops in zip(joined, _stops(study, joined, targets, warnings), strict=True):
+        if line.open and stops:
+            warnings.append(
+                f"The line {line.label} is marked open, but draws {len(stops) + 1} cables, so the mark is "
+                "not used. Draw the open cable as a line of its own."
+            )
+        is_open = None if line.open and stops else line.open
         for source, target, path_xy in _cut(line, targets.at_ends(line.path_xy), stops):
             ends = zip((source, target), path_xy[[0, -1]], strict=True)
             moves_m += [targets.gaps_m(node, xy[None])[0] for node, xy in ends if node != LOOSE]
-            cables.append(Cable(source, target, path_xy, line.type_index))
+            cables.append(Cable(source, target, path_xy, line.type_index, is_open))
     cables = targets.snapped(cables)
 
     advice = _near_misses(cables, targets)
@@ -93,15 +101,16 @@ def _pieces(
     lines: Sequence[shapely.LineString],
     type_names: Sequence[str | None],
     labels: Sequence[str],
+    open_flags: Sequence[bool | None],
     warnings: list[str],
 ) -> list[_Line]:
     pieces: list[_Line] = []
     empty = []
-    for geometry, type_name, label in zip(lines, type_names, labels, strict=True):
+    for geometry, type_name, label, is_open in zip(lines, type_names, labels, open_flags, strict=True):
         xy = shapely.get_coordinates(geometry)
         xy = xy[np.r_[True, np.diff(xy, axis=0).any(axis=1)]]
         if len(xy) > 1:
-            pieces.append(_Line(xy, find_type(catalogue, type_name, label), label))
+            pieces.append(_Line(xy, find_type(catalogue, type_name, label), label, is_open))
         else:
             empty.append(label)
     if not pieces:
@@ -109,37 +118,6 @@ def _pieces(
     if empty:
         warnings.append(f"Left out of the layout, as of no length: {_some(empty)}.")
     return pieces
-
-
-def find_type(catalogue: Catalogue, stated: object, label: str) -> int | None:
-    """By name, then by name in any spelling, then by section."""
-    text = "" if stated is None else str(stated).strip()
-    plain, types = _plain(text), catalogue.types
-    section = _SECTION.fullmatch(plain)
-    for fits in (
-        [kind.name == text for kind in types],
-        [_plain(kind.name) == plain for kind in types],
-        [section is not None and kind.section_mm2 == float(section[1].replace(",", ".")) for kind in types],
-    ):
-        if sum(fits) == 1:
-            return fits.index(True)
-        if any(fits):
-            names = ", ".join(kind.name for kind, fit in zip(types, fits, strict=True) if fit)
-            raise InputError(
-                f'The cable type "{text}" of {label} fits several: {names}. Give the exact name.'
-            )
-    if plain in ("", "nan", "null"):
-        return None
-    raise InputError(
-        f'The cable type "{text}" of {label} is not in the catalogue, which has '
-        f"{', '.join(kind.name for kind in types)}. Give one of these names or its section in mm², "
-        "empty the field to have the type chosen, or set electrical.cables to another catalogue."
-    )
-
-
-def _plain(name: str) -> str:
-    name = " ".join(name.casefold().split())
-    return f"{float(name.replace(',', '.')):.12g}" if re.fullmatch(_NUMBER, name) else name
 
 
 def _substations(study: Study, pieces: list[_Line], drawn_xy: Floats | None, warnings: list[str]) -> Floats:
@@ -216,7 +194,8 @@ def _join(pieces: list[_Line], targets: Targets, catalogue: Catalogue, warnings:
                 f"The pieces of one cable differ in type ({label}). All of it is checked and priced as "
                 f"the weakest, {catalogue.types[weakest].name}."
             )
-        lines.append(_Line(np.vstack(paths), weakest, label))
+        is_open = max((piece.open for piece in chain if piece.open is not None), default=None)
+        lines.append(_Line(np.vstack(paths), weakest, label, is_open))
         whole += [piece.label for piece in chain if len(chain) > 1]
     if whole:
         warnings.append(f"Joined end to end, away from any structure: {_some(whole)}.")

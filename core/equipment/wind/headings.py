@@ -10,7 +10,7 @@ from ...model.arrays import Floats
 
 DIRECTION = Quantity(
     "direction_deg",
-    "direction winddirection wd dir wdir winddir windfromdirection sectorcentre sectorcenter windrichtung 风向",
+    "(?:wind)?(?:direction|dir) wd wdir windfromdirection sectorcentre sectorcenter windrichtung 风向",
     {"deg degs degree degrees degn degt": 1, "rad": 180 / np.pi},
     at_height=True,
     stand_ins="centre center centreangle centerangle angle bearing azimuth sector d θ φ",
