@@ -12,7 +12,7 @@ import numpy as np
 from . import engine
 from .control import Control
 from .errors import InputError, NoLayoutError
-from .model.comparison import Comparison, Row
+from .model.comparison import DESIGNS, PAPER, VARIANTS, Comparison, Row, variants_of
 from .model.result import Result, Step
 from .model.study import Study
 from .settings import METHODS
@@ -20,11 +20,15 @@ from .settings import METHODS
 DEFAULT_RUNS = 5
 MAX_RUNS = 1000
 _POLL_SECONDS = 0.2
+_VARIED = ("method", *dict.fromkeys(key for variant in VARIANTS.values() for key in variant.changes))
 
 
 @dataclass(frozen=True)
 class _Run:
-    """What is kept of a run. `objective` is None where it found no layout, and `failure` says why."""
+    """What is kept of a run. `objective` is None where it found no layout, and `failure` says why.
+
+    `rule` is then what stood in the way, or empty where the study was refused as bad input.
+    """
 
     seconds: float
     objective: float | None = None
@@ -70,22 +74,27 @@ def compare_study(
     runs: int = DEFAULT_RUNS,
     control: Control | None = None,
     executor: Executor | None = None,
+    designs: bool | Sequence[str] = False,
 ) -> Comparison:
-    """Run each method, and LA1 to LA3 if `variants`, with the seeds `seed` to `seed + runs - 1`.
+    """Run each method, LA1 to LA3 if `variants`, and the `designs`, with the seeds from `seed` on.
 
-    With no methods named, only the variants run if they are asked for, and otherwise all methods.
+    `designs` names some, or is true for all. With no methods, variants or designs, all methods run.
     A time limit holds for each run. Cancelling keeps the finished runs; those under way in an executor
     are left to its owner.
     """
     control = control or Control()
     if isinstance(runs, bool) or not isinstance(runs, Integral) or not 1 <= runs <= MAX_RUNS:
         raise InputError(f"runs is {runs!r}; give a whole number from 1 to {MAX_RUNS}.")
-    names = _method_names(methods) or ([] if variants else list(METHODS))
+    chosen = variants_of(PAPER) if variants else []
+    chosen += (
+        variants_of(DESIGNS) if designs is True else _names(designs or None, variants_of(DESIGNS), "design")
+    )
+    names = _names(methods, METHODS, "method") or ([] if chosen else list(METHODS))
     rows = {name: _Series(name, study.varied(method=name)) for name in names}
-    if variants:
-        for name, variant in _variants(study).items():
-            same = [series for series in rows.values() if _recipe(series.study) == _recipe(variant)]
-            rows[name] = same[0] if same else _Series(name, variant)
+    for name in chosen:
+        variant = _varied(study, name)
+        same = [series for series in rows.values() if _recipe(series.study) == _recipe(variant)]
+        rows[name] = same[0] if same else _Series(name, variant)
 
     # Round by round, so that a cancelled comparison has about as many runs in each row.
     jobs = [(series, number) for number in range(runs) for series in dict.fromkeys(rows.values())]
@@ -101,8 +110,10 @@ def compare_study(
         if done < len(jobs):
             raise NoLayoutError("Cancelled before any run had found a layout.", "cancelled")
         first = jobs[0][0].runs[0]
+        if not first.rule:
+            raise InputError(first.failure)
         raise NoLayoutError(f"No run found a layout. The first said: {first.failure}", first.rule)
-    warnings = [*study.warnings, *_study_warnings(study, variants), *_run_warnings(rows)]
+    warnings = [*study.warnings, *_study_warnings(study, chosen), *_run_warnings(rows)]
     if done < len(jobs):
         counts = ", ".join(f"{name} {len(series.runs)}" for name, series in rows.items())
         warnings.append(f"Cancelled after {done} of {len(jobs)} runs. Finished runs: {counts}.")
@@ -110,37 +121,27 @@ def compare_study(
     return Comparison(study, int(runs), table, tuple(dict.fromkeys(warnings)), control.seconds())
 
 
-def _method_names(methods: Sequence[str] | None) -> list[str]:
-    listed = methods.split(",") if isinstance(methods, str) else methods or ()
+def _names(given: Sequence[str] | None, choices: Sequence[str], noun: str) -> list[str]:
+    listed = given.split(",") if isinstance(given, str) else given or ()
     names = [name for name in dict.fromkeys(str(name).strip().lower() for name in listed) if name]
     for name in names:
-        if name not in METHODS:
-            raise InputError(f"There is no method {name!r}. Choose from {', '.join(METHODS)}.")
+        if name not in choices:
+            raise InputError(f"There is no {noun} {name!r}. Choose from {', '.join(choices)}.")
     return names
 
 
-def _variants(study: Study) -> dict[str, Study]:
-    free = study.varied(ignore_losses=False, substation_position="optimized")
-    if not study.site.places_substations:
+def _varied(study: Study, variant: str) -> Study:
+    changes = VARIANTS[variant].changes
+    if "substation_position" in changes and not study.site.places_substations:
         count = len(study.site.substations_xy)
-        free = replace(free, site=replace(study.site, substations_xy=np.empty((0, 2))))
-        free = free.varied(substations=None, substation_ids=None, place_substations=count)
-    return {
-        "LA1": free,
-        "LA2": free.varied(ignore_losses=True),
-        "LA3": free.varied(substation_position="centre"),
-    }
+        study = replace(study, site=replace(study.site, substations_xy=np.empty((0, 2))))
+        changes = changes | {"substations": None, "substation_ids": None, "place_substations": count}
+    return study.varied(**changes)
 
 
 def _recipe(study: Study) -> tuple[object, ...]:
     """All that rows differ in."""
-    settings = study.settings
-    return (
-        settings.method,
-        settings.ignore_losses,
-        settings.substation_position,
-        study.site.places_substations,
-    )
+    return study.site.places_substations, *(getattr(study.settings, key) for key in _VARIED)
 
 
 def _search(study: Study, control: Control | None = None, threads: int | None = None) -> _Outcome:
@@ -149,6 +150,8 @@ def _search(study: Study, control: Control | None = None, threads: int | None = 
         result = engine.optimize_study(study, control=control, threads=threads)
     except NoLayoutError as error:
         return _Run(control.seconds(), failure=str(error), rule=error.rule), None
+    except InputError as error:  # what one design or method cannot take, the others may
+        return _Run(control.seconds(), failure=str(error)), None
     return _Run(control.seconds(), result.objective, result.history, result.warnings), result
 
 
@@ -204,16 +207,23 @@ def _row(name: str, series: _Series) -> Row:
         objectives=objectives,
         histories=tuple(run.history for run in found),
         best_result=series.best,
+        failure="" if found else runs[0].failure,
     )
 
 
-def _study_warnings(study: Study, variants: bool) -> Iterator[str]:
+def _study_warnings(study: Study, variants: list[str]) -> Iterator[str]:
     settings = study.settings
     if settings.bound:
         yield "A comparison proves no lower bound; `bound` was left out."
     if settings.start_layout is not None:
         yield "Every run of a comparison starts afresh; `start_layout` was left out."
-    if not variants:
+    tied = [name for name in variants if VARIANTS[name].family == DESIGNS and _varied(study, name).may_tie]
+    if tied and settings.objective != "lifecycle":
+        yield (
+            f"The objective `{settings.objective}` counts no faults, so the search sees no gain in a tie. "
+            "Compare the designs by `lifecycle` to learn what ties are worth."
+        )
+    if "LA1" not in variants:
         return
     if not study.site.places_substations:
         yield (

@@ -47,13 +47,29 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
             metavar="FILE",
             help="write the layers: .gpkg, .shp, .geojson or .csv",
         )
+        for flag, what in (
+            ("--route-list", "route position list"),
+            ("--schedule", "cable schedule"),
+            ("--materials", "bill of materials"),
+        ):
+            own.add_argument(flag, type=Path, metavar="FILE.csv", help=f"write the {what}")
     optimize.add_argument("--method", metavar="M", help=f"one of {', '.join(METHODS)}; the first by default")
     optimize.add_argument("--bound", action="store_true", default=None, help="also prove a lower bound")
     optimize.add_argument("--start", dest="start_layout", metavar="LAYOUT", help="a layout to improve on")
     compare.add_argument(
-        "--methods", metavar="A,B", help="the methods; all by default, unless --variants is given"
+        "--methods",
+        metavar="A,B",
+        help="the methods; all by default, unless --variants or --designs is given",
     )
     compare.add_argument("--variants", action="store_true", help="run the design variants LA1, LA2 and LA3")
+    compare.add_argument(
+        "--designs",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="A,B",
+        help="run the designs branched, radial, tied and ring, or those named",
+    )
     compare.add_argument(
         "--runs", type=int, metavar="N", help="runs of each, with consecutive seeds; 5 by default"
     )

@@ -1,5 +1,6 @@
 """Each command, from checking its outputs to writing them."""
 
+import os
 from argparse import Namespace
 from contextlib import ExitStack, nullcontext
 from pathlib import Path
@@ -8,9 +9,10 @@ from typing import Any
 from ..control import Control, usable_cores
 from ..errors import InputError
 from ..gis.job import Job, stoppable
-from ..gis.writing import check_format_holds, check_layers_output, write_layers
+from ..gis.writing import check_format_holds, check_layers_output, layer_paths, write_layers
 from ..output.files import check_output, staged
 from ..output.layers import result_layers
+from ..output.lists import LISTS, list_csv
 from ..output.summary import comparison_csv, comparison_json, comparison_text, result_json, result_text
 from ..report.page import comparison_html, result_html
 from ..settings import SETTINGS
@@ -18,7 +20,11 @@ from ..settings.study_file import parse_override, study_file_text
 from .pool import process_pool
 from .terminal import Terminal
 
-_ENDINGS = {"report": (".html", ".htm"), "save_study": (".toml",), "output": (".csv",)}
+_ENDINGS = {
+    "report": (".html", ".htm"),
+    "save_study": (".toml",),
+    **dict.fromkeys(["output", *LISTS], (".csv",)),
+}
 
 
 def run(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
@@ -45,11 +51,11 @@ def _lay_out(
     terminal.remarks(result.study.notes, result.warnings)
     if arguments.report:
         texts[arguments.report] = result_html(result)
-    files = []
+    files, plane = [], job.site.plane
+    texts |= {path: list_csv(name, result, plane) for name in LISTS if (path := getattr(arguments, name))}
     with ExitStack() as drafts:
         _draft(texts, drafts)
         if arguments.output:
-            plane = job.site.plane
             files = write_layers(arguments.output, result_layers(result, plane), plane.crs, result.study)
     lines = [result_text(result), *(f"Wrote {path}" for path in [*files, *texts])]
     if arguments.command == "optimize" and not arguments.output:
@@ -66,7 +72,9 @@ def _compare(
         raise InputError(f"--processes is {processes}; give 1 or more.")
     methods = arguments.methods.split(",") if arguments.methods else None
     with process_pool(processes) if processes > 1 else nullcontext() as pool:
-        comparison = job.compare(methods, arguments.variants, arguments.runs, control, pool)
+        comparison = job.compare(
+            methods, arguments.variants, arguments.runs, control, pool, arguments.designs
+        )
     terminal.remarks((), comparison.warnings)
     if arguments.report:
         texts[arguments.report] = comparison_html(comparison)
@@ -95,16 +103,23 @@ def _as_list(value: object) -> list[object]:
 
 
 def _check_outputs(arguments: Namespace, job: Job) -> None:
-    """The endings keep the outputs apart, and keep a slip from putting a report over someone's data."""
+    """The endings keep a slip from putting a report over someone's data."""
+    taken: dict[str, str] = {}
     for option, endings in _ENDINGS.items():
-        if (path := getattr(arguments, option)) is None:
+        if (path := getattr(arguments, option, None)) is None:
             continue
+        flag, files = f"--{option.replace('_', '-')}", [path]
         if option == "output" and arguments.command != "compare":
             check_layers_output(path, job.inputs)
-            continue
-        check_output(path, job.inputs)
-        if path.suffix.lower() not in endings:
-            raise InputError(f"--{option.replace('_', '-')} is {path}; end its name in {endings[0]}.")
+            files = list(layer_paths(path).values())
+        else:
+            check_output(path, job.inputs)
+            if path.suffix.lower() not in endings:
+                raise InputError(f"{flag} is {path}; end its name in {endings[0]}.")
+        for file in files:
+            # Many disks take names that differ only in case for one file.
+            if (other := taken.setdefault(os.path.realpath(file).lower(), flag)) != flag:
+                raise InputError(f"{other} and {flag} would both write {file}. Give each a name of its own.")
 
 
 def _draft(texts: dict[Path, str], drafts: ExitStack) -> None:

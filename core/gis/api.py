@@ -69,6 +69,7 @@ def compare(
     *,
     methods: Sequence[str] | None = None,
     variants: bool = False,
+    designs: bool | Sequence[str] = False,
     runs: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -78,8 +79,9 @@ def compare(
 
     Args:
         turbines: As for `optimize`.
-        methods: Names of methods. Without them, all run, unless `variants` is set.
+        methods: Names of methods. Without them, all run, unless `variants` or `designs` is set.
         variants: Also run the design variants LA1, LA2 and LA3.
+        designs: Also run these of "branched", "radial", "tied" and "ring", or all four if true.
         runs: How many times each is run; 5 if not given. A time limit holds for each run.
         executor: A process pool to spread the runs over. Without it, they run in turn.
         progress: As for `optimize`.
@@ -93,7 +95,7 @@ def compare(
     job = Job(turbines, settings)
     plane = job.site.plane
     with stoppable(control) as control:
-        comparison = job.compare(methods, variants, runs, control, executor)
+        comparison = job.compare(methods, variants, runs, control, executor, designs)
     return _announced(Comparison(comparison, plane, job.inputs))
 
 

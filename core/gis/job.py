@@ -79,12 +79,12 @@ class Job:
         runs: int | None,
         control: Control,
         executor: Executor | None,
+        designs: bool | Sequence[str],
     ) -> Comparison:
         from ..comparing import DEFAULT_RUNS, compare_study
 
-        return compare_study(
-            self.site.study, methods, variants, DEFAULT_RUNS if runs is None else runs, control, executor
-        )
+        runs = DEFAULT_RUNS if runs is None else runs
+        return compare_study(self.site.study, methods, variants, runs, control, executor, designs)
 
     def _with_layout(self, key: str, source: Any) -> Loaded:
         if source is None:

@@ -9,13 +9,15 @@ from typing import Any
 import geopandas as gpd
 import pandas as pd
 
+from ..errors import InputError
 from ..intake.plane import Plane
 from ..model import comparison as core_comparison
 from ..model import result as core_result
 from ..model.cost import Cost
 from ..output.files import PathText, check_output, write_whole
 from ..output.layers import OutputLayer, result_layers
-from ..output.summary import comparison_json, comparison_text, result_json, result_text
+from ..output.lists import list_csv
+from ..output.summary import comparison_json, comparison_records, comparison_text, result_json, result_text
 from ..report.page import comparison_html, notebook_html, result_html
 from .writing import as_frame, check_format_holds, check_layers_output, write_layers
 
@@ -26,10 +28,14 @@ class Result:
     Attributes:
         valid: Whether every rule holds. Always true from `optimize`.
         objective: The value of the study's objective.
-        cost: The six terms of the life-cycle cost, with `capex` and `total`, in `currency`.
+        cost: The terms of the life-cycle cost, with `capex` and `total`, in `currency`.
         length_m: The routed length of all cables.
+        cable_m: The cable that those routes need, with slack and ends.
         feeders: How many cables end at a substation.
+        ties: How many cables are normally open.
         aep_gwh: The yearly yield after wakes, before electrical losses.
+        outage_gwh: The yearly energy that is expected to be lost to faults.
+        availability: The share of the yield that faults leave.
         lower_bound: What no layout can beat, if `bound=True` was given and one was proved.
         saving: How much lower the objective is than that of `start_layout`, if one was given.
         warnings: What you must know before using the layout.
@@ -43,8 +49,12 @@ class Result:
         self.cost: Cost = result.cost
         self.currency: str = result.study.settings.currency
         self.length_m: float = result.length_m
+        self.cable_m: float = result.cable_m
         self.feeders: int = result.feeders
+        self.ties: int = result.ties
         self.aep_gwh: float = result.aep_gwh
+        self.outage_gwh: float = result.outage_gwh
+        self.availability: float = result.availability
         self.lower_bound: float | None = result.lower_bound
         self.saving: float | None = (
             None if result.start_objective is None else result.start_objective - self.objective
@@ -90,6 +100,18 @@ class Result:
         check_output(path, self._inputs)
         write_whole(path, result_html(self._result))
 
+    def save_route_list(self, path: PathText) -> None:
+        """Write each cable's points as CSV: event, latitude, longitude, KP, depth, bearing and type."""
+        self._save_list("route_list", path)
+
+    def save_schedule(self, path: PathText) -> None:
+        """Write the cable schedule as CSV, a row for each cable."""
+        self._save_list("schedule", path)
+
+    def save_materials(self, path: PathText) -> None:
+        """Write the bill of materials as CSV. Its costs add up to the capex."""
+        self._save_list("materials", path)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return result_json(self._result)
@@ -104,6 +126,13 @@ class Result:
     def _layers(self) -> dict[str, OutputLayer]:
         return result_layers(self._result, self._plane)
 
+    def _save_list(self, name: str, path: PathText) -> None:
+        path = os.path.expanduser(path)
+        check_output(path, self._inputs)
+        if not path.lower().endswith(".csv"):
+            raise InputError(f"Cannot write {path}: the list is CSV. End its name in .csv.")
+        write_whole(path, list_csv(name, self._result, self._plane))
+
     def _frame(self, name: str) -> gpd.GeoDataFrame:
         return as_frame(name, self._layers[name], self._plane.crs)
 
@@ -112,7 +141,8 @@ class Comparison:
     """Several methods or design variants on one farm.
 
     Attributes:
-        table: A row for each, by name: best, mean and worst objective, run time and convergence.
+        table: A row for each, by name: best, mean and worst objective, run time and convergence, then the
+            best layout's figures and cost terms, or the `failure` where there is none.
         best: The best `Result` of each that found a layout, by name.
         warnings: What you must know before using the figures.
         notes: How the inputs were read, and which defaults were taken.
@@ -120,8 +150,8 @@ class Comparison:
 
     def __init__(self, comparison: core_comparison.Comparison, plane: Plane, inputs: list[Path]) -> None:
         self._comparison, self._inputs = comparison, inputs
-        rows = pd.DataFrame(self.to_dict()["rows"]).set_index("name")
-        self.table: pd.DataFrame = rows.drop(columns=["objectives", "cost"], errors="ignore")
+        records = pd.DataFrame(comparison_records(comparison))
+        self.table: pd.DataFrame = records.set_index("name").drop(columns=["unit", "currency"])
         self.best: dict[str, Result] = {
             row.name: Result(row.best_result, plane, inputs) for row in comparison.rows if row.best_result
         }

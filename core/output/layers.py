@@ -39,7 +39,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("feeder", int, "Feeder"),
         Field("cable_type", str, "Cable type"),
         Field("section", float, "Section (mm²)"),
-        Field("length_m", float, "Length (m)"),
+        Field("length_m", float, "Route length (m)"),
         Field("turbines", int, "Turbines carried"),
         Field("current_a", float, "Design current (A)"),
         Field("load_pct", float, "Loading (%)"),
@@ -47,6 +47,10 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("loss_mwh", float, "Losses (MWh/year)"),
         Field("capex", float, "Capital cost ({currency})"),
         Field("lifecycle", float, "Life-cycle cost ({currency})"),
+        Field("cable_m", float, "Cable length (m)"),
+        Field("open", int, "Normally open tie (1) or closed (0)"),
+        Field("outage_mwh", float, "Lost when it fails (MWh/year, expected)"),
+        Field("saves", float, "A tie's saving in faults ({currency})"),
     ),
     "substations": (
         Field("id", str, "Substation"),
@@ -124,6 +128,10 @@ def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
             round(float(c.loss_mwh), 3),
             round(float(c.cost.capex), 2),
             round(float(c.cost.total), 2),
+            round(c.cable_m, 2),
+            int(c.open),
+            round(float(c.outage_mwh), 3),
+            round(float(c.saves), 2),
         )
         for c in cables
     ]

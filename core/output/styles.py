@@ -23,6 +23,10 @@ _MARKERS = {  # shape, fill, outline, size in mm, labelled field, label size in 
     "substations": ("square", "#ffd23f", "#22303c", 4.2, "id", 9),
     "violations": ("triangle", "#e4002b", "#ffffff", 5.0, "rule", 9),
 }
+_TIES_DASHED = {  # round caps would close the gaps
+    "outlineStyle": """if("open" = 1, 'dash', 'solid')""",
+    "capStyle": """if("open" = 1, 'flat', 'round')""",
+}
 _OURS = "Made by windcable"
 _TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
@@ -132,7 +136,16 @@ def _by_loading() -> Element:
 
 def _add_line(symbols: Element, colour: str, width_mm: float) -> str:
     look = {"line_color": _rgba(colour), "line_width": str(width_mm)}
-    return _add_symbol(symbols, "line", {**look, "capstyle": "round", "joinstyle": "round"})
+    name = _add_symbol(symbols, "line", {**look, "capstyle": "round", "joinstyle": "round"})
+    overrides = SubElement(SubElement(symbols[-1][0], "data_defined_properties"), "Option", type="Map")
+    SubElement(overrides, "Option", name="type", type="QString", value="collection")
+    properties = SubElement(overrides, "Option", name="properties", type="Map")
+    for key, expression in _TIES_DASHED.items():
+        override = SubElement(properties, "Option", name=key, type="Map")
+        SubElement(override, "Option", name="active", type="bool", value="true")
+        SubElement(override, "Option", name="expression", type="QString", value=expression)
+        SubElement(override, "Option", name="type", type="int", value="3")  # by an expression
+    return name
 
 
 def _add_symbol(symbols: Element, kind: str, properties: dict[str, str]) -> str:

@@ -6,8 +6,9 @@ from collections import Counter
 from typing import Any
 
 from ..model.comparison import Comparison, Row
-from ..model.cost import listed_terms
+from ..model.cost import TERMS, listed_terms
 from ..model.result import Result
+from .side_by_side import best_results, families, findings, terms_table
 from .words import (
     OBJECTIVES,
     amount,
@@ -17,6 +18,7 @@ from .words import (
     percent,
     saving_sentence,
     scale_of,
+    ties_sentence,
     verdict,
 )
 
@@ -31,6 +33,8 @@ _ROW_KEYS = (
     "converged_seconds",
     "failed_runs",
 )
+_LAYOUT_KEYS = ("length_m", "cable_m", "feeders", "ties", "outage_gwh", "availability")
+_COST_KEYS = (*(term.name for term in TERMS), "capex", "total")
 
 
 def result_text(result: Result) -> str:
@@ -40,8 +44,7 @@ def result_text(result: Result) -> str:
     lines = [
         verdict(result),
         farm_line(study),
-        f"{counted(len(result.cables), 'cable')} in {counted(result.feeders, 'feeder')}, "
-        f"{result.length_m / 1000:,.2f} km",
+        _cables_line(result),
         f"Life-cycle cost: {amount(study, cost.total, money=True)}",
     ]
     amounts = {term.name: getattr(cost, term.name) for term in listed_terms(cost)}
@@ -53,7 +56,11 @@ def result_text(result: Result) -> str:
         f"Yield: {result.aep_gwh:,.2f} GWh a year after wakes, "
         f"of which the cables lose {percent(result.loss_gwh, result.aep_gwh, 2)}"
     )
-    lines += filter(None, (bound_sentence(result), saving_sentence(result)))
+    lines.append(
+        f"Faults: {result.outage_gwh:,.2f} GWh a year are expected to be lost; "
+        f"availability {percent(result.availability, 1, 3)}"
+    )
+    lines += filter(None, (ties_sentence(result), bound_sentence(result), saving_sentence(result)))
     if not result.valid:
         rules = Counter(violation.rule for violation in result.violations)
         lines.append("Violations: " + ", ".join(f"{count} {rule}" for rule, count in rules.items()))
@@ -63,12 +70,21 @@ def result_text(result: Result) -> str:
     return "\n".join(map(_printable, lines))
 
 
+def _cables_line(result: Result) -> str:
+    line = f"{counted(len(result.cables) - result.ties, 'cable')} in {counted(result.feeders, 'feeder')}"
+    if result.ties:
+        line += f" and {counted(result.ties, 'tie')}"
+    line += f", {result.length_m / 1000:,.2f} km"
+    if round(result.cable_m - result.length_m):
+        line += f" of route and {result.cable_m / 1000:,.2f} km of cable"
+    return line
+
+
 def result_json(result: Result) -> dict[str, Any]:
     summary = {
         "valid": result.valid,
         "objective": float(result.objective),
-        "length_m": float(result.length_m),
-        "feeders": result.feeders,
+        **_layout_figures(result),
         "aep_gwh": result.aep_gwh,
         "cost": {term: float(value) for term, value in result.cost.as_dict().items()},
         "currency": result.study.settings.currency,
@@ -126,7 +142,14 @@ def comparison_table(comparison: Comparison) -> tuple[str, list[list[str]]]:
 
 def comparison_text(comparison: Comparison) -> str:
     caption, table = comparison_table(comparison)
-    return "\n".join(map(_printable, [caption, *_aligned(table)]))
+    lines = [caption, *_aligned(table)]
+    lines += [f"{row.name} has no layout: {row.failure}" for row in comparison.rows if row.failure]
+    for rows in families(comparison).values():
+        if results := best_results(rows):
+            unit, table = terms_table(results)
+            lines += ["", f"The best layouts term by term, with costs in {unit}", *_aligned(table)]
+            lines += findings(rows)
+    return "\n".join(map(_printable, lines))
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:
@@ -138,15 +161,25 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
     }
 
 
-def comparison_csv(comparison: Comparison) -> str:
-    """A line for each method or variant, in whole units of the currency or in metres."""
+def comparison_records(comparison: Comparison) -> list[dict[str, Any]]:
+    """A flat record for each method or variant, with its best layout's figures and cost terms."""
     settings = comparison.study.settings
     unit = "m" if settings.objective == "length" else settings.currency
-    text = io.StringIO()
+    return [
+        {key: getattr(row, key) for key in _ROW_KEYS}
+        | {"unit": unit, **_layout_figures(row.best_result)}
+        | {key: row.best_result and getattr(row.best_result.cost, key) for key in _COST_KEYS}
+        | {"currency": settings.currency, "failure": row.failure}
+        for row in comparison.rows
+    ]
+
+
+def comparison_csv(comparison: Comparison) -> str:
+    """The records, in whole units of the currency or in metres."""
+    records, text = comparison_records(comparison), io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow([*_ROW_KEYS, "unit"])
-    for row in comparison.rows:
-        writer.writerow(map(csv_cell, [*(getattr(row, key) for key in _ROW_KEYS), unit]))
+    writer.writerow(records[0])
+    writer.writerows(map(csv_cell, record.values()) for record in records)
     return text.getvalue()
 
 
@@ -157,11 +190,15 @@ def csv_cell(value: object) -> object:
     return value
 
 
+def _layout_figures(result: Result | None) -> dict[str, Any]:
+    return {key: result and getattr(result, key) for key in _LAYOUT_KEYS}
+
+
 def _row_json(row: Row) -> dict[str, Any]:
     summary = {key: getattr(row, key) for key in _ROW_KEYS} | {"objectives": list(row.objectives)}
-    if row.best_result is not None:
-        summary["cost"] = row.best_result.cost.as_dict()
-    return summary
+    if row.best_result is None:
+        return summary | {"failure": row.failure}
+    return summary | _layout_figures(row.best_result) | {"cost": row.best_result.cost.as_dict()}
 
 
 def _figure(value: float | None, form: str, divisor: float = 1.0) -> str:

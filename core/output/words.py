@@ -2,7 +2,7 @@
 
 import math
 
-from ..model.result import Result
+from ..model.result import PricedCable, Result
 from ..model.study import Study
 
 OBJECTIVES = {"lifecycle": "Life-cycle cost", "capex": "Capital cost", "length": "Cable length"}
@@ -10,6 +10,10 @@ OBJECTIVES = {"lifecycle": "Life-cycle cost", "capex": "Capital cost", "length":
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def cable_name(cable: PricedCable) -> str:
+    return f"{cable.from_id or '(loose)'}–{cable.to_id or '(loose)'}"
 
 
 def scale_of(study: Study, largest: float, money: bool = False) -> tuple[float, str]:
@@ -38,6 +42,19 @@ def verdict(result: Result) -> str:
     if result.valid:
         return "The layout keeps every rule."
     return f"The layout is not valid: {counted(len(result.violations), 'violation')}."
+
+
+def ties_sentence(result: Result) -> str | None:
+    ties, study = [cable for cable in result.cables if cable.open], result.study
+    if not ties:
+        return None
+    cost = amount(study, sum(tie.cost.total for tie in ties), money=True)
+    sentence = f"Over the farm's life, the cost of {counted(len(ties), 'tie')} is {cost}"
+    if study.settings.fault_model == "average":
+        return f"{sentence}. Under averaged faults, ties earn nothing."
+    paying = sum(tie.saves > tie.cost.total for tie in ties)
+    saved = amount(study, sum(tie.saves for tie in ties), money=True)
+    return f"{sentence}, and the saving in faults {saved}. Ties that pay: {paying} of {len(ties)}."
 
 
 def bound_sentence(result: Result) -> str | None:

@@ -2,20 +2,16 @@
 
 import numpy as np
 
-from ..model.comparison import Comparison, Row
-from ..model.cost import listed_terms
+from ..model.comparison import DESIGNS, PAPER, VARIANTS, Comparison, Row
 from ..model.result import Result
+from ..output.side_by_side import best_results, families, findings, terms_table
 from ..output.summary import comparison_table
-from ..output.words import OBJECTIVES, amount, percent, scale_of
+from ..output.words import OBJECTIVES, amount, scale_of
 from .charts import SERIES_COLOURS, Curve, box_plots, convergence, stacked_costs
 from .map import map_svg, maps_side_by_side
-from .markup import Markup, bullets, join, note, section, table
+from .markup import Markup, bullets, join, note, section, table, tag
 
-_VARIANTS = {
-    "LA1": "substation, topology and cable types decided together",
-    "LA2": "losses ignored, and the smallest legal cables",
-    "LA3": "the substation at the farm's centre, or the nearest legal spot",
-}
+_NOUNS = {PAPER: "variant", DESIGNS: "design"}
 _CURVE_POINTS = 400
 
 
@@ -25,6 +21,11 @@ def comparison_sections(comparison: Comparison) -> Markup:
         "Results",
         table(header, rows),
         note(f"{caption}. Times and iterations are means; a run has converged at its last gain."),
+        [
+            note(tag("b", row.name), f" has no layout: {row.failure}")
+            for row in comparison.rows
+            if row.failure
+        ],
     )
     found = [row for row in comparison.rows if row.objectives]
     if not found:
@@ -55,7 +56,7 @@ def comparison_sections(comparison: Comparison) -> Markup:
                     note("The median, over the runs, of the best layout so far."),
                 )
             )
-    return join(figures, spread, charts, _layouts(found))
+    return join(figures, _layouts(comparison), spread, charts)
 
 
 def _median_curve(row: Row, clock: str, comparison: Comparison, divisor: float, colour: str) -> Curve | None:
@@ -75,44 +76,31 @@ def _median_curve(row: Row, clock: str, comparison: Comparison, divisor: float, 
     return Curve(row.name, x[legal], y[legal] / divisor, colour) if legal.any() else None
 
 
-def _layouts(rows: list[Row]) -> Markup | None:
-    results = {row.name: row.best_result for row in rows if row.best_result is not None}
-    variants = {row.name: results[row.name] for row in rows if row.is_variant and row.name in results}
-    if not results:
-        return None
-    if not variants:
-        name, best = min(results.items(), key=lambda item: item[1].objective)
-        found_by = note(f"Found by {name}: {amount(best.study, best.objective)}.")
-        return join(section("The best layout", map_svg(best), found_by), _costs(results))
-    titled = {f"{name}: {amount(r.study, r.objective)}": r for name, r in variants.items()}
-    meanings = bullets(f"{name}: {_VARIANTS[name]}." for name in variants if name in _VARIANTS)
-    return join(section("Each variant's best layout", maps_side_by_side(titled), meanings), _costs(variants))
+def _layouts(comparison: Comparison) -> Markup:
+    parts = []
+    for family, rows in families(comparison).items():
+        if results := best_results(rows):
+            titled = {f"{name}: {amount(r.study, r.objective)}": r for name, r in results.items()}
+            meanings = bullets(f"{name}: {VARIANTS[name].meaning}." for name in results)
+            parts.append(_costs(f"The {family}, term by term", results, list(findings(rows))))
+            parts.append(section(f"Each {_NOUNS[family]}'s best layout", maps_side_by_side(titled), meanings))
+    if parts:
+        return join(parts)
+    results = best_results(comparison.rows)
+    name, best = min(results.items(), key=lambda item: item[1].objective)
+    found_by = note(f"Found by {name}: {amount(best.study, best.objective)}.")
+    costs = _costs("Cost of the best layouts, term by term", results, list(findings(comparison.rows)))
+    return join(section("The best layout", map_svg(best), found_by), costs)
 
 
-def _costs(results: dict[str, Result]) -> Markup:
-    costs = {name: result.cost for name, result in results.items()}
-    reference, first = next(iter(results.items()))
-    divisor, unit = scale_of(first.study, first.cost.total, money=True)
-    rows = [
-        ["Routes, km", *(f"{result.length_m / 1000:,.2f}" for result in results.values())],
-        ["Feeders", *(str(result.feeders) for result in results.values())],
-    ]
-    rows += [
-        [term.name.capitalize(), *(f"{getattr(cost, term.name) / divisor:,.2f}" for cost in costs.values())]
-        for term in listed_terms(*costs.values())
-    ]
-    total = ["Life-cycle cost", *(f"{cost.total / divisor:,.2f}" for cost in costs.values())]
-    against = [
-        f"{name} {percent(abs(gap), first.cost.total, 2)} {'more' if gap >= 0 else 'less'}"
-        for name, cost in list(costs.items())[1:]
-        for gap in [cost.total - first.cost.total]
-    ]
+def _costs(title: str, results: dict[str, Result], sentences: list[str]) -> Markup:
+    first = next(iter(results.values()))
+    divisor, _ = scale_of(first.study, first.cost.total, money=True)
+    unit, (header, *rows, total) = terms_table(results)
     return section(
-        "Cost of the best layouts, term by term",
-        stacked_costs(costs, divisor, unit),
-        table(["", *costs], rows, total=total),
-        note(
-            f"In {unit}, all priced with the full model.",
-            f" Against {reference}: {', '.join(against)}." if against else None,
-        ),
+        title,
+        stacked_costs({name: result.cost for name, result in results.items()}, divisor, unit),
+        table(header, rows, total=total),
+        note(f"Costs are in {unit}, all priced with the full model."),
+        bullets(sentences) if sentences else None,
     )

@@ -7,10 +7,10 @@ import numpy as np
 from ..model.cost import listed_terms
 from ..model.result import PricedCable, Result
 from ..model.study import HOURS_PER_YEAR
+from ..output.materials import bill_of_materials
 from ..output.styles import cable_look
 from ..output.words import OBJECTIVES, counted, percent, scale_of
 from .charts import SERIES_COLOURS, TERM_COLOURS, Curve, convergence
-from .map import types_used
 from .markup import Markup, join, note, section, table, tag
 
 
@@ -65,45 +65,25 @@ def cost_section(result: Result) -> Markup:
 
 
 def materials_section(result: Result) -> Markup:
-    settings, rows = result.study.settings, []
-    for kind in types_used([result]):
-        lengths = [cable.length_m for cable in result.cables if cable.kind == kind]
-        bought_m = kind.laid * sum(lengths)
-        rows.append(
-            [
-                _type(result, kind.name),
-                f"{'3 single-core' if kind.cores == 1 else 'three-core'}, {kind.section_mm2:g} mm²",
-                len(lengths),
-                f"{sum(lengths):,.0f}",
-                f"{bought_m:,.0f}",
-                f"{kind.price_per_m:,.2f}",
-                f"{bought_m * kind.price_per_m:,.0f}",
-            ]
+    rows = [
+        (
+            _type(result, item.kind.name) if item.kind else item.name,
+            item.detail,
+            f"{item.quantity:,.0f}",
+            item.unit,
+            f"{item.unit_price:,.2f}",
+            f"{item.cost:,.0f}",
         )
-    gear, laying = settings.switchgear_price, settings.laying_price_per_m
-    rows += [
-        [
-            "Switchgear",
-            "one for each feeder",
-            result.feeders,
-            "",
-            "",
-            f"{gear:,.2f}",
-            f"{gear * result.feeders:,.0f}",
-        ],
-        [
-            "Laying",
-            "by route",
-            "",
-            f"{result.length_m:,.0f}",
-            "",
-            f"{laying:,.2f}",
-            f"{result.cost.construction:,.0f}",
-        ],
+        for item in bill_of_materials(result)
     ]
-    header = ["Item", "", "Count", "Route, m", "Cable, m", "Unit price", f"Cost, {settings.currency}"]
-    total = ["Capital cost", "", "", "", "", "", f"{result.cost.capex:,.0f}"]
-    return section("Bill of materials", table(header, rows, text=(0, 1), total=total))
+    header = ["Item", "", "Quantity", "Unit", "Unit price", f"Cost, {result.study.settings.currency}"]
+    total = ["Capital cost", "", "", "", "", f"{result.cost.capex:,.0f}"]
+    lengths = f"The routes measure {result.length_m:,.0f} m."
+    if more_m := round(result.cable_m - result.length_m):
+        lengths += f" Slack and the ends add {more_m:,} m, which makes {result.cable_m:,.0f} m of cable."
+    else:
+        lengths += " No cable is counted for slack or at the ends."
+    return section("Bill of materials", table(header, rows, text=(0, 1, 3), total=total), note(lengths))
 
 
 def yield_section(result: Result) -> Markup:

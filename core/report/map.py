@@ -7,8 +7,8 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..model.arrays import Floats
-from ..model.cables import CableType
 from ..model.result import Result
+from ..output.materials import types_used
 from ..output.styles import cable_look
 from .background import View, seabed
 from .drawing import (
@@ -63,11 +63,6 @@ def _view_of(results: Sequence[Result], width: float) -> View:
     reach_m = max(np.ptp(nodes_xy, axis=0).max(), 2000.0)
     near_xy = np.clip(routes_xy, nodes_xy.min(axis=0) - reach_m, nodes_xy.max(axis=0) + reach_m)
     return View.around(site, near_xy, width)
-
-
-def types_used(results: Sequence[Result]) -> list[CableType]:
-    kinds = {cable.kind for result in results for cable in result.cables}
-    return sorted(kinds, key=lambda kind: (kind.ampacity_a, kind.section_mm2, kind.name))
 
 
 def _drawing(result: Result, view: View, labelled: bool) -> tuple[Markup, list[tuple[Markup, str]]]:

@@ -50,7 +50,7 @@ def test_the_saving_is_told_with_its_sign(result, start_m, sentence):
 
 
 def test_a_comparison_as_text_and_json(comparison):
-    rows = {line.split()[0]: line.split()[1:] for line in comparison_text(comparison).splitlines()}
+    rows = {line.split()[0]: line.split()[1:] for line in comparison_text(comparison).splitlines() if line}
     assert rows["pso"] == ["21.00", "22.00", "24.00", "10.00", "%", "2.0", "40", "1.5", "0"]
     assert rows["ba"][0] == "-" and rows["ba"][-1] == "3"
     issa, _, failed, *_ = json.loads(json.dumps(comparison_json(comparison), allow_nan=False))["rows"]

@@ -47,7 +47,7 @@ def corners(path):
 
 def test_the_bill_of_materials_adds_up(result):
     bill = rows(parse(result_html(result)), "Bill of materials")
-    assert bill["medium"][1:] == ["2", "2,000", "6,000", "1,600.00", "9,600,000"]
+    assert bill["medium"][1:] == ["6,000", "m", "1,600.00", "9,600,000"]
     assert [bill[item][-1] for item in ("small", "Switchgear", "Laying", "Capital cost")] == [
         "4,800,000",
         "200,000",
@@ -166,7 +166,7 @@ def test_the_comparison_report(comparison):
     assert curve[0, 0] == pytest.approx(np.interp(40, [0, 2000], [across["0"], across["2,000"]]), abs=1)
     assert "cut off" in words(chart)
     assert len(section(page, "Each variant's best layout").findall(f".//{SVG}g/{SVG}svg")) == 2
-    assert rows(page, "Cost of the best layouts, term by term")["Equipment"] == ["14.60", "14.60"]
+    assert rows(page, "The variants, term by term")["Equipment"] == ["14.60", "14.60"]
 
 
 def test_a_comparison_without_variants_maps_its_best_layout(comparison):

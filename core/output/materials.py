@@ -1,0 +1,67 @@
+"""The bill of materials: the capital cost as quantities and unit prices, for the report and the CSV."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ..errors import DefectError
+from ..model.cables import CableType
+from ..model.measures import export_lengths_m
+from ..model.result import Result
+
+
+class Item(NamedTuple):
+    """`unit` is "m" or "each". Only a cable has a `kind`."""
+
+    name: str
+    detail: str
+    quantity: float
+    unit: str
+    unit_price: float
+    kind: CableType | None = None
+
+    @property
+    def cost(self) -> float:
+        return self.quantity * self.unit_price
+
+
+def bill_of_materials(result: Result) -> list[Item]:
+    """Raises where the items miss the capital cost, so that no bill leaves a term out."""
+    items = [
+        item for item in (*_equipment(result), *_construction(result), *_export(result)) if item.quantity
+    ]
+    billed = sum(item.cost for item in items)
+    if not math.isclose(billed, result.cost.capex, rel_tol=1e-9, abs_tol=0.01):
+        raise DefectError(f"The bill of materials is {billed:.2f}, but the capex is {result.cost.capex:.2f}.")
+    return items
+
+
+def types_used(results: Sequence[Result]) -> list[CableType]:
+    kinds = {cable.kind for result in results for cable in result.cables}
+    return sorted(kinds, key=lambda kind: (kind.ampacity_a, kind.section_mm2, kind.name))
+
+
+def _equipment(result: Result) -> Iterator[Item]:
+    for kind in types_used([result]):
+        lengths_m = [cable.cable_m for cable in result.cables if cable.kind == kind]
+        pieces = f"{kind.laid * len(lengths_m)} × {'single' if kind.cores == 1 else 'three'}-core"
+        detail = f"{pieces}, {kind.section_mm2:g} mm² {kind.material}"
+        yield Item("Cable", detail, kind.laid * sum(lengths_m), "m", kind.price_per_m, kind)
+    price = result.study.settings.switchgear_price
+    yield Item("Switchgear", "one for each feeder", result.feeders, "each", price)
+
+
+def _construction(result: Result) -> Iterator[Item]:
+    settings = result.study.settings
+    yield Item("Laying", "by route", result.length_m, "m", settings.laying_price_per_m)
+    if settings.termination_price:
+        ends = sum(cable.used.terminations for cable in result.cables)
+        yield Item("Terminations", "two for each cable", ends, "each", settings.termination_price)
+
+
+def _export(result: Result) -> Iterator[Item]:
+    study = result.study
+    if price := study.settings.export_price_per_m:
+        lengths_m = export_lengths_m(study, result.layout.substations_xy).tolist()
+        for name, length_m in zip(study.site.substation_ids, lengths_m, strict=True):
+            yield Item("Export cable", f"straight from {name} to the landfall", length_m, "m", price)
