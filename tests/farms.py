@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from windcable.model.cables import CableType, Catalogue
 from windcable.model.depth import DepthGrid
+from windcable.model.ground import CostZones, Lines
 from windcable.model.layout import Cable, Layout
 from windcable.model.site import Site
 from windcable.model.study import Study
@@ -41,6 +42,9 @@ SITE_KEYS = (
     "locked",
     "feeder_limits",
     "capacities_mw",
+    "cost_zones",
+    "lines",
+    "steep",
 )
 STUDY_KEYS = ("turbine", "climate", "catalogue", "ratings_kw")
 
@@ -71,6 +75,22 @@ def straight_layout(study, parents, types=None, substations_xy=None):
     nodes = np.vstack([study.site.turbines_xy, substations_xy])
     types = types or [None] * len(parents)
     return Layout(substations_xy, tuple(Cable(i, p, nodes[[i, p]], types[i]) for i, p in enumerate(parents)))
+
+
+def cost_zones(*polygons_and_factors):
+    polygons, factors = zip(*polygons_and_factors, strict=True)
+    return CostZones(np.array(polygons), np.array(factors, float))
+
+
+def pipelines(*paths_xy, price=0.0, line=None):
+    """Named P1, P2, ... Each is a line of its own, unless `line` numbers them otherwise."""
+    count = len(paths_xy)
+    return Lines(
+        np.array([shapely.LineString(path) for path in paths_xy]),
+        tuple(f"P{i + 1}" for i in range(count)),
+        np.full(count, price, float),
+        np.arange(count) if line is None else np.array(line),
+    )
 
 
 class _Cells:

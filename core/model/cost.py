@@ -21,13 +21,14 @@ class Quantities(NamedTuple):
     """What a cable, or any other part of a layout, uses."""
 
     cable_m: float = 0.0  # of one three-phase connection
-    laid_m: float = 0.0  # of route
+    laid_m: float = 0.0  # of route, each metre times the factor of its cost zone
     terminations: float = 0.0
     heating_m_kw2: float = 0.0  # cable metres times the mean squared power that they carry
     exposed_m_kw: float = 0.0  # cable metres times the mean power that is lost when they fail
     feeders: float = 0.0
     exposed_feeder_kw: float = 0.0  # the mean power that is lost when a feeder's switchgear fails
     export_m: float = 0.0  # from a substation to the shore
+    crossing_fees: float = 0.0  # in money, since each line has its own price
 
 
 class Term(NamedTuple):
@@ -46,7 +47,8 @@ def _equipment(study: Study, kind: CableType, used: Quantities) -> float:
 
 def _construction(study: Study, kind: CableType, used: Quantities) -> float:
     settings = study.settings
-    return used.laid_m * settings.laying_price_per_m + used.terminations * settings.termination_price
+    laying = used.laid_m * settings.laying_price_per_m
+    return laying + used.terminations * settings.termination_price + used.crossing_fees
 
 
 def _losses(study: Study, kind: CableType, used: Quantities) -> float:
@@ -82,7 +84,7 @@ def _export(study: Study, kind: CableType, used: Quantities) -> float:
 
 TERMS = (
     Term("equipment", "Cables and switchgear", _equipment, capital=True),
-    Term("construction", "Laying and terminating the cables", _construction, capital=True),
+    Term("construction", "Laying, terminations and crossings", _construction, capital=True),
     Term("losses", "Energy lost as heat", _losses),
     Term("faults", "Repairs, and the energy lost during them", _faults),
     Term("maintenance", "Upkeep and overhauls", _maintenance),

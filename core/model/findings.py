@@ -60,4 +60,4 @@ class Findings:
 
 
 def _figure(value: float, unit: str) -> str:
-    return f"{round(value, 2 if unit == '%' else 1):g} {unit}".rstrip()
+    return f"{round(value, 2 if unit == '%' else 1):g} {unit}".rstrip().replace(" °", "°")

@@ -5,32 +5,51 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, totals
+from .ground import NO_CROSSINGS, Crossings
 from .study import Study
 
 
 class Measures(NamedTuple):
-    """An entry for each route: its length in plan, the cable that it needs, and what laying is paid on."""
+    """An entry for each route: its length in plan, the cable that it needs, and what laying is paid on,
+    its metres in cost zones, and the price of its crossings. `crossings` lists those of all routes.
+    """
 
     length_m: Floats
     cable_m: Floats
     laid_m: Floats
+    zone_m: Floats
+    crossing_fees: Floats
+    crossings: Crossings
 
     def fixed_quantities(self) -> dict[str, Floats]:
         """The `cost.Quantities` that no load or type changes."""
-        return {"laid_m": self.laid_m, "terminations": np.full(len(self.laid_m), 2.0)}
+        return {
+            "laid_m": self.laid_m,
+            "terminations": np.full(len(self.laid_m), 2.0),
+            "crossing_fees": self.crossing_fees,
+        }
 
 
 def measure_routes(study: Study, paths_xy: Sequence[Floats]) -> Measures:
     if not len(paths_xy):
-        return Measures(*(np.empty(0) for _ in Measures._fields))
+        return Measures(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty(0), NO_CROSSINGS)
     xy, last = np.concatenate(paths_xy), np.cumsum([len(path) for path in paths_xy]) - 1
     first = np.r_[0, last[:-1] + 1]
     steps_m = np.r_[np.hypot(*np.diff(xy, axis=0).T), 0]
     steps_m[last] = 0
     length_m = np.add.reduceat(steps_m, first)
     ends_m = end_lengths_m(study, xy[first]) + end_lengths_m(study, xy[last])
-    return Measures(length_m, length_m * (1 + study.settings.slack) + ends_m, length_m)
+    count, site = len(paths_xy), study.site
+    step, points = np.flatnonzero(steps_m), xy[:, 0] + 1j * xy[:, 1]
+    route, starts, ends = np.searchsorted(last, step), points[step], points[step + 1]
+    zone_m, added_m = np.zeros((2, count))
+    if site.cost_zones is not None:
+        zone_m, added_m = (totals(route, part, count) for part in site.cost_zones.along(starts, ends))
+    crossings = NO_CROSSINGS if site.lines is None else site.lines.crossings(route, starts, ends)
+    fees = totals(crossings.route, crossings.price, count)
+    cable_m = length_m * (1 + study.settings.slack) + ends_m
+    return Measures(length_m, cable_m, length_m + added_m, zone_m, fees, crossings)
 
 
 def end_lengths_m(study: Study, xy: Floats) -> Floats:

@@ -6,11 +6,12 @@ import numpy as np
 
 from .arrays import Floats
 from .cost import Cost, Quantities, price, yearly_loss_kwh, yearly_outage_kwh
+from .ground import Crossings
 from .layout import LOOSE, Layout
 from .measures import export_lengths_m, measure_routes
 from .network import Network, trace_network
 from .outages import Outages, outages_of
-from .result import PricedCable
+from .result import Crossing, PricedCable
 from .sizing import choose_types
 from .study import Study
 
@@ -66,6 +67,8 @@ def price_layout(study: Study, layout: Layout) -> Priced:
                 used=used,
                 cost=price(study, kind, used),
                 open=bool(cable.open),
+                zone_m=float(measures.zone_m[index]),
+                crossings=_crossings_of(study, measures.crossings, index),
             )
         )
     for tie, lost_kw in outages.lost_without_kw.items():
@@ -77,6 +80,15 @@ def price_layout(study: Study, layout: Layout) -> Priced:
         for cable, k in zip(network.cables, types, strict=True)
     )
     return Priced(Layout(layout.substations_xy, tuple(typed)), network, outages, tuple(cables), cost)
+
+
+def _crossings_of(study: Study, crossings: Crossings, route: int) -> tuple[Crossing, ...]:
+    names = () if study.site.lines is None else study.site.lines.names
+    own = (column[crossings.route == route].tolist() for column in crossings[1:])
+    return tuple(
+        Crossing((point.real, point.imag), names[piece], angle_deg, fee)
+        for point, piece, angle_deg, fee in zip(*own, strict=True)
+    )
 
 
 def _exposed(used: Quantities, lost_kw: float) -> Quantities:

@@ -10,6 +10,16 @@ from .layout import Layout
 from .study import HOURS_PER_YEAR, Study
 
 
+@dataclass(frozen=True)
+class Crossing:
+    """Where a cable crosses another owner's line, and that line's name."""
+
+    xy: tuple[float, float]
+    line: str
+    angle_deg: float
+    price: float
+
+
 @dataclass(frozen=True, eq=False)
 class PricedCable:
     """`drop_pct` is the drop from the substation to the cable's far end, and energies are yearly.
@@ -17,6 +27,7 @@ class PricedCable:
     A feeder's first cable bears its switchgear, so the cables' costs add up to the farm's, less the export.
     `open` marks a tie. It `saves` this much of the other cables' faults, while their types stay as they are.
     An id is empty at a loose end, and `feeder` is 0 for a cable that carries nothing.
+    `zone_m` is the part of its route that lies in cost zones.
     """
 
     from_id: str
@@ -35,6 +46,8 @@ class PricedCable:
     cost: Cost
     open: bool = False
     saves: float = 0.0
+    zone_m: float = 0.0
+    crossings: tuple[Crossing, ...] = ()
 
     @property
     def cable_m(self) -> float:
@@ -86,6 +99,14 @@ class Result:
     @property
     def ties(self) -> int:
         return sum(cable.open for cable in self.cables)
+
+    @property
+    def crossings(self) -> int:
+        return sum(len(cable.crossings) for cable in self.cables)
+
+    @property
+    def zone_m(self) -> float:
+        return sum(cable.zone_m for cable in self.cables)
 
     @property
     def feeders(self) -> int:

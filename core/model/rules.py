@@ -29,6 +29,7 @@ _ROOM = (
     "The cables find no room beside each other. Raise approach_radius_m, lower spacing_depth_factor or "
     "structure_clearance_m, or widen the passages between the zones."
 )
+_ACROSS = "The cables find no room to cross. Lower crossing_corridor_m or min_crossing_angle_deg."
 _BAYS = "The feeders are too few or too full. Raise max_feeders or voltage_kv, or add a larger cable."
 
 RULES: dict[str, Rule] = {
@@ -102,6 +103,11 @@ RULES: dict[str, Rule] = {
         lambda s: np.isfinite(s.capacities_kw).any(),
     ),
     "locked": _optional("Locked cables", "Take some out of locked_cables.", lambda s: s.site.locked),
+    "corridor": _optional("Corridors of others' lines", _ACROSS, lambda s: s.site.lines),
+    "crossing_angle": _optional("Crossing angle", _ACROSS, lambda s: s.site.lines),
+    "slope": _optional(
+        "Slope", "Raise max_slope_deg, or smooth the depth raster.", lambda s: s.settings.max_slope_deg
+    ),
 }
 
 

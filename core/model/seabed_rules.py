@@ -6,6 +6,7 @@ from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
 from .arrays import Floats, Geometries
+from .crossing_rules import check_crossings, check_slope
 from .findings import TOLERANCE_M, Findings
 from .layout import LOOSE, Cable
 from .study import Study
@@ -24,6 +25,8 @@ def check_seabed(
         return
     lines = np.array([shapely.LineString(cable.path_xy) for cable in cables])
     _check_areas(study, lines, names, found)
+    check_crossings(study, lines, names, found)
+    check_slope(study, lines, names, found)
     _check_clearance(study, nodes_xy, cables, lines, names, found)
     for index in np.flatnonzero(~shapely.is_simple(lines)):
         found.broken("crossing", f"{names[index]} crosses itself", _self_crossing(lines[index]))

@@ -7,6 +7,7 @@ from shapely.geometry.base import BaseGeometry
 
 from .arrays import Floats
 from .depth import ConstantDepth, Depth
+from .ground import CostZones, Lines
 from .layout import Cable
 
 
@@ -17,6 +18,8 @@ class Site:
     `substations_xy` is empty where substations are to be placed; `substation_ids` names them either way.
     The areas are valid polygons or None. `boundary` covers, and `exclusions` avoids, every structure.
     `feeder_limits` and `capacities_mw` are the fixed substations' own, by id, in place of the settings.
+    `steep` is the cells of the depth raster that are too steep. Routes stay within the box `surveyed`, as
+    nothing is known of them or of the `lines` beyond it.
     """
 
     turbines_xy: Floats
@@ -31,6 +34,10 @@ class Site:
     locked: tuple[Cable, ...] = ()
     feeder_limits: dict[str, int] = field(default_factory=dict)
     capacities_mw: dict[str, float] = field(default_factory=dict)
+    cost_zones: CostZones | None = None
+    lines: Lines | None = None
+    steep: BaseGeometry | None = None
+    surveyed: tuple[float, float, float, float] | None = None
 
     @property
     def places_substations(self) -> bool:
