@@ -7,7 +7,7 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import InputError
-from ..settings import METHODS
+from ..settings import METHODS, SETTINGS
 
 _STATUSES = "Exit status: 0 for a valid layout; 1 where none was found or a rule is broken; 2 for bad input."
 
@@ -80,7 +80,9 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
     for own, scope in ((optimize, "the whole command"), (compare, "each run")):
         own.add_argument("--seed", metavar="N", help="without a time limit, a seed repeats its result")
         own.add_argument("--time-limit", dest="time_limit_s", metavar="S", help=f"seconds for {scope}")
+    bases = ", ".join(SETTINGS["basis"].choices)
     for own in (optimize, evaluate, compare):
+        own.add_argument("--basis", metavar="NAME", help=f"the defaults: {bases}; the first by default")
         own.add_argument(
             "--set",
             action="append",

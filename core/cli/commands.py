@@ -38,7 +38,7 @@ def run(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
     if arguments.output and arguments.command != "compare":
         check_format_holds(arguments.output, job.site.plane.crs)
     if arguments.command != "evaluate":
-        terminal.remarks(study.notes, study.warnings)
+        terminal.remarks(study.reading_notes, study.warnings, study.assumptions)
     with nullcontext(control) if arguments.command == "evaluate" else stoppable(control) as control:
         command = _compare if arguments.command == "compare" else _lay_out
         return command(arguments, job, control, terminal, texts)
@@ -48,7 +48,7 @@ def _lay_out(
     arguments: Namespace, job: Job, control: Control, terminal: Terminal, texts: dict[Path, str]
 ) -> bool:
     result = job.evaluate(control) if arguments.command == "evaluate" else job.optimize(control)
-    terminal.remarks(result.study.notes, result.warnings)
+    terminal.remarks(result.study.reading_notes, result.warnings, result.study.assumptions)
     if arguments.report:
         texts[arguments.report] = result_html(result)
     files, plane = [], job.site.plane
@@ -90,7 +90,8 @@ def _compare(
 def _overrides(arguments: Namespace) -> dict[str, Any]:
     overrides: dict[str, Any] = {}
     for key, value in map(parse_override, arguments.set):
-        if key == "exclusions" and overrides.get(key) and value:  # a second layer must not drop the first
+        # A second layer must not drop the first.
+        if SETTINGS[key].kind == "layers" and overrides.get(key) and value:
             value = [*_as_list(overrides[key]), *_as_list(value)]
         overrides[key] = value
     return overrides | {

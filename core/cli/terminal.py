@@ -12,7 +12,6 @@ from typing import Any, TextIO
 _BAR_CELLS = 24
 _REDRAW_SECONDS = 0.1
 _LOG_STEPS = 10  # where standard error is a file, a line for each tenth
-_ASSUMED = "Assumed "
 
 
 class Terminal:
@@ -38,16 +37,17 @@ class Terminal:
             _write(sys.stderr, "\r" + line.ljust(self._bar_width))
             self._drawn, self._bar_width = now, len(line)
 
-    def remarks(self, notes: Iterable[str], warnings: Iterable[str]) -> None:
+    def remarks(
+        self, notes: Iterable[str], warnings: Iterable[str], assumptions: Iterable[object] = ()
+    ) -> None:
         """Each is shown once, however often it is handed in."""
         notes = [note for note in notes if note not in self._said and not self.quiet]
-        defaults = [note for note in notes if note.startswith(_ASSUMED) and " = " in note]
+        defaults = [text for text in map(str, assumptions) if text not in self._said and not self.quiet]
         for note in notes:
-            if note not in defaults:
-                self.say(f"Note: {note}")
+            self.say(f"Note: {note}")
         if defaults:
             # Lines break between settings only.
-            items = [note.removeprefix(_ASSUMED).rstrip(".").replace(" ", "\0") for note in defaults]
+            items = [text.replace(" ", "\0") for text in defaults]
             width = shutil.get_terminal_size().columns - 1
             for line in textwrap.wrap(f"Assumed: {', '.join(items)}.", width, subsequent_indent="  "):
                 self.say(line.replace("\0", " "))
@@ -55,7 +55,7 @@ class Terminal:
             if warning not in self._warnings:
                 self._warnings.append(warning)
                 self.say(f"Warning: {warning}")
-        self._said.update(notes)
+        self._said.update(notes, defaults)
 
     def say(self, line: str) -> None:
         self._clear_bar()

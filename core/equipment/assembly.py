@@ -7,7 +7,6 @@ from ..model.turbine import Turbine
 from ..model.wind import Climate
 from ..remarks import Remarks
 from ..settings import Settings
-from ..settings.checking import is_explicit
 from .catalogues import HEADINGS, read_catalogue
 from .origins import open_source
 from .prices import in_one_currency
@@ -32,17 +31,18 @@ def load_equipment(settings: Settings) -> Equipment:
     """`curve`, `climate` and `cables` are each None, a preset's name, a path or a `Table`."""
     remarks = Remarks()
     turbine = load_turbine(settings, remarks)
-    catalogue, settings = _load_catalogue(settings, remarks)
+    catalogue, settings = load_catalogue(settings, remarks)
     climate = load_climate(Hub(turbine, settings, remarks))
     return Equipment(turbine, climate, catalogue, settings, tuple(remarks.warnings), tuple(remarks.notes))
 
 
-def _load_catalogue(settings: Settings, remarks: Remarks) -> tuple[Catalogue, Settings]:
+def load_catalogue(settings: Settings, remarks: Remarks) -> tuple[Catalogue, Settings]:
+    """In the study's currency, and the settings with what it implies."""
     catalogue, made_for_kv = read_catalogue(open_source("cables", settings.cables).table(HEADINGS), remarks)
-    assumed = "assumed the preset " if settings.cables is None else ""
+    assumed = "assumed the preset " if "cables" not in settings.explicit else ""
     remarks.notes.append(f"Cables: {assumed}{catalogue.name}, {len(catalogue.types)} types.")
     if made_for_kv is not None and made_for_kv != settings.voltage_kv:
-        if is_explicit(settings, "voltage_kv"):
+        if "voltage_kv" in settings.explicit:
             remarks.warnings.append(
                 f"The cables of {catalogue.name} are made for {made_for_kv:g} kV, "
                 "but electrical.voltage_kv is "

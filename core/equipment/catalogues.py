@@ -1,6 +1,8 @@
 """Cable catalogues."""
 
+import re
 from collections import Counter
+from typing import Literal
 
 import numpy as np
 
@@ -31,7 +33,14 @@ _DIAMETER = Quantity("conductor_diameter_mm", "conductordiameter 导体直径", 
 _CORES = Quantity("cores", "cores numberofcores 芯数")
 _VOLTAGE = Quantity("voltage_kv", "voltage ratedvoltage 电压", {"kv": 1, "v": 0.001})
 _CURRENCY = Quantity("currency", "currency 币种")
-_MATERIAL = Quantity("material", "material conductormaterial")
+_MATERIAL = Quantity("material", "material conductormaterial 导体材料 材料")
+_CAPACITANCE = Quantity(
+    "capacitance_uf_km", "capacitance 电容", {"ufkm μfkm ufperkm μfperkm": 1, "nfkm nfperkm": 0.001}
+)
+_METALS: dict[str, Literal["copper", "aluminium"]] = {
+    **dict.fromkeys(("copper", "cu", "kupfer", "铜"), "copper"),
+    **dict.fromkeys(("aluminium", "aluminum", "al", "alu", "铝"), "aluminium"),
+}
 
 HEADINGS = Headings(
     (_NAME, _SECTION, _RESISTANCE, _REACTANCE, _AMPACITY, _PRICE, _DIAMETER, _CORES, _VOLTAGE, _CURRENCY)
@@ -56,16 +65,30 @@ def read_catalogue(table: Table, remarks: Remarks) -> tuple[Catalogue, float | N
         reactance = np.zeros(len(section))
         remarks.notes.append(f"{table.name} gives no reactance, so voltage drops count resistance alone.")
     figures = np.column_stack([section, resistance, ampacity, price, diameter]).tolist()
+    capacitance = (
+        columns.within(_CAPACITANCE, 0, 5, "Give µF/km.") if columns.filled(_CAPACITANCE) else 0 * section
+    )
+    rows = zip(
+        _names(columns, section),
+        figures,
+        cores,
+        reactance,
+        capacitance,
+        _materials(columns, remarks),
+        strict=True,
+    )
     types = tuple(
-        CableType(name, *row, cores=int(count), reactance_ohm_km=float(ohms))  # type: ignore[misc]
-        for name, row, count, ohms in zip(_names(columns, section), figures, cores, reactance, strict=True)
+        CableType(
+            name,
+            *row,
+            cores=int(count),
+            reactance_ohm_km=float(ohms),
+            capacitance_uf_km=float(uf),
+            material=metal,
+        )  # type: ignore[misc]
+        for name, row, count, ohms, uf, metal in rows
     )
     voltage = _voltage(columns)
-    if (metal := columns.find(_MATERIAL)) and any(t.lower().startswith("al") for t in columns.texts(metal)):
-        remarks.warnings.append(
-            f"{table.name} lists aluminium, but the short-circuit rule and the scrap "
-            "value are those of copper."
-        )
     columns.finish(remarks)
     return Catalogue(table.name, types, currency), voltage
 
@@ -82,6 +105,22 @@ def _names(columns: Columns, section: Floats) -> list[str]:
             f"{columns.name} has {count} types called {shown(name)}. Give each a name of its own."
         )
     return names
+
+
+def _materials(columns: Columns, remarks: Remarks) -> list[Literal["copper", "aluminium"]]:
+    """A cell such as Al/XLPE names the conductor first."""
+    column = columns.find(_MATERIAL)
+    cells = columns.texts(column) if column else [""] * len(columns.table.rows)
+    words = (re.findall(r"[a-z]+|[铜铝]", cell.lower()) for cell in cells)
+    metals = [next((_METALS[word] for word in own if word in _METALS), None) for own in words]
+    if unknown := dict.fromkeys(
+        shown(cell) for cell, metal in zip(cells, metals, strict=True) if cell and not metal
+    ):
+        remarks.warnings.append(
+            f"In {columns.name}, the material {', '.join(unknown)} counts as copper. "
+            "Write copper or aluminium."
+        )
+    return [metal or "copper" for metal in metals]
 
 
 def _resistance(columns: Columns, section: Floats) -> Floats:

@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..model.turbine import Turbine
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
+from ..settings.bases import PAPER
 from ..settings.values import range_text
 from .curves import HEADINGS, Curve, estimated_ct, made_curve, read_curve, read_wtg
 from .origins import open_source
@@ -17,6 +18,8 @@ _PLAUSIBLE_W_M2 = (80, 1000)  # rated power for each m² of rotor
 
 def load_turbine(settings: Settings, remarks: Remarks) -> Turbine:
     curve = _curve(settings, remarks)
+    if settings.basis != PAPER:
+        curve = _with_usual_size(curve, settings, remarks)
     rotor_m = _dimension("rotor_diameter_m", curve, settings, remarks)
     hub_m = _dimension("hub_height_m", curve, settings, remarks)
     if rotor_m is None:
@@ -45,19 +48,68 @@ def load_turbine(settings: Settings, remarks: Remarks) -> Turbine:
 
 
 def _curve(settings: Settings, remarks: Remarks) -> Curve:
-    if settings.curve is None and settings.rated_power_kw is not None:
-        if settings.rotor_diameter_m is None:
-            raise InputError(
-                "turbine.rated_power_kw needs turbine.rotor_diameter_m to make a curve. Give it, "
-                "or turbine.curve."
-            )
-        return made_curve(settings.rated_power_kw, settings.rotor_diameter_m, remarks)
-    if settings.curve is None:
-        remarks.warnings.append(
-            f"No turbine was given, so the preset {PRESETS['curve'][0]} is assumed. "
-            "Give turbine.curve, or turbine.rated_power_kw and turbine.rotor_diameter_m."
+    rated_kw, rotor_m = settings.rated_power_kw, settings.rotor_diameter_m
+    if settings.curve is None and rated_kw is not None:
+        usual, origin = _usual_turbine(rated_kw)
+        # On the paper's basis, two figures make a curve of their own even where a preset has both.
+        is_usual = settings.basis != PAPER and math.isclose(
+            rotor_m or 0, usual.rotor_diameter_m or 0, rel_tol=0.01
         )
-    source = open_source("curve", settings.curve)
+        if rotor_m is not None and not is_usual:
+            return made_curve(rated_kw, rotor_m, remarks)
+        remarks.warnings.append(
+            f"No power curve was given, so the turbine of {rated_kw / 1000:g} MW is {origin}, "
+            f"with a rotor of {usual.rotor_diameter_m:g} m. Give turbine.curve for the real yield."
+        )
+        return usual
+    if "curve" not in settings.explicit:
+        remarks.warnings.append(
+            f"No turbine was given, so the preset {settings.curve or PRESETS['curve'][0]} is assumed. "
+            "Give turbine.curve, or just turbine.rated_power_kw."
+        )
+    return _read(settings.curve, remarks)
+
+
+def _usual_turbine(rated_kw: float) -> tuple[Curve, str]:
+    """The preset nearest in rating, with its power for each m² of rotor and its gap above the sea."""
+    presets = [_read(name, Remarks()) for name in PRESETS["curve"]]
+    preset = min(presets, key=lambda curve: abs(math.log(curve.power_kw.max() / rated_kw)))
+    scale = rated_kw / preset.power_kw.max()
+    if scale == 1:
+        return preset, f"the preset {preset.name}"
+    rotor_m, hub_m = ROTOR_AND_HUB_M[preset.name]
+    wide_m = round(rotor_m * math.sqrt(scale), 1)
+    scaled = replace(
+        preset,
+        name=f"generic {rated_kw / 1000:g} MW",
+        power_kw=preset.power_kw / preset.power_kw.max() * rated_kw,
+        rotor_diameter_m=wide_m,
+        hub_height_m=round(hub_m + (wide_m - rotor_m) / 2, 1),
+    )
+    return scaled, f"scaled from the preset {preset.name}"
+
+
+def _with_usual_size(curve: Curve, settings: Settings, remarks: Remarks) -> Curve:
+    """A basis fills in the rotor and the hub, to fit the curve that is used."""
+    rotor_m = settings.rotor_diameter_m or curve.rotor_diameter_m
+    if rotor_m and (settings.hub_height_m or curve.hub_height_m):
+        return curve
+    usual, origin = _usual_turbine(float(curve.power_kw.max()))
+    if rotor_m is None:
+        curve = replace(curve, rotor_diameter_m=usual.rotor_diameter_m)
+        remarks.warnings.append(
+            f"{curve.name} does not say how wide its rotor is, so {usual.rotor_diameter_m:g} m is assumed "
+            f"({origin}). Give turbine.rotor_diameter_m."
+        )
+    if not (settings.hub_height_m or curve.hub_height_m):
+        wider_m = (rotor_m or 0) - (usual.rotor_diameter_m or 0) if rotor_m else 0
+        curve = replace(curve, hub_height_m=round((usual.hub_height_m or 0) + wider_m / 2, 1))
+        remarks.notes.append(f"The hub is assumed at {curve.hub_height_m:g} m, as is usual for such a rotor.")
+    return curve
+
+
+def _read(value: object, remarks: Remarks) -> Curve:
+    source = open_source("curve", value)
     if source.suffix == ".wtg" or source.data[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         return read_wtg(source.data, source.name, remarks)
     curve = read_curve(source.table(HEADINGS), remarks)

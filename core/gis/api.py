@@ -20,7 +20,7 @@ def optimize(turbines: Any, *, progress: Progress | None = None, **settings: Any
     Args:
         turbines: A GeoDataFrame of points, the path of a layer or table of them, or a study file (.toml).
         progress: Called with the share done and the stage's name.
-        **settings: Any key of a study file, such as `substations`, `exclusions`, `depth`, `voltage_kv`
+        **settings: Any key of a study file, such as `basis`, `substations`, `exclusions`, `depth`
             or `time_limit_s`. Layers are GeoDataFrames or paths; tables are DataFrames, paths or presets.
             They take the place of a study file's values.
 

@@ -56,7 +56,7 @@ class Job:
         sources = {
             key: self._source(key, getattr(self.settings, key))
             for key, setting in SETTINGS.items()
-            if setting.kind in ("layer", "layers", "depth", "table") and key != "start_layout"
+            if setting.is_source and key != "start_layout"
         }
         return load_study(replace(self.settings, **sources), self._gis)
 
@@ -96,8 +96,8 @@ class Job:
 
     def _source(self, key: str, source: Any) -> Any:
         """As `intake` takes it: a DataFrame of coordinates becomes a table."""
-        if key == "exclusions":
-            return tuple(self._source(f"exclusions[{index}]", layer) for index, layer in enumerate(source))
+        if key in SETTINGS and SETTINGS[key].kind == "layers":
+            return tuple(self._source(f"{key}[{index}]", layer) for index, layer in enumerate(source))
         if isinstance(source, str | os.PathLike) and os.fspath(source).startswith("~"):
             return os.path.expanduser(source)
         self._names[id(source)] = f"`{key}`"

@@ -19,7 +19,8 @@ from ..model.study import Study
 from ..output.files import path_beside, split_source
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from ..settings.checking import assumed_defaults
+from ..settings.assumptions import assumptions_of, basis_note
+from ..settings.together import warnings_of
 from .areas import LEAST_REACH_M, read_areas
 from .bathymetry import read_depth
 from .cable_fields import open_flags
@@ -67,9 +68,9 @@ def load_study(settings: Settings, gis: Gis) -> Loaded:
         equipment.catalogue,
         settings,
         ratings_kw,
-        warnings=(*remarks.warnings, *seabed.warnings, *equipment.warnings),
-        notes=(*remarks.notes, *seabed.notes, *equipment.notes, *assumed_defaults(settings)),
-    )
+        warnings=(*remarks.warnings, *seabed.warnings, *equipment.warnings, *warnings_of(settings)),
+        notes=(*remarks.notes, *seabed.notes, *equipment.notes, basis_note(settings)),
+    ).assuming(assumptions_of(settings))
     return Loaded(study, structures, seabed)
 
 
@@ -125,14 +126,11 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
     if field:
         warnings += _overruled_sections(layer, field, rows, study.catalogue)
     notes = [note for note in study.notes if note != ONE_PLACED] + remarks.notes
-    if settings.start_layout is None:  # nothing is searched
-        notes = [
-            note for note in notes if not note.startswith(("Assumed search.method", "Assumed search.seed"))
-        ]
-    if "snap_tolerance_m" not in settings.explicit:
-        notes.append(f"Assumed site.snap_tolerance_m = {settings.snap_tolerance_m:g} m.")
     warnings = [*study.warnings, *remarks.warnings, *warnings]
     study = replace(study, warnings=tuple(dict.fromkeys(warnings)), notes=tuple(dict.fromkeys(notes)))
+    study = study.assuming(
+        assumptions_of(settings, reads_lines=True, searches=settings.start_layout is not None)
+    )
     return Loaded(study, loaded.structures, seabed, layout)
 
 

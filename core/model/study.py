@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..settings import Settings
+from ..settings.assumptions import Assumption
 from .arrays import Floats
 from .cables import CableType, Catalogue
 from .site import Site
@@ -47,6 +48,18 @@ class Study:
     ratings_kw: Floats | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+
+    @property
+    def reading_notes(self) -> list[str]:
+        """The notes but for those of the assumptions."""
+        assumed = {assumption.note for assumption in self.assumptions}
+        return [note for note in self.notes if note not in assumed]
+
+    def assuming(self, assumptions: tuple[Assumption, ...]) -> "Study":
+        """With these in place of its own, in the notes too."""
+        notes = (*self.reading_notes, *(assumption.note for assumption in assumptions))
+        return replace(self, notes=notes, assumptions=assumptions)
 
     def varied(self, **changes: Any) -> "Study":
         """The same farm under other settings. They must not touch the wakes, which are kept."""

@@ -10,25 +10,28 @@ from ..model.depth import ConstantDepth
 from ..model.study import Study
 from ..output.words import counted
 from ..settings import SETTINGS, Setting
+from ..settings.bases import source_of
 from .markup import Markup, bullets, join, note, section, table, tag
 
-_ASSUMED = re.compile(r"Assumed \w+\.(\w+) = [^,;]*$")  # the table of settings shows these notes
 _MODEL = (
-    "The cost model is that of Song et al. (2022), doi:10.19783/j.cnki.pspc.211521. It covers the array "
-    "cables and their switchgear: no substation, export cable or turbine.",
-    "Lengths are those of the routes in plan, with nothing for slack, slopes or the rise to a structure.",
+    "The cost model is that of Song et al. (2022), doi:10.19783/j.cnki.pspc.211521, with cable ends, repairs "
+    "and crossings where the settings price them. It covers the array cables and their switchgear: no "
+    "substation or turbine, and of the export cable only its straight length where a landfall is given.",
+    "Routes are measured in plan, with nothing for slopes. A cable is longer than its route by the slack and "
+    "the cable at each end that the settings give.",
     "Wakes follow Jensen's top-hat model. The yield is before any loss but wakes and cable resistance.",
-    "Ampacities and resistances are the catalogue's, with no further derating. Conductors count as copper.",
+    "Ampacities and resistances are the catalogue's, with no further derating.",
 )
 
 
 def inputs_sections(study: Study) -> Markup:
-    notes = [line for line in study.notes if not _ASSUMED.match(line)]
+    notes = study.reading_notes
     return join(
         section("Inputs", _farm(study), tag("h3", "Cable catalogue"), _catalogue(study)),
         section(
             "Assumptions",
             [tag("h3", "In this study"), bullets(notes)] if notes else None,
+            _assumed(study),
             tag("h3", "In the model"),
             bullets(_MODEL),
             whole=False,
@@ -43,6 +46,31 @@ def inputs_sections(study: Study) -> Markup:
             whole=False,
         ),
     )
+
+
+def _assumed(study: Study) -> list[Markup] | None:
+    """Each figure that the user did not give, and where it comes from."""
+    settings = study.settings
+    sources = {key: source_of(key, settings.basis) for key in _assumed_inputs(study)}
+    sources |= {assumption.key: assumption.source for assumption in study.assumptions}
+    rows = [
+        (setting.label, _value(study, setting), sources[key])
+        for key, setting in SETTINGS.items()
+        if key in sources and setting.table != "search"
+    ]
+    if not rows:
+        return None
+    return [
+        tag("h3", f"From the basis {settings.basis}"),
+        note("Prices that were not given are indicative: good for comparing layouts, not for a budget."),
+        table(["Assumed", "Value", "Comes from"], rows, text=range(3), class_="rules"),
+    ]
+
+
+def _assumed_inputs(study: Study) -> list[str]:
+    """The built-in tables and the depth, which are announced where they are read."""
+    given = set(study.settings.explicit) | ({"curve"} if study.settings.rated_power_kw else set())
+    return [key for key in ("depth", "curve", "climate", "cables") if key not in given]
 
 
 def _farm(study: Study) -> Markup:
@@ -74,10 +102,11 @@ def _farm(study: Study) -> Markup:
 
 
 def _catalogue(study: Study) -> Markup:
-    header = ["Type", "Cores", "Section, mm²", "Conductor, mm", "R, Ω/km", "X, Ω/km", "Ampacity, A"]
+    header = ["Type", "Metal", "Cores", "Section, mm²", "Conductor, mm", "R, Ω/km", "X, Ω/km", "Ampacity, A"]
     rows = (
         [
             kind.name,
+            "Al" if kind.material == "aluminium" else "Cu",
             kind.cores,
             f"{kind.section_mm2:g}",
             f"{kind.conductor_diameter_mm:.1f}",
@@ -92,7 +121,7 @@ def _catalogue(study: Study) -> Markup:
 
 
 def _settings(study: Study) -> list[Markup]:
-    assumed = {match[1] for line in study.notes if (match := _ASSUMED.match(line))}
+    assumed = {assumption.key for assumption in study.assumptions}.union(_assumed_inputs(study))
 
     def source(key: str) -> Markup:
         if key in study.settings.explicit:
@@ -133,15 +162,18 @@ def _value(study: Study, setting: Setting) -> str:
             "depth_fallback_m": getattr(depth, "fallback_m", None),
             "place_substations": len(study.site.substation_ids) if study.site.places_substations else None,
         }.get(setting.key)
+    if value is None and setting.key in study.settings.explicit:
+        return "no limit"
     if value is None or (setting.kind == "layers" and len(value) == 0):
         return "–"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, int | float):
         unit = "" if setting.unit == "share" else setting.unit.replace("currency", study.settings.currency)
-        figure = str(value) if setting.kind == "integer" else f"{value:,.10g}"
+        value = value if setting.key in study.settings.explicit else float(f"{value:.7g}")
+        figure = f"{value:.0f}" if setting.kind == "integer" else f"{value:,.10g}"
         return f"{figure} {unit.removeprefix('1')}".rstrip()
-    if setting.kind in ("layer", "layers", "depth", "table"):
+    if setting.is_source:
         return ", ".join(map(_source_name, value if isinstance(value, tuple | list) else [value]))
     return str(value)
 

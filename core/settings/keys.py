@@ -20,7 +20,6 @@ _OTHER_WORDS = {
     "epsg": "crs",
     "obstacles": "exclusions",
     "interestrate": "discount_rate",
-    "exchangerate": "cny_per_currency",
     "timeout": "time_limit_s",
 }
 

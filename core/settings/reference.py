@@ -12,19 +12,23 @@ _INTRODUCTION = r"""# Settings
 
 A setting has one key in every door: `voltage_kv` under `[electrical]` in a study file,
 `--set electrical.voltage_kv=66` in the shell, `voltage_kv=66` in Python and `VOLTAGE_KV` in Processing.
-Only the turbines are required, and every run lists the defaults that it assumed.
+Only the turbines are required, and every run lists the defaults that it assumed. The defaults below are the
+paper's; [another basis](bases.md) has its own.
 
 ```toml
+[study]
+basis = "fixed-66kv"
+
 [site]
 turbines = "turbines.shp"
 exclusions = ["wrecks.shp", "survey.gpkg|layername=pipelines"]
 depth = 25
 
 [electrical]
-cables = "66kv-usd"
+max_cable_types = "none"
 
 [economics]
-cny_per_currency = 7.0
+currency = "EUR"
 discount_rate = "6%"
 ```
 
@@ -33,15 +37,15 @@ discount_rate = "6%"
 - Letter case does not matter in keys, tables and choices, nor in a path that fits one file only.
 - A share is a fraction, `0.08`, or text in per cent, `"8%"`.
 - An unknown key, a key in the wrong table and a value out of range are refused, with the likely fix.
-- An empty value, as in `--set site.substations=`, unsets a key.
+- An empty value, as in `--set site.substations=`, unsets a key, so that its default holds.
+- `"none"` lifts a limit, also one that the basis sets.
+- Keys that contradict each other are refused. A key that does nothing without another gets a warning.
 - `substations` and `substation_ids` fix the substations, so neither goes with `place_substations`,
   `substation_area` or `substation_position = "centre"`.
 
 [Tables](tables.md) describes curves, climates, catalogues, currencies and the limits.
 """
 _VALUES = {
-    "layer": "a layer",
-    "layers": "a layer or a list of them",
     "text": "text",
     "flag": "`true`, `false`",
 }
@@ -55,7 +59,7 @@ def reference_text() -> str:
             f"## [{table}]\n\n| Key | Default | Unit | Values | Meaning |\n|---|---|---|---|---|\n{rows}"
         )
     parts.append(
-        "This page is made from `core/settings/declarations.py` by `python -m "
+        "This page is made from `core/settings/declarations/` by `python -m "
         "windcable.settings.reference docs/settings.md`.\n"
     )
     return "\n".join(parts)
@@ -68,13 +72,16 @@ def _row(setting: Setting) -> str:
 
 
 def _values(setting: Setting) -> str:
+    if setting.geometry:
+        layer = "a layer" if setting.geometry == "any" else f"a {setting.geometry} layer"
+        return layer + " or a list of them" * (setting.kind == "layers")
     if setting.kind in _VALUES:
         return _VALUES[setting.kind]
     if setting.kind in ("choice", "table"):
         words = ", ".join(f"`{word}`" for word in setting.choices or PRESETS[setting.key])
         return words if setting.choices else f"a table, {words}"
     before = {"depth": "a raster, or ", "feeders": "`auto`, or whole, ", "integer": "whole, "}
-    return before.get(setting.kind, "") + range_text(setting)
+    return "`none`, or " * setting.is_limit + before.get(setting.kind, "") + range_text(setting)
 
 
 if __name__ == "__main__":

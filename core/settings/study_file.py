@@ -17,9 +17,8 @@ from .checking import make_settings
 from .declarations import SETTINGS, Setting
 from .keys import TABLES, find_setting, full_name
 from .paths import absolute_path, relative_path
-from .values import is_depth_number
+from .values import LIFTED, is_depth_number
 
-_PATH_KINDS = ("layer", "layers", "table", "depth")
 # An unclosed string runs to the end, which keeps the scan linear; the TOML parser then refuses it.
 _STRINGS_AND_COMMENTS = re.compile(
     r'"""(?s:.*?)(?:"""|\Z)|' r"'''(?s:.*?)(?:'''|\Z)|'[^'\n]*'?|" r'"(?:[^"\\\n]|\\.)*+"?|#.*'
@@ -39,8 +38,9 @@ def read_study_file(path: str | os.PathLike[str]) -> dict[str, object]:
                 setting = find_setting(f"{table}.{key}")
                 if setting.key in values:
                     raise InputError(f"{full_name(setting.key)} is given twice. Keep one.")
-                is_path = setting.kind in _PATH_KINDS
-                values[setting.key] = _located(setting, value, path.absolute().parent) if is_path else value
+                if setting.is_source:
+                    value = _located(setting, value, path.absolute().parent)
+                values[setting.key] = value
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     return values
@@ -71,9 +71,11 @@ def study_file_text(values: Mapping[str, object], folder: Path) -> str:
     for key, setting in SETTINGS.items():
         if key in settings.explicit:
             value = getattr(settings, key)
-            if setting.kind in _PATH_KINDS:
+            if setting.is_source:
                 value = _portable(setting, value, Path(folder))
-            tables.setdefault(setting.table, []).append(f"{key} = {_toml(value)}\n")
+            tables.setdefault(setting.table, []).append(
+                f"{key} = {_toml(LIFTED if value is None else value)}\n"
+            )
     return "\n".join(f"[{table}]\n{''.join(lines)}" for table, lines in tables.items())
 
 

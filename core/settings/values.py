@@ -1,6 +1,7 @@
 """One setting's value, converted to its type and checked against its range."""
 
 import re
+from contextlib import suppress
 from datetime import date, time
 from difflib import get_close_matches
 from numbers import Number
@@ -13,14 +14,16 @@ from ..formats.spelling import AmbiguousNumber, is_number, normalise, shown, to_
 from .declarations import Setting
 from .keys import full_name
 
+LIFTED = "none"  # a limit that is switched off, though the basis may have one
+_LIFTING_WORDS = (LIFTED, "off", "no limit", "unlimited")
 _FLAGS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 _SPELLINGS = {"center": "centre", "optimised": "optimized"}
 # For a unit: the units that people write in its place, and the factor that mends each.
-_SLIPS = {
+_SLIPS: dict[str, tuple[tuple[str, float], ...]] = {
     "share": (("per cent", 0.01),),
     "kV": (("volts", 0.001),),
     "kA": (("amperes", 0.001),),
-    "kW": (("watts", 0.001), ("megawatts", 1000)),
+    "kW": (("watts", 0.001),),
 }
 _SLIPS_OF_KEY = {
     "power_factor": _SLIPS["share"],
@@ -38,7 +41,11 @@ def checked_value(setting: Setting, value: object) -> object:
         value = value.strip() or None
     if value is None:
         return None
+    if setting.is_limit and isinstance(value, str) and value.lower() in _LIFTING_WORDS:
+        return LIFTED
     match setting.kind:
+        case "number" if setting.unit == "kW":
+            return _kilowatts(setting, value)
         case "number":
             return _number(setting, value)
         case "integer":
@@ -97,11 +104,23 @@ def _number(setting: Setting, value: object) -> float:
         raise _refusal(setting, value, f"that may mean {whole} or {decimal}. Write one of them.") from None
     except ValueError:
         unit = f", in {setting.unit}" if setting.unit not in ("", "share") else ""
-        auto = ' or "auto"' if setting.kind == "feeders" else ""
+        auto = ' or "auto"' if setting.kind == "feeders" else f' or "{LIFTED}"' * setting.is_limit
         raise _refusal(setting, value, f"write a finite number{unit}{auto}.") from None
     if not _in_range(setting, number):
         raise _refusal(setting, value, f"it must be {range_text(setting)}.{_slip(setting, number)}")
     return number
+
+
+def _kilowatts(setting: Setting, value: object) -> float:
+    """No turbine's figure in MW is another's in kW, so the figure tells its unit."""
+    text = value.lower() if isinstance(value, str) else ""
+    with suppress(ValueError):
+        number = to_number(text.removesuffix("mw") if text else value)
+        if "%" not in text and _in_range(setting, 1000 * number):
+            return round(1000 * number, 6)
+    if text.endswith("mw"):
+        raise _refusal(setting, value, f"it must be {range_text(setting)} kW.")
+    return _number(setting, value)
 
 
 def _in_range(setting: Setting, number: float) -> bool:
@@ -125,6 +144,8 @@ def _slip(setting: Setting, number: float) -> str:
     for unit, factor in _SLIPS_OF_KEY.get(setting.key) or _SLIPS.get(setting.unit, ()):
         if _in_range(setting, number * factor):
             return f" If that is {unit}, write {plain(float(number * factor))}."
+    if setting.is_limit and number == 0:
+        return f' To lift the limit, write "{LIFTED}".'
     if setting.key == "ampacity_margin":
         return " For a margin of 10 %, write 1.1."
     return f" The unit is {setting.unit}." if setting.unit not in ("", "share") else ""

@@ -31,10 +31,19 @@ def test_names_from_a_door_stay_text(load):
     assert (kind.name, kind.cores, kind.reactance_ohm_km) == ("70", 3, 0.12)
 
 
-def test_unused_columns_and_aluminium_are_told(write, load):
+def test_unused_columns_are_told(write, load):
     equipment = load(cables=write(f"{HEADER},x_mohm,material\n070,70,0.342,215,1101.5,10,1,120,Al\n"))
     assert "not used: x_mohm." in " ".join(equipment.notes)
-    assert "aluminium" in " ".join(equipment.warnings)
+
+
+def test_material_and_capacitance(write, load):
+    cells = ["Al", "aluminum", "Al/XLPE", "铝芯", "Cu", "", "steel"]
+    rows = "".join(f"t{i},70,0.342,215,1101.5,10,1,{cell},170\n" for i, cell in enumerate(cells))
+    equipment = load(cables=write(f"{HEADER},Material,Capacitance (nF/km)\n{rows}"))
+    assert [kind.material for kind in equipment.catalogue.types] == ["aluminium"] * 4 + ["copper"] * 3
+    assert equipment.catalogue.types[0].capacitance_uf_km == pytest.approx(0.17)
+    assert 'material "steel" counts as copper' in " ".join(equipment.warnings)
+    assert load(cables="66kv-3core").catalogue.types[-1].capacitance_uf_km == 0.38
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,6 @@ def test_faults_are_named(write, load, rows, message):
 def test_figures_that_are_missing_or_disagree(write, load):
     for values, message in (
         ({"curve": write("speed,power\n5,100\n25,3000")}, "Give turbine.rotor_diameter_m"),
-        ({"rated_power_kw": 8000}, "needs turbine.rotor_diameter_m"),
         ({"rated_power_kw": 8000, "rotor_diameter_m": 82}, "1515 W/m²"),
         ({"curve": "v80-2mw", "rated_power_kw": 8000}, "peaks at 2000"),
         ({"curve": "dtu-15mw"}, "preset: dtu-10mw, v80-2mw"),
@@ -63,6 +62,34 @@ def test_figures_that_are_missing_or_disagree(write, load):
     ):
         with pytest.raises(InputError, match=message):
             load(**values)
+
+
+@pytest.mark.parametrize("basis", [None, "fixed-66kv"])
+@pytest.mark.parametrize(
+    ("rated", "name", "rotor_m", "hub_m"),
+    [
+        (15, "iea-15mw", 240, 150),
+        (22000, "iea-22mw", 284, 170),
+        (3.6, "generic 3.6 MW", 107.3, 83.65),  # 80 m × √1.8, with its tip 30 m above the sea
+        (8, "generic 8 MW", 159.5, 109.6),
+    ],
+)
+def test_a_rated_power_alone_is_a_turbine(load, basis, rated, name, rotor_m, hub_m):
+    equipment = load(rated_power_kw=rated, basis=basis)
+    turbine = equipment.turbine
+    assert (turbine.name, turbine.rated_kw) == (name, rated if rated > 50 else 1000 * rated)
+    assert (turbine.rotor_diameter_m, turbine.hub_height_m) == pytest.approx((rotor_m, hub_m), abs=0.06)
+    assert "No power curve was given" in equipment.warnings[0]
+
+
+def test_a_basis_sizes_the_rotor_to_the_users_curve(write, load):
+    equipment = load(basis="fixed-66kv", curve=write("speed,power,ct\n5,100,0.8\n25,8000,0.1"))
+    assert (equipment.turbine.rotor_diameter_m, equipment.turbine.hub_height_m) == (159.5, 109.6)
+    assert "159.5 m is assumed" in equipment.warnings[0]
+    assert load(basis="fixed-66kv", rated_power_kw=15, rotor_diameter_m=240).turbine.name == "iea-15mw"
+    own = load(basis="fixed-66kv", rated_power_kw=15, rotor_diameter_m=236).turbine
+    assert (own.name, own.rotor_diameter_m, own.hub_height_m) == ("generic 15 MW", 236, 148)
+    assert load(rated_power_kw=15, rotor_diameter_m=240).turbine.name == "generic 15 MW"
 
 
 def test_a_curve_made_from_two_figures_is_near_the_real_one(load):

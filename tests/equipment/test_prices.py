@@ -1,6 +1,7 @@
 import pytest
+from windcable.equipment.blanks import blank_values
 from windcable.errors import InputError
-from windcable.settings.checking import assumed_defaults
+from windcable.settings.assumptions import assumptions_of
 
 PRICES = {
     "switchgear_price": 15000,
@@ -14,10 +15,10 @@ def test_the_usd_preset_brings_its_voltage_and_currency(load):
     equipment = load(cables="66kv-usd", **PRICES)
     assert (equipment.settings.voltage_kv, equipment.settings.currency) == (66, "USD")
     assert "Every price counts as USD" in " ".join(equipment.notes)
-    assert not [line for line in assumed_defaults(equipment.settings) if "CNY" in line or "kV" in line]
+    assert not [one for one in assumptions_of(equipment.settings) if one.unit in ("CNY", "kV")]
 
 
-def test_default_prices_are_converted_only_at_a_given_rate(load):
+def test_default_prices_are_converted_at_a_given_rate(load):
     equipment = load(cables="66kv-usd", cny_per_currency=8, laying_price_per_m=400)
     assert (equipment.settings.switchgear_price, equipment.settings.laying_price_per_m) == (12500, 400)
     assert equipment.catalogue.types[1].price_per_m == 650
@@ -36,12 +37,41 @@ def test_a_catalogue_of_no_stated_currency_gets_a_warning(write, load):
 
 
 @pytest.mark.parametrize(
+    ("values", "laying", "cable", "warning"),
+    [
+        ({"basis": "fixed-66kv"}, 400, 308, "indicative"),
+        ({"basis": "fixed-66kv", "currency": "EUR"}, 365.6641, 281.5614, "23 November 2026"),
+        ({"basis": "fixed-66kv", "currency": "EUR", "exchange_rate": 1.25}, 320, 246.4, "1.25 USD for 1 EUR"),
+        ({"basis": "fixed-66kv", "currency": "EUR", "exchange_rate": 0.8}, 500, 385, "inverse, write 1.25"),
+        ({"basis": "fixed-66kv", "currency": "DKK", "exchange_rate": 0.16}, 2500, 1925, "0.16 USD for 1 DKK"),
+        ({"basis": "fixed-66kv", "exchange_rate": 2}, 400, 308, "exchange_rate does nothing"),
+        ({"basis": "fixed-66kv", "currency": "GBP", "laying_price_per_m": 7}, 7, 235.5909, "USD for 1 GBP"),
+        ({"cables": "66kv-usd"}, 45.01337, 241.5, "European Central Bank"),
+        ({"currency": "EUR", "exchange_rate": 10}, 30, 110.109, "10 CNY for 1 EUR"),
+        ({"cables": "66kv-usd", "currency": "EUR", "exchange_rate": 1.15, **PRICES}, 400, 210, "1.15 USD"),
+        ({"cables": "66kv-usd", "currency": "DKK", "cny_per_currency": 1}, 300, 1609.522, "USD for 1 DKK"),
+    ],
+)
+def test_a_basis_or_preset_works_in_any_currency(load, values, laying, cable, warning):
+    equipment = load(**values)
+    prices = equipment.settings.laying_price_per_m, equipment.catalogue.types[0].price_per_m
+    assert prices == pytest.approx((laying, cable), rel=1e-5)
+    assert warning in " ".join(equipment.warnings)
+
+
+def test_blanks_show_what_a_run_takes():
+    blanks = blank_values(basis="fixed-132kv", currency="EUR", exchange_rate=1.25)
+    assert (blanks["laying_price_per_m"], blanks["voltage_kv"], blanks["hub_height_m"]) == (320, 132, 170)
+    assert (blanks["curve"], blanks["cables"], blanks["max_cable_types"]) == ("iea-22mw", "132kv-3core", 3)
+    assert blank_values(basis="fixed-66kv", currency="DKK")["laying_price_per_m"] is None
+    assert blank_values()["cables"] == "35kv-cny"
+
+
+@pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"cables": "66kv-usd"}, ".*".join([*PRICES, "cny_per_currency"])),
-        ({"cables": "66kv-usd", "currency": "CNY"}, "priced in USD, but"),
-        ({"cables": "66kv-usd", "currency": "EUR", "cny_per_currency": 8}, "priced in USD, but"),
-        ({"currency": "EUR", **PRICES}, "priced in CNY, but"),
+        ({"currency": "DKK"}, "exchange_rate, the CNY that 1 DKK costs"),
+        ({"basis": "fixed-66kv", "currency": "CNY", "exchange_rate": 7}, "inverse, write 0.1429"),
         ({"cables": "66kv-usd", "cny_per_currency": 0.125}, "inverse, write 8"),
         ({"cny_per_currency": 7}, "the currency is CNY"),
         ({"energy_price_per_kwh": 790}, "MWh. If so, write 0.79"),
@@ -49,6 +79,6 @@ def test_a_catalogue_of_no_stated_currency_gets_a_warning(write, load):
         ({"copper_price_per_t": 30.8}, "kg. If so, write 30800"),
     ],
 )
-def test_mixed_currencies_and_slips_are_refused(load, values, message):
+def test_missing_rates_and_slips_are_refused(load, values, message):
     with pytest.raises(InputError, match=message):
         load(**values)

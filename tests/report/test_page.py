@@ -15,6 +15,7 @@ from windcable.model.result import Step
 from windcable.report.map import map_svg
 from windcable.report.page import comparison_html, notebook_html, result_html
 from windcable.settings import SETTINGS
+from windcable.settings.assumptions import Assumption
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -79,13 +80,19 @@ def test_every_setting_and_note_is_recorded_without_folders(result):
         turbines="C:\\private\\farm.gpkg|layername=a", exclusions=("/private/b.shp",), explicit={"turbines"}
     )
     html = result_html(
-        replace(result, study=replace(study, notes=("Read as depths.", "Assumed wind.wake_decay = 0.04.")))
+        replace(
+            result,
+            study=replace(study, notes=("Read as depths.",)).assuming(
+                (Assumption("wake_decay", 0.04, "", "A hunch"),)
+            ),
+        )
     )
     settings = {row[0]: row[1:] for row in rows(parse(html), "Settings").values()}
     assert set(SETTINGS) <= set(settings)
     assert settings["turbines"] == ["farm.gpkg|layername=a", "given"]
     assert settings["laying_price_per_m"] == ["300 CNY/m", "not given"]
     assert settings["wake_decay"] == ["0.04", "assumed"] and "Assumed wind" not in html
+    assert "A hunch" in html and "indicative" in html
     assert "Read as depths." in html and "private" not in html
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from windcable.errors import InputError
 from windcable.settings import SETTINGS, Settings
-from windcable.settings.checking import assumed_defaults, make_settings
+from windcable.settings.checking import make_settings
 
 
 @pytest.mark.parametrize(
@@ -22,6 +22,11 @@ from windcable.settings.checking import assumed_defaults, make_settings
         ("method", "ISSA_RI", "issa-ri"),
         ("substation_position", "Center", "centre"),
         ("bound", "Yes", True),
+        ("rated_power_kw", 15, 15000.0),
+        ("rated_power_kw", "8,4 MW", 8400.0),
+        ("rated_power_kw", "8400 kW", 8400.0),
+        ("max_cable_types", "Off", None),
+        ("basis", "Fixed 66 kV", "fixed-66kv"),
         ("depth", "25 m", 25.0),
         ("depth", "25m.tif", "25m.tif"),
         ("crs", 25832, "EPSG:25832"),
@@ -43,7 +48,14 @@ def test_values_are_converted(key, value, read):
         ({"discount_rate": 8}, "per cent, write 0.08"),
         ({"voltage_kv": 35000}, "volts, write 35"),
         ({"rated_power_kw": 8e6}, "watts, write 8000"),
-        ({"rated_power_kw": 8}, "megawatts, write 8000"),
+        ({"rated_power_kw": "15 kW"}, "from 100 to 50000"),
+        ({"rated_power_kw": "8000 MW"}, "from 100 to 50000 kW"),
+        ({"max_cable_types": 0}, 'lift the limit, write "none"'),
+        ({"slack": "none"}, "finite number"),
+        ({"basis": "fixed-66"}, "Did you mean fixed-66kv"),
+        ({"min_turbines_per_feeder": 5, "max_turbines_per_feeder": 4}, "may be swapped"),
+        ({"topology": "ring", "max_cables_per_turbine": 1}, "needs two cables"),
+        ({"min_turbines_per_feeder": 2, "max_cables_per_turbine": 1}, "needs two cables"),
         ({"fault_current_ka": 20000}, "write 20"),
         ({"fault_seconds": 250}, "write 0.25"),
         ({"depth": -25}, "elevation, write 25"),
@@ -77,19 +89,15 @@ def test_every_default_passes_its_own_check():
     assert settings == Settings(explicit=settings.explicit)
 
 
+def test_each_layer_and_nothing_else_has_a_geometry():
+    assert all((s.kind in ("layer", "layers")) == bool(s.geometry) for s in SETTINGS.values())
+
+
 def test_the_objects_of_a_door_pass_untouched():
     layer = np.zeros(3)  # like a DataFrame, it has no truth value
     settings = make_settings({"turbines": layer, "exclusions": [layer], "depth": layer, "cables": Path("c")})
     assert settings.turbines is settings.exclusions[0] is settings.depth is layer
     assert settings.cables == Path("c")
-
-
-def test_defaults_in_force_are_listed():
-    text = "\n".join(assumed_defaults(make_settings({"voltage_kv": 35, "substations": "a.shp"})))
-    assert "economics.discount_rate = 0.08." in text
-    assert "economics.laying_price_per_m = 300 CNY/m." in text
-    assert "voltage_kv" not in text
-    assert "substation_clearance_m" not in text
 
 
 def test_any_value_is_in_range_or_refused():

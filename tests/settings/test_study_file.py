@@ -92,6 +92,8 @@ def test_random_studies_read_back_equal(write, tmp_path):
     def value(setting):
         path = str(tmp_path / f"a{''.join(rng.choices(' #风é.[=', k=4))}.gpkg") + "|layername=x"
         match setting.kind:
+            case _ if setting.is_limit and rng.random() < 0.3:
+                return "none"
             case "number":
                 return rng.uniform(setting.low, setting.high)
             case "integer" | "feeders":
@@ -104,7 +106,13 @@ def test_random_studies_read_back_equal(write, tmp_path):
                 return "EUR" if setting.key == "currency" else "".join(rng.choices("un\\\"'\n\t#[😀", k=9))
         return [path, path] if setting.kind == "layers" else path
 
-    clashing = ("substations", "substation_ids", "hub_height_m")
+    clashing = (
+        "substations",
+        "substation_ids",
+        "hub_height_m",
+        "min_turbines_per_feeder",
+        "max_cables_per_turbine",
+    )
     for _ in range(100):
         values = {s.key: value(s) for s in rng.sample(list(SETTINGS.values()), 15) if s.key not in clashing}
         path = write(study_file_text(values, tmp_path), "study.toml")

@@ -5,11 +5,16 @@ from pathlib import Path
 from ...formats.spelling import normalise
 
 PRESETS: dict[str, tuple[str, ...]] = {
-    "curve": ("dtu-10mw", "v80-2mw"),
+    "curve": ("dtu-10mw", "v80-2mw", "iea-15mw", "iea-22mw"),
     "climate": ("horns-rev",),
-    "cables": ("35kv-cny", "66kv-usd"),
+    "cables": ("35kv-cny", "66kv-usd", "66kv-3core", "132kv-3core"),
 }
-ROTOR_AND_HUB_M = {"dtu-10mw": (178.3, 119.0), "v80-2mw": (80.0, 70.0)}
+ROTOR_AND_HUB_M = {
+    "dtu-10mw": (178.3, 119.0),
+    "v80-2mw": (80.0, 70.0),
+    "iea-15mw": (240.0, 150.0),
+    "iea-22mw": (284.0, 170.0),
+}
 
 
 def preset_name(key: str, value: object) -> str | None:

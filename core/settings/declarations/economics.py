@@ -1,0 +1,176 @@
+"""Prices, faults, and the years of operation."""
+
+from dataclasses import dataclass
+
+from .setting import Group
+
+_prices = Group("economics", "Prices")
+_faults = Group("economics", "Faults")
+_life = Group("economics", "Life cycle")
+
+
+@dataclass(frozen=True)
+class EconomicsKeys:
+    currency: str = _prices.key(
+        "text",
+        "Currency",
+        default="CNY",
+        help="Of every price that is given. Prices in another are converted.",
+    )
+    exchange_rate: float | None = _prices.key(
+        "number",
+        "Exchange rate",
+        within=(0.000001, 1e6),
+        help="What one unit of the currency costs in that of the basis. Converts the default prices and the"
+        " catalogue. Without it, built-in rates serve for EUR, GBP, USD and CNY.",
+    )
+    cny_per_currency: float | None = _prices.key(
+        "number",
+        "Exchange rate in CNY",
+        unit="CNY",
+        within=(0.000001, 1000),
+        help="What one unit of the currency costs in CNY. Converts what is priced in CNY, in place of "
+        "`exchange_rate`.",
+    )
+    switchgear_price: float = _prices.key(
+        "number",
+        "Switchgear price",
+        default=100000.0,
+        unit="currency",
+        within=(0, 1e12),
+        help="For each feeder.",
+    )
+    laying_price_per_m: float = _prices.key(
+        "number",
+        "Laying price",
+        default=300.0,
+        unit="currency/m",
+        within=(0, 1e9),
+        help="For each metre of route.",
+    )
+    termination_price: float = _prices.key(
+        "number",
+        "Termination price",
+        default=0.0,
+        unit="currency",
+        within=(0, 1e12),
+        off_at_zero=True,
+        help="For each end of a cable.",
+    )
+    crossing_price: float = _prices.key(
+        "number",
+        "Crossing price",
+        default=0.0,
+        unit="currency",
+        within=(0, 1e12),
+        off_at_zero=True,
+        help="For each crossing of a line.",
+    )
+    export_price_per_m: float = _prices.key(
+        "number",
+        "Export price",
+        default=0.0,
+        unit="currency/m",
+        within=(0, 1e9),
+        off_at_zero=True,
+        help="For each metre from a substation to the nearest landfall.",
+    )
+    energy_price_per_kwh: float = _prices.key(
+        "number",
+        "Energy price",
+        default=0.79,
+        unit="currency/kWh",
+        within=(0, 100000),
+        help="The worth of energy that is lost.",
+    )
+
+    fault_model: str = _faults.key(
+        "choice",
+        "Fault model",
+        default="average",
+        choices=("average", "carried"),
+        help="A fault loses an `average` feeder's power, as in the paper, or the power `carried`.",
+    )
+    cable_failures_per_km_year: float = _faults.key(
+        "number",
+        "Cable failure rate",
+        default=0.001,
+        unit="1/(km·year)",
+        within=(0, 1),
+        help="For each km of cable laid.",
+    )
+    cable_repair_hours: float = _faults.key(
+        "number",
+        "Cable repair time",
+        default=1440.0,
+        unit="h",
+        within=(0, 17520),
+        help="A feeder's outage after a cable fails.",
+    )
+    cable_repair_price: float = _faults.key(
+        "number",
+        "Cable repair price",
+        default=0.0,
+        unit="currency",
+        within=(0, 1e13),
+        off_at_zero=True,
+        help="For each failure.",
+    )
+    switchgear_failures_per_year: float = _faults.key(
+        "number",
+        "Switchgear failure rate",
+        default=0.025,
+        unit="1/year",
+        within=(0, 1),
+        help="For each feeder.",
+    )
+    switchgear_repair_hours: float = _faults.key(
+        "number",
+        "Switchgear repair time",
+        default=240.0,
+        unit="h",
+        within=(0, 17520),
+        help="A feeder's outage after its switchgear fails.",
+    )
+
+    discount_rate: float = _life.key(
+        "number", "Discount rate", default=0.08, unit="share", within=(0, 0.5), help="Yearly."
+    )
+    lifetime_years: int = _life.key(
+        "integer", "Lifetime", default=20, unit="years", within=(1, 100), help="Years of operation."
+    )
+    maintenance_rate: float = _life.key(
+        "number",
+        "Maintenance rate",
+        default=0.005,
+        unit="share",
+        within=(0, 0.25),
+        help="Yearly, of the equipment cost.",
+    )
+    overhaul_rate: float = _life.key(
+        "number",
+        "Overhaul rate",
+        default=0.005,
+        unit="share",
+        within=(0, 0.25),
+        help="In the first year, of the equipment cost.",
+    )
+    overhaul_rate_growth: float = _life.key(
+        "number",
+        "Overhaul rate growth",
+        default=0.0011,
+        unit="share",
+        within=(0, 0.05),
+        help="Added to the overhaul rate each year.",
+    )
+    copper_price_per_t: float = _life.key(
+        "number",
+        "Scrap copper price",
+        default=30800.0,
+        unit="currency/t",
+        within=(0, 1e10),
+        help="Earned at decommissioning.",
+    )
+    removal_share: float = _life.key(
+        "number", "Removal cost", default=0.62, unit="share", within=(0, 3), help="Of the construction cost."
+    )

@@ -1,0 +1,146 @@
+"""The basis, what stands where, and how layers are read."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from ..bases import BASES
+from .setting import Group
+
+_study = Group("study", "Farm")
+_farm = Group("site", "Farm")
+_substations = Group("site", "Substations")
+_reading = Group("site", "Reading the layers")
+_drawn = Group("site", "Drawn cables")
+
+
+@dataclass(frozen=True)
+class StudyKeys:
+    basis: str = _study.key(
+        "choice",
+        "Basis",
+        default="song-2022",
+        choices=tuple(BASES),
+        help="A set of defaults: the paper's, or those of a farm of today. Any key that is given overrides "
+        "it.",
+    )
+
+
+@dataclass(frozen=True)
+class SiteKeys:
+    turbines: Any = _farm.key("layer", "Turbines", geometry="point", help="One point for each turbine.")
+    substations: Any = _farm.key(
+        "layer", "Substations", geometry="point", help="Fixed substations. Without them, one is placed."
+    )
+    boundary: Any = _farm.key(
+        "layer",
+        "Boundary",
+        geometry="polygon",
+        help="Polygons that cables and placed substations stay inside.",
+    )
+    depth: Any = _farm.key(
+        "depth",
+        "Water depth",
+        unit="m",
+        within=(0, 11000),
+        help="A number or a raster. Without it, 20 m is assumed, or 200 m on a floating basis.",
+    )
+
+    place_substations: int | None = _substations.key(
+        "integer",
+        "Substations to place",
+        within=(1, 50),
+        help="How many substations the search places, in place of fixed ones.",
+    )
+    substation_area: Any = _substations.key(
+        "layer", "Area for substations", geometry="polygon", help="Polygons that placed substations stand in."
+    )
+    substation_position: str = _substations.key(
+        "choice",
+        "Position of placed substations",
+        default="optimized",
+        choices=("optimized", "centre"),
+        help="`centre` holds each at the centre of its turbines, or the nearest legal spot (variant LA3).",
+    )
+    substation_clearance_m: float = _substations.key(
+        "number",
+        "Substation clearance",
+        default=200.0,
+        unit="m",
+        within=(0, 10000),
+        help="A placed substation stands this far from every turbine.",
+    )
+    landfall: Any = _substations.key(
+        "layer",
+        "Landfall",
+        geometry="point",
+        help="Points on the shore that placed substations are drawn toward.",
+    )
+    substation_ids: str | None = _substations.key(
+        "text",
+        "Substations among the turbines",
+        help="Ids, separated by commas, of points in the turbine layer that are substations.",
+    )
+    capacity_field: str | None = _substations.key(
+        "text",
+        "Capacity field",
+        help="The substation layer's field of each one's capacity in MW. Without it, `capacity_mw` is read.",
+    )
+    max_feeders_field: str | None = _substations.key(
+        "text",
+        "Feeder limit field",
+        help="The substation layer's field of each one's most feeders. Without it, `max_feeders` or `bays` "
+        "is read.",
+    )
+
+    id_field: str | None = _reading.key(
+        "text", "Id field", help="The turbine layer's field of names. Guessed if not given."
+    )
+    rating_field: str | None = _reading.key(
+        "text",
+        "Rating field",
+        help="The turbine layer's field of rated power, in kW or MW, for mixed ratings.",
+    )
+    crs: str | None = _reading.key("text", "CRS of layers that have none", help="For example EPSG:25832.")
+    boundary_tolerance_m: float = _reading.key(
+        "number",
+        "Boundary tolerance",
+        default=25.0,
+        unit="m",
+        within=(0, 1000),
+        help="A structure this little outside the boundary is accepted, with a warning.",
+    )
+    depth_sign: str = _reading.key(
+        "choice",
+        "Sign of the depth raster",
+        default="auto",
+        choices=("auto", "positive", "negative"),
+        help="`positive` for depths, `negative` for elevations.",
+    )
+    depth_fallback_m: float | None = _reading.key(
+        "number",
+        "Depth where the raster has none",
+        unit="m",
+        within=(0, 11000),
+        help="Without it, the greatest depth that the raster has in the farm.",
+    )
+
+    locked_cables: Any = _drawn.key(
+        "layer",
+        "Locked cables",
+        geometry="line",
+        help="Lines that stay in the layout as drawn, with any types that they state.",
+    )
+    snap_tolerance_m: float = _drawn.key(
+        "number",
+        "Snap tolerance",
+        default=25.0,
+        unit="m",
+        within=(0, 500),
+        help="In a given layout, a line this near a structure connects to it.",
+    )
+    cable_type_field: str | None = _drawn.key(
+        "text",
+        "Cable type field",
+        help="A given layout's field of cable types. Without it, `cable_type` is read, or the types are "
+        "chosen.",
+    )
