@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from .bound import lower_bound
+from .bound import bound_warnings, lower_bound, why_no_bound
 from .control import Control, usable_cores
 from .model.assess import assess
 from .model.layout import Layout
@@ -23,7 +23,8 @@ def optimize_study(
     control, settings = control or Control(), study.settings
     if settings.method == "hybrid":
         start_compiling()
-    proves = settings.bound and not study.site.places_substations
+    no_bound = why_no_bound(study) if settings.bound else None
+    proves = settings.bound and not no_bound
     end_s = settings.time_limit_s
     if end_s is not None:
         end_s -= min(_BOUND_SHARE * end_s, _BOUND_S) * proves + min(0.002 * study.count, 0.05 * end_s)
@@ -52,10 +53,12 @@ def optimize_study(
         )
         bound = lower_bound(study.varied(max_feeders=limit), result.objective, seconds, control.cancelled)
         result = replace(result, lower_bound=bound)
-        if settings.max_feeders == "auto":
-            warnings.append(f"The lower bound is for layouts of at most {limit} feeders at each substation.")
-    elif settings.bound:
-        warnings.append("There is no lower bound for placed substations. Give them as fixed to get one.")
+        warnings += bound_warnings(study)
+        if None in study.feeder_limits:
+            which = "each substation" + (" with no limit of its own" if any(study.feeder_limits) else "")
+            warnings.append(f"The lower bound is for layouts of at most {limit} feeders at {which}.")
+    elif no_bound:
+        warnings.append(no_bound)
     control.progress(1.0, "done")
     return replace(
         result,

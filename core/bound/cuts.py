@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from ..model.arrays import Floats, Ints
-from .deadline import Budget
-from .floors import Tariff
+from .deadline import Deadline
+from .floors import Floors
 from .rows import Arcs, Rows
 
 _LEAST_BREACH = 0.03
@@ -19,9 +19,9 @@ _LARGEST_SET = 24
 _LEAST_USE = 0.005
 
 
-def broken_cuts(tariff: Tariff, structures: int, arcs: Arcs, use: Floats, budget: Budget) -> Rows:
+def broken_cuts(floors: Floors, structures: int, arcs: Arcs, use: Floats, deadline: Deadline) -> Rows:
     """Grow a set from each turbine along the cables most in use, and keep the cuts that are most broken."""
-    count, loads = len(tariff.weights), tariff.loads
+    count, loads = len(floors.weights), floors.loads
     used = use > _LEAST_USE
     source, target, level, use = arcs.source[used], arcs.target[used], arcs.level[used], use[used]
     by_load = sparse.csr_matrix((use, (np.arange(len(use)), level)), (len(use), len(loads)))
@@ -33,10 +33,10 @@ def broken_cuts(tariff: Tariff, structures: int, arcs: Arcs, use: Floats, budget
     members = sparse.eye(count, structures, format="csr")
     sets, ratios, scores = [], [], []
     for size in range(1, min(_LARGEST_SET, count) + 1):
-        budget.check()
+        deadline.check()
         crossing = members[:, source] - members[:, target]
         counted = (crossing.maximum(0) @ by_load) @ up + (crossing.minimum(0) @ by_load) @ down
-        weight = np.rint(members[:, :count] @ tariff.weights).astype(int)
+        weight = np.rint(members[:, :count] @ floors.weights).astype(int)
         breach = -(-above * weight[:, None] // below) - counted
         score = np.where(breach > _LEAST_BREACH, breach / np.sqrt((up**2).mean(axis=0)), 0)
         sets.append(members)
@@ -53,7 +53,7 @@ def broken_cuts(tariff: Tariff, structures: int, arcs: Arcs, use: Floats, budget
     distinct = {(frozenset(own), ratio[k]): k for k, own in enumerate(members.tolil().rows)}
     keep = np.array(list(distinct.values()), int)
     members, ratio = members[keep], ratio[keep]
-    weight = np.rint(members[:, :count] @ tariff.weights).astype(int)
+    weight = np.rint(members[:, :count] @ floors.weights).astype(int)
     rhs = -(-above[ratio] * weight // below[ratio])
     return Rows(members, 1.0 * up.T[ratio], -1.0 * down.T[ratio], 1.0 * rhs, np.zeros(len(rhs), bool))
 

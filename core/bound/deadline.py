@@ -8,7 +8,7 @@ class OutOfTime(Exception):
     """The time is up, or the user cancelled. What was proved before still holds."""
 
 
-class Budget:
+class Deadline:
     def __init__(self, seconds: float, cancelled: Callable[[], bool]) -> None:
         self._deadline, self._cancelled = time.monotonic() + seconds, cancelled
 

@@ -1,22 +1,25 @@
 """The least that a metre of cable can cost, knowing only its load and the number of feeders."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..errors import NoLayoutError
 from ..model.arrays import Floats, Ints
-from ..model.rates import rates_of
+from ..model.findings import END_GAP_M
+from ..model.measures import export_lengths_m
+from ..model.rates import Rates, rates_of
 from ..model.study import Study
 
 _FINE_LOADS = 48  # mixed ratings are told apart only as far as this many loads allow
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
+class Floors:
     """A cable's load is the sum of the `weights` of the turbines that it carries.
 
-    With F feeders a layout costs at least `fixed`, plus `metre(F)[load - 1]` for each metre of cable,
-    plus each turbine's `surcharge` for each metre of its path to the substation.
+    With F feeders a layout costs at least `fixed`, plus its links' own fixed costs, plus `metre(F)[load - 1]`
+    for each metre of cable, plus each turbine's `surcharge` for each metre of its path to the substation.
     `per_m` is by load and type, and infinite where the type is too small.
     """
 
@@ -26,7 +29,9 @@ class Tariff:
     surcharge: Floats
     feeders: Ints  # every number that the farm can have
     fixed: Floats  # for each of those
-    max_feeders: int
+    lightest_feeder: int  # as a load
+    bays: Ints  # the most feeders at each substation
+    room: Ints  # and the most load
 
     @property
     def loads(self) -> Ints:
@@ -36,25 +41,41 @@ class Tariff:
         return (self.per_m + self.faults_per_m / feeders).min(axis=1)
 
 
-def tariff_of(study: Study) -> Tariff | None:
-    """None where arithmetic shows that no layout is legal."""
+def least_rates(study: Study) -> Rates:
+    """Losses count even where the search ignores them. Ties may save all the power that a fault cuts off."""
     rates = rates_of(study.varied(ignore_losses=False))
+    if not study.may_tie:
+        return rates
+    saved = rates.per_feeder_kw * float(study.production.mean_kw.sum())
+    return replace(rates, per_m_kw=0 * rates.per_m_kw, constant=rates.constant - saved)
+
+
+def floors_of(study: Study, rates: Rates) -> Floors:
+    """Raises NoLayoutError where arithmetic shows that no layout is legal."""
+    count, settings = study.count, study.settings
+    fewest, most = settings.min_turbines_per_feeder or 1, settings.max_turbines_per_feeder or count
     weights = _weights(study, rates.capacity_a.max())
-    amps = _least_sums(study.design_a, weights) * (1 - 1e-9)
+    amps = _least_sums(study.design_a, weights)[: np.sort(weights)[-most:].sum()] * (1 - 1e-9)
     fits = amps[:, None] <= rates.capacity_a
-    fits = fits[fits.any(axis=1)]
-    if len(fits) < weights.max():
-        return None
-    limit = study.settings.max_feeders
-    limit = min(limit, study.count) if isinstance(limit, int) else study.count
-    most = min(limit * len(study.site.substations_xy), study.count)
-    feeders = np.arange(-(-weights.sum() // len(fits)), most + 1)
-    if not len(feeders):
-        return None
-    per_m = np.where(fits, rates.per_m + rates.route_per_m, np.inf)
-    per_m, surcharge = _with_losses(per_m, rates.per_m_kw2, _steady_kw(study), weights)
-    fixed = rates.constant + rates.per_feeder * feeders
-    return Tariff(weights, per_m, rates.faults_per_m, surcharge, feeders, fixed, limit)
+    fits, lightest = fits[fits.any(axis=1)], int(np.sort(weights)[:fewest].sum())
+    bays = np.array([min(limit or count, count) for limit in study.feeder_limits])
+    room = (_least_sums(study.rated_kw, weights) <= study.capacities_kw[:, None] * (1 + 2e-9)).sum(axis=1)
+    feeders = np.arange(1, min(bays.sum(), count // fewest) + 1)
+    feeders = feeders[(feeders * len(fits) >= weights.sum()) & (feeders * most >= count)]
+    if not len(feeders) or len(fits) < max(weights.max(), lightest):
+        raise NoLayoutError("No layout is legal: the feeders cannot carry all the turbines.", "feeders")
+    if np.minimum(room, bays * len(fits)).sum() < weights.sum():
+        message = "No layout is legal: the substations cannot take all the turbines."
+        raise NoLayoutError(message, "substation_capacity")
+
+    per_m = np.where(fits, rates.per_m, np.inf)
+    per_m, for_faults = _with_faults(per_m, rates.per_m_kw, study.production.mean_kw, weights)
+    per_m, for_losses = _with_losses(per_m, rates.per_m_kw2, _steady_kw(study), weights)
+    # A drawn substation may stand a little off its place.
+    export_m = np.maximum(export_lengths_m(study, study.site.substations_xy) - 2 * END_GAP_M, 0).sum()
+    fixed = rates.constant + rates.per_export_m * export_m + rates.per_feeder * feeders
+    surcharge = for_faults + for_losses
+    return Floors(weights, per_m, rates.faults_per_m, surcharge, feeders, fixed, lightest, bays, room)
 
 
 def _weights(study: Study, capacity_a: float) -> Ints:
@@ -81,6 +102,16 @@ def _steady_kw(study: Study) -> Floats:
     """Powers whose sum over any turbines, squared, is at most their mean squared power (Cauchy-Schwarz)."""
     with_farm = study.production.products_kw2.sum(axis=1)
     return with_farm / np.sqrt(with_farm.sum()) if with_farm.any() else with_farm
+
+
+def _with_faults(per_m: Floats, per_m_kw: Floats, kw: Floats, weights: Ints) -> tuple[Floats, Floats]:
+    """Add carried faults to the rates, and return the turbines' surcharges too.
+
+    A load is priced as the most waked turbines. Each turbine pays for its power above theirs by itself.
+    """
+    floor_kw, toll = (kw / weights).min(), per_m_kw.min()
+    loads, least_kw = np.arange(1, len(per_m) + 1)[:, None], _least_sums(kw, weights)[: len(per_m), None]
+    return per_m + toll * floor_kw * loads + (per_m_kw - toll) * least_kw, toll * (kw - floor_kw * weights)
 
 
 def _with_losses(per_m: Floats, per_m_kw2: Floats, kw: Floats, weights: Ints) -> tuple[Floats, Floats]:

@@ -3,23 +3,30 @@
 import numpy as np
 
 from ..model.arrays import Floats
-from .floors import Tariff
+from .floors import Floors
+from .links import Links
 
 
-def forest_bounds(tariff: Tariff, lengths_m: Floats, reach_m: Floats) -> Floats:
-    """For each number of feeders, a bound on the cables' cost at the tariff's `metre`.
+def forest_bounds(floors: Floors, links: Links, reach_m: Floats) -> Floats:
+    """For each number of feeders, a bound on the cables' cost: their fixed costs and the floors' `metre`.
 
     Under a line `base + slope * load` below the rates, every metre pays the base, and every turbine pays
     the slope on its whole path.
     """
-    forest_m = _grow(lengths_m, from_substation=False).sum()
-    steepest = (tariff.metre(tariff.feeders[-1]) / tariff.loads).min()
-    best = np.zeros(len(tariff.feeders))
+    forest_m, fixed = (_grow(each, from_substation=False).sum() for each in (links.possible_m, links.fixed))
+    steepest = (floors.metre(floors.feeders[-1]) / floors.loads).min()
+    best = np.zeros(len(floors.feeders))
     for slope in np.linspace(0, steepest, 21):
-        by_type = (tariff.per_m - slope * tariff.loads[:, None]).min(axis=0)
-        base = (by_type + tariff.faults_per_m / tariff.feeders[:, None]).min(axis=1)
-        best = np.maximum(best, base * forest_m + slope * (tariff.weights @ reach_m))
-    return best
+        by_type = (floors.per_m - slope * floors.loads[:, None]).min(axis=0)
+        base = (by_type + floors.faults_per_m / floors.feeders[:, None]).min(axis=1)
+        best = np.maximum(best, base * forest_m + slope * (floors.weights @ reach_m))
+    return best + fixed
+
+
+def ring_ties(floors: Floors, links: Links, per_m: float) -> Floats:
+    """For each number of feeders, a bound on the ties that join their far ends in pairs."""
+    nearest = np.sort(links.costs(per_m)[:, : len(floors.weights)].min(axis=1))
+    return np.where(floors.feeders % 2, np.inf, nearest.cumsum()[floors.feeders - 1] / 2)
 
 
 def shortest_reach_m(lengths_m: Floats) -> Floats:

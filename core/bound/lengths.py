@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from ..model.arrays import Floats
 from ..model.findings import END_GAP_M, TOLERANCE_M
 from ..model.site import Site
-from .deadline import Budget
+from .deadline import Deadline
 
 _LEEWAY_M = END_GAP_M + 2 * TOLERANCE_M
 _MAX_STRUCTURES = 400
@@ -22,12 +22,12 @@ def straight_lengths_m(site: Site) -> Floats:
     return _between_ends(cdist(site.turbines_xy, np.vstack([site.turbines_xy, site.substations_xy])))
 
 
-def routed_lengths_m(site: Site, budget: Budget) -> Floats | None:
+def routed_lengths_m(site: Site, deadline: Deadline) -> Floats | None:
     """The shortest ways through a little more than the open water. None where straight lines must do."""
     nodes_xy = np.vstack([site.turbines_xy, site.substations_xy])
     if len(nodes_xy) > _MAX_STRUCTURES:
         return None
-    water, zones = _outline(site.boundary, 1, budget), _outline(site.exclusions, -1, budget)
+    water, zones = _outline(site.boundary, 1, deadline), _outline(site.exclusions, -1, deadline)
     if water is None and zones is None:
         return None
     if water is None:
@@ -42,7 +42,7 @@ def routed_lengths_m(site: Site, budget: Budget) -> Floats | None:
     sight = straight.copy()
     pairs = np.transpose(np.triu_indices(len(points_xy), 1))
     for first in range(0, len(pairs), _LINES_AT_ONCE):
-        budget.check()
+        deadline.check()
         some = pairs[first : first + _LINES_AT_ONCE]
         i, j = some[~shapely.covers(water, shapely.linestrings(points_xy[some]))].T
         sight[i, j] = sight[j, i] = np.inf
@@ -51,12 +51,12 @@ def routed_lengths_m(site: Site, budget: Budget) -> Floats | None:
     return _between_ends(routed[: len(site.turbines_xy), : len(nodes_xy)])
 
 
-def _outline(area: BaseGeometry | None, outward: int, budget: Budget) -> BaseGeometry | None:
+def _outline(area: BaseGeometry | None, outward: int, deadline: Deadline) -> BaseGeometry | None:
     """The area with few corners, grown (1) or shrunk (-1) by at least the leeway. None to ignore it."""
     if area is None or area.is_empty or shapely.get_num_coordinates(area) > _MAX_VERTICES:
         return None
     for error_m in (0, 1, 4, 16, 64, 256):
-        budget.check()
+        deadline.check()
         plain = area.simplify(error_m) if error_m else area
         if shapely.get_num_coordinates(plain) > 4 * _MAX_CORNERS:
             continue

@@ -8,12 +8,15 @@ import numpy as np
 
 from ..errors import DefectError, InputError, NoLayoutError
 from ..model.study import Study
-from .deadline import Budget, OutOfTime
-from .floors import tariff_of
-from .forest import forest_bounds, shortest_reach_m
+from .deadline import Deadline, OutOfTime
+from .duals import Duals
+from .floors import floors_of, least_rates
+from .forest import forest_bounds, ring_ties, shortest_reach_m
 from .lengths import routed_lengths_m, straight_lengths_m
-from .pricing import Pricing
-from .relaxation import Relaxation
+from .links import links_of
+from .relaxation import FlowRelaxation
+from .rows import layout_rows
+from .scope import why_no_bound
 
 _LONGEST_S = 22.0  # without a time limit
 _MAX_LOADS = 64
@@ -36,36 +39,43 @@ def lower_bound(
 
 
 def _prove(study: Study, upper: float, seconds: float | None, cancelled: Callable[[], bool]) -> float:
-    budget = Budget(_LONGEST_S if seconds is None else seconds, cancelled)
-    if study.site.places_substations:
-        raise InputError("A lower bound needs fixed substations. Give site.substations, or turn bound off.")
-    tariff = tariff_of(study)
-    if tariff is None:
-        raise NoLayoutError("No layout is legal: the feeders cannot carry all the turbines.", "feeders")
-    if (least_per_m := tariff.metre(tariff.feeders[-1]).min()) < 0:
+    deadline = Deadline(_LONGEST_S if seconds is None else seconds, cancelled)
+    if reason := why_no_bound(study):
+        raise InputError(reason)
+    rates = least_rates(study)
+    floors = floors_of(study, rates)
+    if rates.per_m[rates.capacity_a > 0].min() < 0 and study.may_tie:
+        return -math.inf  # scrap pays for a tie, and nothing limits its length
+    if (least_per_m := floors.metre(floors.feeders[-1]).min()) < 0:
         # Scrap pays for the cable, so longer is cheaper, and only the voltage drop limits the length.
         longest_m = study.settings.max_voltage_drop / (study.design_a * study.drop_per_amp_m.min())
-        return float(tariff.fixed.min() + least_per_m * longest_m.sum())
+        return float(floors.fixed.min() + least_per_m * longest_m.sum())
 
     lengths_m = None
     with suppress(OutOfTime):
-        lengths_m = routed_lengths_m(study.site, budget)
-    if lengths_m is None:
-        lengths_m = straight_lengths_m(study.site)
-    reach_m = shortest_reach_m(lengths_m)
-    others = tariff.fixed + tariff.surcharge @ reach_m
-    cables = forest_bounds(tariff, lengths_m, reach_m)  # like `others`, for each number of feeders
+        lengths_m = routed_lengths_m(study.site, deadline)
+    links = links_of(study, rates, straight_lengths_m(study.site) if lengths_m is None else lengths_m)
+    reach_m = shortest_reach_m(links.possible_m)
+    if not np.isfinite(reach_m).all():
+        raise NoLayoutError("No layout is legal: a turbine is out of every cable's reach.", "cable_length")
+    others = floors.fixed + floors.surcharge @ reach_m
+    if study.settings.topology == "ring":
+        others += ring_ties(floors, links, rates.per_m[rates.capacity_a > 0].min())
+    if not np.isfinite(others).any():
+        raise NoLayoutError("No layout is legal: the feeders cannot be tied in pairs.", "ring")
+    cables = forest_bounds(floors, links, reach_m)  # like `others`, for each number of feeders
 
-    if len(tariff.loads) <= _MAX_LOADS and cables.min() > 0:
-        pricing = Pricing(tariff, lengths_m, cables.min() / study.count, budget)
-        relaxation = Relaxation(pricing, reach_m, study.settings.topology == "radial")
-        feeders = min(tariff.feeders[-1], tariff.feeders[0] * 6 // 5)
+    if len(floors.loads) <= _MAX_LOADS and cables.min() > 0:
+        per_load_m = ((floors.metre(floors.feeders[-1]) + rates.route_per_m) / floors.loads).min()
+        duals = Duals(floors, links, cables.min() / study.count, deadline)
+        relaxation = FlowRelaxation(duals, layout_rows(study, floors), per_load_m * reach_m)
+        feeders = min(floors.feeders[-1], floors.feeders[0] * 6 // 5)
         rounds = min(_MAX_ROUNDS, _TURBINE_ROUNDS // study.count) if seconds is None else _MAX_ROUNDS
         with suppress(OutOfTime):
             for _ in range(rounds):
                 cables = np.maximum(cables, relaxation.tighten(feeders))
                 weakest = (cables + others).argmin()
-                feeders = tariff.feeders[weakest]
+                feeders = floors.feeders[weakest]
                 if relaxation.is_settled(feeders) or cables[weakest] + others[weakest] >= upper:
                     break
     return float((cables + others).min()) * (1 - _ROUNDING)

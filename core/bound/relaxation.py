@@ -6,8 +6,8 @@ import numpy as np
 
 from ..model.arrays import Floats
 from .cuts import broken_cuts
-from .pricing import Pricing
-from .rows import Arcs, Rows, layout_rows
+from .duals import Duals
+from .rows import Arcs, Rows
 from .solvers import Program, climb, solve
 
 _CLIMBS = 6  # rounds of ascent, which find the prices roughly, before HiGHS takes over
@@ -16,7 +16,6 @@ _LEAST_GAIN = 1e-4
 _HIGHS_MAX_TURBINES = 300
 _HIGHS_ARCS_EACH = 25
 _CLIMB_ARCS = 150_000
-_RADIAL_MAX_SIZE = 300_000  # turbines × loads²; beyond it the radial rows take too much memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,17 +31,14 @@ class _Stage:
     stalls: int = 0
 
 
-class Relaxation:
-    def __init__(self, pricing: Pricing, reach_m: Floats, radial: bool) -> None:
-        tariff, (self._count, self._structures) = pricing.tariff, pricing.lengths_m.shape
-        self._pricing = pricing
+class FlowRelaxation:
+    def __init__(self, duals: Duals, rows: Rows, carriage: Floats) -> None:
+        """`carriage` is about what a unit of load costs from each turbine to a substation."""
+        self._count, self._structures = duals.links.fixed.shape
+        self._duals = duals
         self._use_highs = self._count <= _HIGHS_MAX_TURBINES
-        radial = radial and self._count * len(tariff.loads) ** 2 <= _RADIAL_MAX_SIZE
-        rows = layout_rows(tariff, self._structures - self._count, radial)
-        # First guess: a unit of load is worth most of what carrying it to a substation costs.
         prices = np.zeros(len(rows))
-        per_m = (tariff.metre(tariff.feeders[-1]) / tariff.loads).min() / pricing.unit
-        prices[1 : 1 + self._count] = 0.7 * per_m * reach_m
+        prices[1 : 1 + self._count] = 0.7 * carriage / duals.unit  # a first guess
         self._first = _Stage(rows, prices)
         self._stages: dict[int, _Stage] = {}
 
@@ -52,23 +48,23 @@ class Relaxation:
 
     def tighten(self, feeders: int) -> Floats:
         """One round of cuts and prices for this number of feeders. Returns bounds for every number."""
-        stage, pricing = self._stage_for(feeders), self._pricing
+        stage, duals = self._stage_for(feeders), self._duals
         rows, prices = self._with_cuts(stage)
-        each = int(np.clip(_CLIMB_ARCS // (self._count * len(pricing.tariff.loads)), 3, 8))
-        arcs, above_best = pricing.cheapest_arcs(rows, prices, feeders, each)
+        each = int(np.clip(_CLIMB_ARCS // (self._count * len(duals.floors.loads)), 3, 8))
+        arcs, above_best = duals.cheapest_arcs(rows, prices, feeders, each)
         if self._use_highs and stage.rounds >= _CLIMBS:
             few = np.sort(np.argsort(above_best, kind="stable")[: _HIGHS_ARCS_EACH * self._count])
             arcs = Arcs(arcs.source[few], arcs.target[few], arcs.level[few])
-            found = solve(self._program(rows, arcs, feeders), prices, 0.02, pricing.budget)
+            found = solve(self._program(rows, arcs, feeders), prices, 0.02, duals.deadline)
             if found is None:
                 self._use_highs = False
                 return self.tighten(feeders)
         else:
             blur = max(0.05 * 0.7**stage.rounds, 0.002)
-            found = climb(self._program(rows, arcs, feeders), prices, blur, 100, 0.5, pricing.budget)
+            found = climb(self._program(rows, arcs, feeders), prices, blur, 100, 0.5, duals.deadline)
         prices, shares = found
-        bounds = pricing.bounds(rows, prices, feeders)
-        bound = bounds[feeders - pricing.tariff.feeders[0]]
+        bounds = duals.bounds(rows, prices, feeders)
+        bound = bounds[feeders - duals.floors.feeders[0]]
         stalled = stage.rounds >= _CLIMBS and abs(bound - stage.bound) < _LEAST_GAIN * abs(bound)
         stalls = stage.stalls + 1 if stalled else 0
         self._stages[feeders] = _Stage(rows, prices, arcs, shares, stage.rounds + 1, bound, stalls)
@@ -91,10 +87,10 @@ class Relaxation:
         if stage.arcs is None or stage.shares is None:
             return stage.rows, stage.prices
         keep = np.flatnonzero((np.arange(len(stage.rows)) < len(self._first.rows)) | (stage.prices > 1e-9))
-        pricing = self._pricing
-        cuts = broken_cuts(pricing.tariff, self._structures, stage.arcs, stage.shares, pricing.budget)
+        duals = self._duals
+        cuts = broken_cuts(duals.floors, self._structures, stage.arcs, stage.shares, duals.deadline)
         return stage.rows[keep] + cuts, np.r_[stage.prices[keep], np.zeros(len(cuts))]
 
     def _program(self, rows: Rows, arcs: Arcs, feeders: int) -> Program:
-        costs = self._pricing.costs(arcs, feeders)
+        costs = self._duals.costs(arcs, feeders)
         return Program(costs, arcs.source, rows.matrix(arcs), rows.rhs_for(feeders), rows.equal)

@@ -6,9 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ..model.arrays import Flags, Floats, Ints
-from .floors import Tariff
+from ..model.study import Study
+from .floors import Floors
 
 FEEDER_ROW = 0  # counts the feeders; its right-hand side is set for each number in turn
+_RADIAL_MAX_SIZE = 300_000  # turbines × loads²; beyond it the radial rows take too much memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,17 +59,29 @@ class Rows:
         return sparse.csr_matrix((values[used], (crossing.row[used], crossing.col[used])), crossing.shape)
 
 
-def layout_rows(tariff: Tariff, substations: int, radial: bool) -> Rows:
-    """The number of feeders, then each turbine's balance of load, then the limits of the topology."""
-    weights, loads, count = tariff.weights, tariff.loads, len(tariff.weights)
-    alone = sparse.identity(count + substations, format="csr")
-    rows = _alike(sparse.csr_matrix(alone[count:].sum(axis=0)), 0 * loads, 1, 0, True)
+def layout_rows(study: Study, floors: Floors) -> Rows:
+    """The number of feeders, then each turbine's balance of load, then the study's limits and locks."""
+    weights, loads, count, settings = floors.weights, floors.loads, study.count, study.settings
+    alone, none = sparse.identity(count + len(floors.bays), format="csr"), 0 * loads
+    rows = _alike(sparse.csr_matrix(alone[count:].sum(axis=0)), none, 1, 0, True)
     rows += _alike(alone[:count], loads, -loads, weights, True)
-    rows += _alike(alone[count:], 0 * loads, -1, -tariff.max_feeders, False)
-    if radial:  # a load beyond the turbine's own arrives in one cable
+    rows += _alike(alone[count:], none, -1, -floors.bays, False)
+    full = np.flatnonzero(floors.room < weights.sum())
+    rows += _alike(alone[count + full], none, -loads, -floors.room[full], False)
+    most_in = (settings.max_cables_per_turbine or count + 1) - 1 if settings.topology == "branched" else 1
+    if most_in == 1 and count * len(loads) ** 2 <= _RADIAL_MAX_SIZE:
+        # A load beyond the turbine's own arrives in one cable.
         turbine, level = np.nonzero(loads > weights[:, None])
         load = loads[level, None]
         rows += _alike(alone[turbine], loads == load, -1 * (loads == load - weights[turbine, None]), 0, True)
+    elif most_in < min(len(loads) - 1, count):
+        rows += _alike(alone[:count], none, -1, -most_in, False)
+    if study.site.locked and not study.may_tie:
+        # One of a lock's turbines has the lock as its cable, so one cable fewer leaves the pair.
+        ends = np.array([(lock.source, lock.target) for lock in study.site.locked])
+        rows += _alike(
+            alone[ends[:, 0]] + alone[ends[:, 1]], none + 1, 0, (ends < count).sum(axis=1) - 1, True
+        )
     return rows
 
 

@@ -1,4 +1,4 @@
-"""Two ways to find good prices for the rows. Neither is trusted: `Pricing.bounds` makes the proof."""
+"""Two ways to find good prices for the rows. Neither is trusted: `Duals.bounds` makes the proof."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from ..model.arrays import Flags, Floats, Ints
-from .deadline import Budget
+from .deadline import Deadline
 from .descent import descend, dot
 
 _LONGEST_SOLVE_S = 1.5  # HiGHS cannot be cancelled while it runs
@@ -25,7 +25,7 @@ class Program:
 
 
 def climb(
-    program: Program, prices: Floats, blur: float, steps: int, reach: float, budget: Budget
+    program: Program, prices: Floats, blur: float, steps: int, reach: float, deadline: Deadline
 ) -> tuple[Floats, Floats]:
     """Better prices and the arcs' shares, by ascent on the dual with each turbine's minimum blurred.
 
@@ -45,7 +45,7 @@ def climb(
     scale = 1 / np.sqrt(1 + program.matrix.power(2) @ shares_at(prices)[1])
 
     def descent(scaled: Floats) -> tuple[float, Floats]:
-        budget.check()
+        deadline.check()
         value, shares = shares_at(scaled * scale)
         return -value, (program.matrix @ shares - program.rhs) * scale
 
@@ -54,7 +54,7 @@ def climb(
     return found, shares_at(found)[1]
 
 
-def solve(program: Program, prices: Floats, reach: float, budget: Budget) -> tuple[Floats, Floats] | None:
+def solve(program: Program, prices: Floats, reach: float, deadline: Deadline) -> tuple[Floats, Floats] | None:
     """The best prices within `reach` of these and the arcs' shares, from HiGHS. None if it takes too long."""
     arcs, rows = len(program.costs), len(program.rhs)
     one_each = sparse.csr_matrix((np.ones(arcs), (program.source, np.arange(arcs))))
@@ -66,7 +66,7 @@ def solve(program: Program, prices: Floats, reach: float, budget: Budget) -> tup
         A_eq=sparse.bmat([[program.matrix, slack, -slack], [one_each, None, None]], format="csc"),
         b_eq=np.r_[program.rhs, np.ones(one_each.shape[0])],
         method="highs-ds",
-        options={"time_limit": min(budget.check(), _LONGEST_SOLVE_S), "presolve": False},
+        options={"time_limit": min(deadline.check(), _LONGEST_SOLVE_S), "presolve": False},
     )
     if found.status != 0:
         return None

@@ -3,13 +3,13 @@ import math
 import pytest
 import shapely
 from farms import make_study
-from windcable.bound.deadline import Budget
+from windcable.bound.deadline import Deadline
 from windcable.bound.lengths import routed_lengths_m
 
 
 def feeder_length_m(**areas):
     site = make_study([(2000, 0)], [(0, 0)], **areas).site
-    lengths = routed_lengths_m(site, Budget(60, lambda: False))
+    lengths = routed_lengths_m(site, Deadline(60, lambda: False))
     return None if lengths is None else lengths[0, 1]
 
 

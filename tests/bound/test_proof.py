@@ -1,5 +1,6 @@
 """The bound against the best of all trees, on farms small enough to try them all."""
 
+import functools
 import itertools
 import math
 from dataclasses import replace
@@ -13,8 +14,14 @@ from windcable.errors import DefectError, InputError, NoLayoutError
 from windcable.model.assess import assess
 from windcable.model.cables import CableType, Catalogue
 from windcable.model.cost import Quantities, price
+from windcable.model.depth import DepthGrid
 from windcable.model.layout import Cable, Layout
 
+SLOPE = DepthGrid(np.tile(np.linspace(30, 900, 31), (31, 1)), lambda xy: xy / 100, 100.0, 30.0)
+CARRIED = {"fault_model": "carried", "cable_failures_per_km_year": 0.02}
+MIXED_KW = np.array([4000.0, 8000, 8000, 4000, 4000])
+ALUMINIUM = replace(CATALOGUE, types=tuple(replace(kind, material="aluminium") for kind in CATALOGUE.types))
+MIXED_CORES = Catalogue("made-up", (*CATALOGUE.types, CableType("x", 300, 0.08, 420, 5900, 20, 3)))
 VARIATIONS = {
     "lifecycle": {},
     "capex": {"objective": "capex"},
@@ -32,9 +39,37 @@ VARIATIONS = {
     "deep wakes": {"wake_decay": 0.01, "energy_price_per_kwh": 5.0, "width_m": 1200},
     "losses ignored": {"ignore_losses": True},
     "small type melts": {"fault_current_ka": 40.0},
-    "mixed cores": {
-        "catalogue": Catalogue("made-up", (*CATALOGUE.types, CableType("x", 300, 0.08, 420, 5900, 20, 3)))
-    },
+    "mixed cores": {"catalogue": MIXED_CORES},
+}
+# Each is set on top of the second part, and raises the best layout's value by more than the bound misses it.
+ADDITIONS = {
+    "slack": ({"slack": 0.2}, {}),
+    "ends": ({"end_allowance_m": 150.0}, {}),
+    "ends over a slope": ({"end_depth_factor": 1.0}, {"depth": SLOPE}),
+    "terminations": ({"termination_price": 1e6}, {"objective": "capex"}),
+    "carried faults": (CARRIED, {"wake_decay": 0.01, "width_m": 1200}),
+    "carried faults, mixed": (CARRIED, {"catalogue": MIXED_CORES, "ratings_kw": MIXED_KW}),
+    "repairs": ({"cable_repair_price": 3e7}, {}),
+    "export": (
+        {"export_price_per_m": 900.0},
+        {"landfalls_xy": np.array([(9e3, 0), (0, -2e4)]), "substations": 2},
+    ),
+    "aluminium": ({"catalogue": ALUMINIUM}, {"fault_current_ka": 20.0}),
+    "own feeder limit": ({"feeder_limits": {"OSS1": 1}}, {"at": (1500, 1500)}),
+    "capacity": ({"substation_capacity_mw": 15.0}, {"at": [(1500, 1500), (5000, 0)]}),
+    "own capacity": (
+        {"capacities_mw": {"OSS1": 12.0}},
+        {"at": [(1500, 1500), (5000, 0)], "ratings_kw": MIXED_KW},
+    ),
+    "one cable at a turbine": ({"max_cables_per_turbine": 1}, {"at": (5000, 0)}),
+    "two cables at a turbine": ({"max_cables_per_turbine": 2}, {"star": True}),
+    "three cables at a turbine": ({"max_cables_per_turbine": 3}, {"star": True, "objective": "length"}),
+    "small feeders": ({"max_turbines_per_feeder": 2}, {"at": (6000, 0)}),
+    "small feeders, mixed": ({"max_turbines_per_feeder": 2}, {"at": (6000, 0), "ratings_kw": MIXED_KW}),
+    "large feeders": ({"min_turbines_per_feeder": 3}, {"at": (1500, 1500)}),
+    "longest cable": ({"max_cable_length_m": 1200.0}, {"star": True, "at": (-1000, -1000), **CARRIED}),
+    "locked link": ({"lock": (0, 1, 2)}, {"star": True, "objective": "length"}),
+    "locked feeder": ({"lock": (5, 1)}, {"star": True}),
 }
 
 
@@ -42,19 +77,29 @@ def never():
     return False
 
 
-def random_study(seed, substations=1, width_m=3000, count=5, **more):
+def random_study(seed, substations=1, width_m=3000, count=5, at=None, star=False, lock=None, **more):
+    """A `star` has four turbines round the first. A `lock` bends near the nodes between its ends."""
     xy = np.random.default_rng(seed).uniform(0, width_m, (count + substations, 2))
+    if star:
+        xy = np.array([(0.0, 0), (1000, 0), (0, 1000), (0, -1000), (-1000, 0), (-6000, -1500)])
+    if at:
+        xy = np.vstack([xy[:count], at])
+    if lock:
+        path = xy[list(lock)] + [(0, 0), *[(400, 400)] * (len(lock) - 2), (0, 0)]
+        more["locked"] = (Cable(lock[0], lock[-1], path),)
     return make_study(xy[:count], xy[count:], **more)
 
 
 def all_trees(study):
-    """Each tree that keeps the rules of topology, with the turbines that each cable carries."""
+    """Each tree within the topology and the limits, with the turbines that each cable carries."""
     count, settings = study.count, study.settings
     structures = count + len(study.site.substations_xy)
-    limit = count if settings.max_feeders == "auto" else settings.max_feeders
-    room = [1 if settings.topology == "radial" else count] * count + [limit] * (structures - count)
+    most_in = (settings.max_cables_per_turbine or count) - 1 if settings.topology == "branched" else 1
+    room = [most_in] * count + [limit or count for limit in study.feeder_limits]
+    sizes = range(settings.min_turbines_per_feeder or 1, (settings.max_turbines_per_feeder or count) + 1)
+    locks = {frozenset((lock.source, lock.target)) for lock in study.site.locked}
     for parents in itertools.product(*([p for p in range(structures) if p != i] for i in range(count))):
-        carried = [[] for _ in parents]
+        carried, rated_kw = [[] for _ in parents], [0] * (structures - count)
         for turbine in range(count):
             node = turbine
             while node < count and turbine not in carried[node]:
@@ -62,40 +107,62 @@ def all_trees(study):
                 node = parents[node]
             if node < count:
                 break
+            rated_kw[node - count] += study.rated_kw[turbine]
         else:
-            if all(parents.count(node) <= room[node] for node in set(parents)):
+            if (
+                all(parents.count(node) <= room[node] for node in set(parents))
+                and all(len(carried[i]) in sizes for i, p in enumerate(parents) if p >= count)
+                and all(rated_kw <= study.capacities_kw)
+                and locks <= set(map(frozenset, enumerate(parents)))
+            ):
                 yield parents, carried
 
 
 def cheapest_tree(study):
     """Priced from the cost terms, with straight cables that may cross: no legal layout is cheaper."""
-    xy, objective = np.vstack([study.site.turbines_xy, study.site.substations_xy]), study.settings.objective
-    term = "capex" if objective == "capex" else "total"
-    metres, farm_kw, kind = {}, study.production.mean_kw.sum(), study.catalogue.types[0]
+    site, settings, types = study.site, study.settings, study.catalogue.types
+    xy, mean_kw = np.vstack([site.turbines_xy, site.substations_xy]), study.production.mean_kw
+    ends_m = settings.end_allowance_m + settings.end_depth_factor * site.depth.at(xy)
+    locks = {frozenset((lock.source, lock.target)): lock for lock in site.locked}
 
+    def worth(kind, **used):
+        cost = price(study, kind, Quantities(**used))
+        return {"lifecycle": cost.total, "capex": cost.capex, "length": used.get("laid_m", 0)}[
+            settings.objective
+        ]
+
+    @functools.cache
     def metre(carried, feeders):
-        if (key := (*carried, feeders)) not in metres:
-            amps, square = study.design_a[carried].sum(), study.production.mean_square_kw2(carried)
-            used = Quantities(cable_m=1, laid_m=1, heating_m_kw2=square, exposed_m_kw=farm_kw / feeders)
-            costs = [
-                1 if objective == "length" else getattr(price(study, kind, used), term)
-                for kind in study.catalogue.types
-                if amps <= kind.ampacity_a and kind.section_mm2 >= study.min_section_mm2(kind)
-            ]
-            metres[key] = min(costs, default=math.inf)
-        return metres[key]
+        amps, square = study.design_a[list(carried)].sum(), study.production.mean_square_kw2(list(carried))
+        lost_kw = (
+            mean_kw[list(carried)].sum() if settings.fault_model == "carried" else mean_kw.sum() / feeders
+        )
+        return [
+            worth(kind, cable_m=1, heating_m_kw2=square, exposed_m_kw=lost_kw)
+            if amps <= kind.ampacity_a and kind.section_mm2 >= study.min_section_mm2(kind)
+            else math.inf
+            for kind in types
+        ]
 
-    gear = [
-        getattr(price(study, kind, Quantities(feeders=f, exposed_feeder_kw=farm_kw)), term)
-        * (objective != "length")
-        for f in range(study.count + 1)
-    ]
+    @functools.cache
+    def link(i, j):
+        lock = locks.get(frozenset((i, j)))
+        length_m = lock.length_m if lock else math.dist(xy[i], xy[j])
+        cable_m = length_m * (1 + settings.slack) + ends_m[i] + ends_m[j]
+        fixed = worth(types[0], laid_m=length_m, terminations=2, feeders=j >= study.count)
+        return cable_m, fixed if cable_m <= (settings.max_cable_length_m or math.inf) else math.inf
+
+    export_m = sum(min((math.dist(a, b) for b in site.landfalls_xy), default=0) for a in site.substations_xy)
+    shortlists = list(itertools.combinations(range(len(types)), settings.max_cable_types or len(types)))
     best = math.inf
     for parents, carried in all_trees(study):
         feeders = sum(parent >= study.count for parent in parents)
-        cables = sum(math.dist(xy[i], xy[p]) * metre(carried[i], feeders) for i, p in enumerate(parents))
-        best = min(best, cables + gear[feeders])
-    return best
+        cables = [(*link(i, p), metre(tuple(carried[i]), feeders)) for i, p in enumerate(parents)]
+        for kinds in shortlists:
+            best = min(
+                best, sum(fixed + cable_m * min(own[k] for k in kinds) for cable_m, fixed, own in cables)
+            )
+    return best + worth(types[0], exposed_feeder_kw=mean_kw.sum(), export_m=export_m)
 
 
 @pytest.mark.parametrize("name", VARIATIONS)
@@ -104,6 +171,52 @@ def test_bound_is_just_under_the_best_of_all_trees(name):
     best = cheapest_tree(study)
     assert 0.95 * best < lower_bound(study, None, None, never) <= best
     assert 0.4 * best < lower_bound(study, None, 0, never) <= best
+
+
+@pytest.mark.parametrize("name", ADDITIONS)
+def test_bound_sees_each_cost_and_limit_of_a_built_farm(name):
+    added, base = ADDITIONS[name]
+    study = random_study(7, **base, **added)
+    best, bound = cheapest_tree(study), lower_bound(study, None, None, never)
+    assert max(0.95 * best, cheapest_tree(random_study(7, **base))) < bound <= best
+    assert lower_bound(study, None, 0, never) <= best
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_bound_holds_for_any_mix_of_costs_and_limits(seed):
+    rng, more = np.random.default_rng(seed), {}
+    for name in rng.choice(list(ADDITIONS), 4, replace=False):
+        more |= ADDITIONS[name][1] | ADDITIONS[name][0]
+    study = random_study(seed, max_cable_types=[None, 2][seed % 2], **more)
+    try:
+        bound = lower_bound(study, None, None, never)
+    except NoLayoutError:
+        bound = math.inf
+    assert bound <= cheapest_tree(study)
+
+
+@pytest.mark.parametrize("objective", ["lifecycle", "length"])
+@pytest.mark.parametrize("ties", [{"topology": "ring"}, {"allow_ties": True, "topology": "radial"}])
+def test_bound_is_under_every_layout_with_ties(ties, objective):
+    xy = [(2000, 500), (3000, 600), (3000, -400), (2000, -500)]
+    study = make_study(xy, [(0, 0)], objective=objective, max_feeders=2, **ties, **CARRIED)
+    results = []
+    for parents, _ in all_trees(study):
+        layout, leaves = straight_layout(study, parents), sorted(set(range(4)) - set(parents))
+        tie = (Cable(*leaves, study.site.turbines_xy[leaves], open=True),) if len(leaves) == 2 else ()
+        results += [assess(study, replace(layout, cables=layout.cables + more)) for more in {(), tie}]
+    best = min(result.objective for result in results if result.valid)
+    assert (0.97 if objective == "length" else 0.6) * best < lower_bound(study, None, None, never) <= best
+
+
+def test_bound_allows_for_an_end_in_shallower_water_beside_its_structure():
+    depth = DepthGrid(np.array([[10.0, 500]]), lambda xy: xy / 1000, 1000.0, 10.0)
+    study = make_study([(1000.2, 500)], [(0, 500)], depth=depth, end_depth_factor=1.0)
+    result = assess(
+        study, Layout(study.site.substations_xy, (Cable(0, 1, np.array([(999.8, 500), (0, 500)])),))
+    )
+    assert result.valid
+    assert 0.99 * result.objective < lower_bound(study, None, None, never) <= result.objective
 
 
 def test_bound_is_under_the_best_layout_that_passes_the_final_check():
@@ -127,8 +240,8 @@ def test_bound_holds_and_rises_wherever_it_is_cancelled():
 def test_bound_holds_whatever_the_solvers_return(monkeypatch):
     rng, climb = np.random.default_rng(0), relaxation.climb
 
-    def sloppy(program, prices, blur, steps, reach, budget):
-        prices, shares = climb(program, np.maximum(prices, 0), blur, 20, 5, budget)
+    def sloppy(program, prices, blur, steps, reach, deadline):
+        prices, shares = climb(program, np.maximum(prices, 0), blur, 20, 5, deadline)
         return prices + rng.normal(0, 0.003, len(prices)), shares
 
     monkeypatch.setattr(relaxation, "climb", sloppy)
@@ -190,3 +303,10 @@ def test_placed_substations_and_impossible_farms_are_refused():
     for impossible in (study, replace(study, ratings_kw=np.full(8, 50000.0))):
         with pytest.raises(NoLayoutError):
             lower_bound(impossible, None, None, never)
+    for limit in (
+        {"max_cable_length_m": 700.0},
+        {"substation_capacity_mw": 39.0},
+        {"min_turbines_per_feeder": 7},
+    ):
+        with pytest.raises(NoLayoutError):
+            lower_bound(make_study(grid(4, 2), [(-800, 0)], **limit), None, None, never)

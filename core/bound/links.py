@@ -1,0 +1,50 @@
+"""The least that a cable from each turbine to each structure measures and costs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from ..model.arrays import Floats
+from ..model.findings import END_GAP_M
+from ..model.measures import end_lengths_m
+from ..model.open_water import open_water_measures
+from ..model.rates import Rates
+from ..model.study import Study
+
+# A cable may end beside its structure, over another cell of the depth raster.
+_AROUND_XY = END_GAP_M * np.mgrid[-2:3, -2:3].reshape(2, -1).T
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """From each turbine (rows) to each structure. `fixed` is infinite where no legal cable can be."""
+
+    cable_m: Floats
+    fixed: Floats
+
+    def costs(self, per_m: float) -> Floats:
+        return self.fixed + self.cable_m * per_m
+
+    @property
+    def possible_m(self) -> Floats:
+        """`cable_m`, but infinite where `fixed` is."""
+        return np.where(np.isfinite(self.fixed), self.cable_m, np.inf)
+
+
+def links_of(study: Study, rates: Rates, lengths_m: Floats) -> Links:
+    """`lengths_m` are lengths in plan that no route undercuts."""
+    site, count = study.site, study.count
+    nodes_xy, lengths_m = np.vstack([site.turbines_xy, site.substations_xy]), lengths_m.copy()
+    for lock in site.locked:
+        # The cable passes each of the lock's bends, within the tolerance coming and going.
+        a, b = sorted((lock.source, lock.target))
+        by_bend_m = cdist(nodes_xy[[a, b]], lock.path_xy).sum(axis=0).max() - 4 * END_GAP_M
+        for cell in ((a, b), (b, a))[: 1 + (b < count)]:
+            lengths_m[cell] = max(lengths_m[cell], by_bend_m)
+    ends_m = np.min([end_lengths_m(study, nodes_xy + step) for step in _AROUND_XY], axis=0)
+    measures = open_water_measures(study, lengths_m.ravel(), (ends_m[:count, None] + ends_m).ravel())
+    longest_m = (study.settings.max_cable_length_m or np.inf) * (1 + 1e-9)
+    fixed = np.where(measures.cable_m <= longest_m, rates.fixed(measures), np.inf).reshape(lengths_m.shape)
+    np.fill_diagonal(fixed, np.inf)
+    return Links(measures.cable_m.reshape(lengths_m.shape), fixed)

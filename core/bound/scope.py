@@ -1,0 +1,50 @@
+"""What the bound knows of a study. All else that is in force is named, so nothing is left out in silence."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..model.rates import rates_of
+from ..model.rules import RULES, rules_in_force
+from ..model.study import Study
+
+_KNOWN_RULES = frozenset(
+    {
+        *("unconnected", "loop", "loose_end", "boundary", "exclusion", "ampacity", "short_circuit"),
+        *("feeders", "branching", "ring", "turbine_cables", "feeder_size", "cable_length"),
+        *("substation_capacity", "locked"),
+    }
+)
+_KNOWN_RATES = frozenset(
+    {
+        *("per_m", "faults_per_m", "per_m_kw", "per_m_kw2", "per_fixed", "per_feeder", "per_feeder_kw"),
+        *("per_export_m", "constant", "capacity_a", "length_m", "laid_m", "terminations"),
+    }
+)
+
+
+def why_no_bound(study: Study) -> str | None:
+    if study.site.places_substations:
+        return "There is no lower bound for placed substations. Give fixed substations to get one."
+    return None
+
+
+def bound_warnings(study: Study) -> list[str]:
+    """What the bound leaves out. That makes it lower, and never wrong."""
+    known = _KNOWN_RULES - {"locked"} if study.may_tie else _KNOWN_RULES
+    rules = [RULES[name].title.lower() for name in rules_in_force(study) if name not in known]
+    parts = [f"these rules: {', '.join(rules)}"] * bool(rules)
+    if costs := list(_costs_left_out(study)):
+        parts.append(f"these costs: {', '.join(costs)}")
+    return [f"The lower bound leaves out {part}. They may account for some of the gap." for part in parts]
+
+
+def _costs_left_out(study: Study) -> Iterator[str]:
+    rates = rates_of(study)
+    for name, rate in (vars(rates) | rates.per_fixed).items():
+        if name not in _KNOWN_RATES and np.any(rate):
+            yield name.replace("_", " ")
+    if study.may_tie and (rates.per_m_kw.any() or rates.per_feeder_kw):
+        yield "all the energy lost in faults (which ties may save)"
+    if study.settings.objective != "length" and any(c.type_index is not None for c in study.site.locked):
+        yield "what the types of locked cables cost above the cheapest"
