@@ -4,55 +4,19 @@ Genes lie in [-1, 1], and those within NEUTRAL of zero change nothing. With all 
 decodes to the paper's first layout: angular groups, Prim's tree in each, and the smallest cables.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
 from ...model.arrays import Flags, Floats, Ints, Points
 from ...routing.segments import as_complex
 from ..run import Run
+from .decoded import Decoded
+from .locks import Locks
+from .spans import Spans
 
 NEUTRAL = 0.25
 _CUT = 0.8  # a turbine whose gene is over this starts a new group
 _TURN = 2 * np.pi
-
-
-@dataclass(frozen=True, eq=False)
-class Decoded:
-    """A row for each vector, and a column for each substation or turbine.
-
-    `rank` is the step at which Prim's algorithm joined a turbine, so a parent's is less than its child's.
-    """
-
-    substations: Points
-    parent: Ints
-    upsize: Floats
-    rank: Ints
-
-    @cached_property
-    def _levels(self) -> list[tuple[Ints, Ints]]:
-        """Rank by rank, the flat places of the turbines that hang on another, and of those others."""
-        count = self.parent.shape[1]
-        child = np.flatnonzero(self.parent < count)
-        child = child[np.argsort(self.rank.flat[child].astype(np.int16), kind="stable")]
-        cuts = np.flatnonzero(np.diff(self.rank.flat[child])) + 1
-        above = child - child % count + self.parent.flat[child]
-        return list(zip(np.split(child, cuts), np.split(above, cuts), strict=True))
-
-    def carried(self, own: Floats) -> Floats:
-        """The sum of `own` over the turbines that each cable carries."""
-        total = np.tile(own, len(self.parent))
-        for child, above in reversed(self._levels):
-            total[above] += total[child]
-        return total.reshape(self.parent.shape)
-
-    def along(self, values: Floats) -> Floats:
-        """The sum of the cables' values from each turbine to its substation."""
-        total = values.flatten()
-        for child, above in self._levels:
-            total[child] += total[above]
-        return total.reshape(values.shape)
+_SURE_M = 1e9  # taken off a link that Prim's algorithm must choose, and added to one that it must not
 
 
 class Encoding:
@@ -63,17 +27,38 @@ class Encoding:
     - for each substation, one: a turn of the bearing at which its groups start;
     - with several substations, a handicap on the distance to each, and for each turbine a switch to the
       second nearest;
+    - with a limit on the number of cable types, a liking for each;
     - for each placed substation, x and y within the farm's box, so zero is the farm's centre in any CRS.
+
+    Turbines that locked cables join go where the first of them goes.
     """
 
-    def __init__(self, run: Run, link_m: Floats) -> None:
-        self.run, self.link_m = run, link_m
-        study, count, stations = run.study, run.study.count, run.substations
+    def __init__(self, run: Run, spans: Spans) -> None:
+        self.run, self.pitch_m, self.locks = run, spans.pitch_m, Locks(run.study)
+        study, settings, count, stations = run.study, run.study.settings, run.study.count, run.substations
         self.turbines = as_complex(study.site.turbines_xy)
         self.capacity_a = run.rates.capacity_a.max()
-        self.pitch_m = float(np.sort(link_m, axis=1)[:, 1].mean()) if count > 1 else 1.0
+        self._most = (
+            (settings.max_turbines_per_feeder or count) if settings.max_cables_per_turbine != 1 else 1
+        )
+        carried = int(self.capacity_a / max(study.design_a.mean(), 1e-3))
+        self._per_feeder = max(min(self._most, carried), 1)
+        self._balanced = (settings.min_turbines_per_feeder or 1) > 1
+        self._most_in = (
+            1 if settings.topology != "branched" else (settings.max_cables_per_turbine or count + 1) - 1
+        )
+
+        # Columns: what it takes to join each turbine. One that its locks fill is joined by one of those.
+        closed_m = _SURE_M * (self.locks.degree > self._most_in)
+        self._link_m, (a, b) = spans.weight_m[:, :count] + closed_m, self.locks.links.T
+        self._link_m[a, b] = self._link_m[b, a] = -_SURE_M
+        self._feeder_m = np.where(self.locks.station >= 0, -2 * _SURE_M, closed_m)
+        self._fixed_m = spans.weight_m[:, count:]  # no columns where the substations are placed
+
         several, placed = stations > 1, run.fixed_xy is None
-        sizes = [count] * 4 + [stations, stations * several, count * several, 2 * stations * placed]
+        kinds = len(study.catalogue.types)
+        liked = kinds * ((settings.max_cable_types or kinds) < kinds)
+        sizes = [count] * 4 + [stations, stations * several, count * several, liked, 2 * stations * placed]
         self._splits, self.size = np.cumsum(sizes)[:-1], sum(sizes)
         self._box = run.area.box if placed else None
 
@@ -85,34 +70,54 @@ class Encoding:
 
     def decode(self, genes: Floats) -> Decoded:
         active = np.sign(genes) * np.maximum(np.abs(genes) - NEUTRAL, 0) / (1 - NEUTRAL)
-        turn, cut, handicap, upsize, start, remoteness, switch, _ = np.split(active, self._splits, axis=1)
+        turn, cut, handicap, upsize, start, remoteness, switch, liking, _ = np.split(
+            active, self._splits, axis=1
+        )
         substations = self._substations(genes[:, self._splits[-1] :])
         offset = self.turbines[:, None] - substations[:, None, :]
         home = np.zeros(turn.shape, int)
         if self.run.substations > 1:
-            nearest = np.argsort(np.abs(offset) + 4 * self.pitch_m * remoteness[:, None, :], axis=2)
-            home = np.where(switch > _CUT, nearest[..., 1], nearest[..., 0])
+            home = self._homes(np.abs(offset) + 4 * self.pitch_m * remoteness[:, None, :], switch > _CUT)
         offset = np.take_along_axis(offset, home[..., None], axis=2)[..., 0]
         sector = min(
             _TURN * self.run.substations * self.capacity_a / max(self.run.study.design_a.sum(), 1e-3), np.pi
         )
         bearing = self._sweep(-np.angle(offset), home, start) + sector * turn
-        members, owner = self._groups(bearing, home, cut > _CUT)
+        members, owner = self._groups(bearing[:, self.locks.leads], home, cut > _CUT)
         cells = owner[:, None], members
-        to_home_m, pull_m = np.abs(offset)[cells], 2 * self.pitch_m * handicap[cells]
-        above, joined = self._prim(members, to_home_m, pull_m, True)
+        feeder_m = (
+            self._fixed_m[np.arange(len(self.turbines)), home] if self._fixed_m.size else np.abs(offset)
+        )
+        to_home_m, pull_m = (feeder_m + self._feeder_m)[cells], 2 * self.pitch_m * handicap[cells]
+        above, joined = self._prim(members, to_home_m, pull_m, not self._balanced)
 
         # Prim's algorithm may join a group to the substation more than once, if there are bays for it.
-        bay = owner * self.run.substations + home[owner, members[:, 0]]
+        station = home[owner, members[:, 0]]
+        bay = owner * self.run.substations + station
         feeders = np.bincount(bay, ((above < 0) & (members >= 0)).sum(axis=1))
-        if (again := feeders[bay] > self.run.max_feeders).any():
+        if (again := feeders[bay] > self.run.bays[station]).any():
             above[again], joined[again] = self._prim(members[again], to_home_m[again], pull_m[again], False)
         parent, rank = np.empty_like(home), np.empty_like(home)
         group, slot = np.nonzero(members >= 0)
         cell, over = (owner[group], members[group, slot]), above[group, slot]
         parent[cell] = np.where(over < 0, len(self.turbines) + home[cell], members[group, over])
         rank[cell] = joined[group, slot]
-        return Decoded(substations, parent, np.abs(upsize), rank)
+        return Decoded(substations, parent, np.abs(upsize), liking, rank)
+
+    def _homes(self, distance_m: Floats, switched: Flags) -> Ints:
+        """Each turbine's substation. One that is over its capacity lets go those that lose least by it."""
+        study, locks, rows = self.run.study, self.locks, np.arange(len(distance_m))[:, None]
+        distance_m[rows, np.arange(study.count), distance_m.argmin(axis=2)] += _SURE_M * switched
+        distance_m = distance_m[:, locks.leads]
+        distance_m[:, locks.home >= 0, locks.home[locks.home >= 0]] = -np.inf
+        for _ in range(self.run.substations - 1):
+            nearest = np.sort(distance_m, axis=2)
+            order = np.argsort(nearest[..., 0] - nearest[..., 1], axis=1, kind="stable")
+            own = distance_m.argmin(axis=2)[rows, order, None] == np.arange(self.run.substations)
+            over = (own * study.rated_kw[order, None]).cumsum(axis=1) > study.capacities_kw * (1 + 1e-9)
+            over |= own.cumsum(axis=1) > self.run.bays * self._per_feeder
+            distance_m[rows, order] += 2 * _SURE_M * (own & over)
+        return distance_m.argmin(axis=2)[:, locks.leads]
 
     def _substations(self, genes: Floats) -> Points:
         if self._box is None:
@@ -133,22 +138,19 @@ class Encoding:
 
     def _groups(self, bearing: Floats, home: Ints, cut: Flags) -> tuple[Ints, Ints]:
         """The turbines of every group of every vector, padded with -1, and each group's vector."""
-        order = np.argsort(bearing + 4 * _TURN * home, axis=1, kind="stable")
+        leads = np.broadcast_to(self.locks.leads, home.shape)
+        order = np.lexsort((leads, bearing + 4 * _TURN * home), axis=1)
         cells = np.arange(len(order))[:, None], order
-        bearing, home, opens = bearing[cells], home[cells], cut[cells]
-        opens |= np.diff(home, axis=1, prepend=-1) != 0
-        amps, load = self.run.study.design_a[order], np.zeros(len(order))
-        for rank in range(order.shape[1]):
-            opens[:, rank] |= load + amps[:, rank] > self.capacity_a
-            load = np.where(opens[:, rank], 0, load) + amps[:, rank]
+        bearing, home = bearing[cells], home[cells]
+        opens = self._opens(order, home, cut[cells])
 
         # A group over more than half a turn is split at the middle of its angle, if a bay is free.
-        first, bearing = np.flatnonzero(opens), bearing.ravel()
+        first, bearing, home = np.flatnonzero(opens), bearing.ravel(), home.ravel()
         group = opens.cumsum() - 1
         low, high = bearing[first], bearing[np.r_[first[1:], len(bearing)] - 1]
-        bay = first // order.shape[1] * self.run.substations + home.ravel()[first]
-        wide = (high - low > np.pi) & (np.bincount(bay)[bay] < self.run.max_feeders)
-        beyond = wide[group] & (bearing > ((low + high) / 2)[group])
+        bay = first // order.shape[1] * self.run.substations + home[first]
+        wide = (high - low > np.pi) & (np.bincount(bay)[bay] < self.run.bays[home[first]])
+        beyond = wide[group] & (bearing > ((low + high) / 2)[group]) & (not self._balanced)
         starts = opens.ravel() | (beyond & ~np.roll(beyond, 1))
 
         first, group = np.flatnonzero(starts), starts.cumsum() - 1
@@ -158,22 +160,60 @@ class Encoding:
         largest_first = np.argsort(-np.bincount(group), kind="stable")
         return members[largest_first], first[largest_first] // order.shape[1]
 
+    def _opens(self, order: Ints, home: Ints, cut: Flags) -> Flags:
+        """Which turbines of the sweep start a group: as few as the largest cable and the limits allow."""
+        study, leads = self.run.study, self.locks.leads
+        fewest = study.settings.min_turbines_per_feeder or 1
+        # A block takes its current, its turbines and its locked feeder into a group all at once.
+        needs = np.array(
+            [
+                np.bincount(leads, own, study.count)
+                for own in (study.design_a, np.ones(study.count), self.locks.station >= 0)
+            ]
+        )
+        needs, room = needs[:, order], np.array([[self.capacity_a], [self._most], [1]])
+        new_home = np.diff(home, axis=1, prepend=-1) != 0
+        if self._balanced:
+            cut = cut | self._even_cuts(home)
+        opens, held = np.zeros_like(cut), np.zeros((3, len(order)))
+        for rank in range(study.count):
+            wanted = (cut[:, rank] & (held[1] >= fewest)) | (held + needs[..., rank] > room).any(axis=0)
+            opens[:, rank] = new_home[:, rank] | (wanted & (needs[1, :, rank] > 0))
+            held = np.where(opens[:, rank], 0, held) + needs[..., rank]
+        return opens
+
+    def _even_cuts(self, home: Ints) -> Flags:
+        """Cuts into groups of about one size, for full ones may leave too few turbines for the last."""
+        own = home[..., None] == np.arange(self.run.substations)
+        left = (own[:, ::-1].cumsum(axis=1)[:, ::-1] * own).sum(axis=2)
+        total = (own.sum(axis=1, keepdims=True) * own).sum(axis=2)
+        groups = -(-total // self._per_feeder)
+        return (total - left) * groups % total < groups
+
     def _prim(
         self, members: Ints, to_home_m: Floats, pull_m: Floats, many_feeders: bool
     ) -> tuple[Ints, Ints]:
         """Each member's parent as a slot, or -1 for the substation, and the step at which it joined."""
-        radial = self.run.study.settings.topology == "radial"
-        barred = np.where(members >= 0, 0, np.inf)
+        barred, incoming = np.where(members >= 0, 0, np.inf), np.zeros(members.shape, int)
         reach, via = to_home_m + barred, np.full(members.shape, -1)
         above, joined = via.copy(), via.copy()
+        from_home = to_home_m if many_feeders else np.full(members.shape, np.inf)
         # The largest groups come first, so those still growing are the first rows.
         for step, growing in enumerate((members >= 0).sum(axis=0).tolist()):
             reach, via = reach[:growing], via[:growing]
             cell = np.arange(growing), reach.argmin(axis=1)
             above[cell], joined[cell], barred[cell] = via[cell], step, np.inf
-            if radial or (step == 0 and not many_feeders):
-                reach, via = np.where(many_feeders, to_home_m[:growing], np.inf), np.full_like(via, -1)
-            offer = self.link_m.take(members[cell][:, None] * len(self.link_m) + members[:growing])
+            if self._most_in <= 1 or step == 0:
+                reach, via = from_home[:growing], np.full_like(via, -1)
+            elif self._most_in < members.shape[1]:
+                incoming[cell[0], above[cell]] += above[cell] >= 0
+                # Where a turbine has taken its last cable, the others look for the next best.
+                rows = np.flatnonzero((above[cell] >= 0) & (incoming[cell[0], above[cell]] >= self._most_in))
+                offers = self._link_m[members[rows, :, None], members[rows, None]] + pull_m[rows, :, None]
+                offers[(joined[rows] < 0) | (incoming[rows] >= self._most_in)] = np.inf
+                via[rows] = np.where(offers.min(axis=1) < from_home[rows], offers.argmin(axis=1), -1)
+                reach[rows] = np.minimum(offers.min(axis=1), from_home[rows])
+            offer = self._link_m.take(members[cell][:, None] * len(self._link_m) + members[:growing])
             offer += pull_m[cell][:, None]
             np.copyto(via, cell[1][:, None], where=offer < reach)
             reach = np.minimum(offer, reach) + barred[:growing]

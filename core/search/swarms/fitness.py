@@ -3,33 +3,28 @@
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...model.arrays import Floats, Ints, Points
-from ...routing.graph import UNROUTED, RouteGraph
-from ...routing.segments import crosses
+from ...model.arrays import Flags, Floats, Ints, Points
+from ...model.measures import export_lengths_m
+from ...routing.graph import RouteGraph
+from ...routing.segments import as_xy, crosses
 from ..run import Run
-from .encoding import Decoded, Encoding
+from .decoded import Decoded
+from .encoding import Encoding
+from .spans import Spans
 
-_PENALTY = 0.05  # of a layout's cost, for each crossing or surplus feeder
+_PENALTY = 0.05  # of a layout's cost, for each crossing
 _NEAR_MISS = 0.01  # of that, for two routes that only need separate lanes
+_HARD = 4.0  # crossings for each breach of a limit, which no routing can mend
 
 
 class Fitness:
     """`graph` has the links and, where the substations are fixed, the feeders. Other feeders are straight."""
 
     def __init__(self, run: Run, graph: RouteGraph) -> None:
-        self.run, self.graph = run, graph
-        count, nodes = run.study.count, graph.seabed.nodes
-        self._route = np.full((count, count + run.substations), -1, np.int32)
-        self._length_m = np.abs(nodes[:count, None] - nodes)
-        for (a, b), routes in graph.between.items():
-            for cell in ((a, b), (b, a))[: 1 + (b < count)]:
-                self._route[cell], self._length_m[cell] = routes[0], graph.length_m[routes[0]]
-        self.encoding = Encoding(run, self._length_m[:, :count].copy())
-        if not run.zones.area.is_empty:
-            sharp = self._route[:, : len(nodes)] >= 0
-            unrouted = np.nonzero(~sharp & (self._length_m < 6 * self.encoding.pitch_m))
-            sharp[unrouted] = ~graph.seabed.in_zones(nodes[unrouted[0]], nodes[unrouted[1]])
-            self._length_m[~sharp] *= UNROUTED
+        self.run, self.graph, self._spans = run, graph, Spans(run, graph)
+        self.encoding = Encoding(run, self._spans)
+        unplaced = run.substations - len(graph.seabed.substations_xy)
+        self._route = np.pad(self._spans.route, ((0, 0), (0, unplaced)), constant_values=-1)
         self._clashes = _NEAR_MISS * graph.conflicts() + (1 - _NEAR_MISS) * graph.conflicts("crossings")
         # Mean squared power as a part that all turbines have in common, and a small one of their own.
         products = run.study.production.products_kw2
@@ -48,47 +43,69 @@ class Fitness:
         return cost * (1 + _PENALTY * breaches)
 
     def price(self, decoded: Decoded) -> tuple[Floats, Floats, Ints]:
-        """Each vector's objective, its breaches of the electrical rules, and its cable types."""
-        study, rates, count = self.run.study, self.run.rates, self.run.study.count
-        amps = decoded.carried(study.design_a)
+        """Each vector's objective, its breaches of all rules but those of geometry, and its cable types."""
+        study, rates = self.run.study, self.run.rates
+        amps, means = decoded.carried(study.design_a), decoded.carried(study.production.mean_kw)
         squares = decoded.carried(self._common_kw) ** 2 + decoded.carried(self._own_kw2)
-        smallest = np.minimum(rates.capacity_a[self._types].searchsorted(amps), len(self._types) - 1)
-        steps = (
-            0
-            if study.settings.ignore_losses
-            else (0.999 * decoded.upsize * (len(self._types) - smallest)).astype(int)
-        )
-        types, length = self._types[smallest + steps], self._lengths(decoded)
-        feeders = np.stack(
-            [(decoded.parent == count + s).sum(axis=1) for s in range(self.run.substations)], axis=1
-        )
-        total = feeders.sum(axis=1)
-        per_m = (
-            rates.route_per_m
-            + rates.per_m[types]
-            + rates.faults_per_m[types] / total[:, None]
-            + rates.per_m_kw2[types] * squares
-        )
-        cost = (length * per_m).sum(axis=1) + rates.per_feeder * total + rates.constant
-        drop = decoded.along(amps * length * study.drop_per_amp_m[types])
-        sagging = np.maximum(drop / study.settings.max_voltage_drop - 1, 0).max(axis=1)
-        surplus = np.maximum(feeders - self.run.max_feeders, 0).sum(axis=1)
-        return cost, 4.0 * surplus + (sagging > 0) + 10 * sagging, types
+        types = self._choose_types(decoded, amps)
+        cable_m, fixed = self._spans.of(decoded.substations, decoded.parent)
+        feeders = (decoded.parent >= study.count).sum(axis=1)
+        per_m = np.take_along_axis(rates.metre(means, squares, feeders[:, None]), types[..., None], axis=2)
+        export_m = export_lengths_m(study, as_xy(decoded.substations.ravel())).reshape(len(types), -1)
+        cost = (fixed + cable_m * per_m[..., 0]).sum(axis=1) + rates.per_export_m * export_m.sum(axis=1)
+        cost += rates.per_feeder * feeders + rates.constant
 
-    def _lengths(self, decoded: Decoded) -> Floats:
-        count = self.run.study.count
-        if self.run.fixed_xy is not None:
-            return self._length_m[np.arange(count), decoded.parent]
-        length = self._length_m[np.arange(count), np.minimum(decoded.parent, count - 1)]
-        row, turbine = np.nonzero(decoded.parent >= count)
-        start, end = (
-            self.encoding.turbines[turbine],
-            decoded.substations[row, decoded.parent[row, turbine] - count],
+        drop = decoded.along(amps * cable_m * study.drop_per_amp_m[types])
+        sagging = np.maximum(drop / study.settings.max_voltage_drop - 1, 0).max(axis=1)
+        stretch = np.maximum(cable_m / (study.settings.max_cable_length_m or np.inf) - 1, 0)
+        over = self._over_limits(decoded) + (stretch + (stretch > 0) + (amps > rates.capacity_a[types])).sum(
+            axis=1
         )
-        length[row, turbine] = np.abs(end - start) * np.where(
-            self.graph.seabed.in_zones(start, end), UNROUTED, 1
-        )
-        return length
+        return cost, _HARD * over + (sagging > 0) + 10 * sagging, types
+
+    def _over_limits(self, decoded: Decoded) -> Floats:
+        """By how many feeders, turbines or locked cables each vector misses its limits."""
+        study, parent = self.run.study, decoded.parent
+        settings, heads = study.settings, parent[..., None] == study.count + np.arange(self.run.substations)
+        over = np.maximum(heads.sum(axis=1) - self.run.bays, 0).sum(axis=1).astype(float)
+        if np.isfinite(study.capacities_kw).any():
+            rated_kw = (heads * decoded.carried(study.rated_kw)[..., None]).sum(axis=1)
+            excess_kw = np.maximum(rated_kw - study.capacities_kw * (1 + 1e-9), 0)
+            over += np.ceil(excess_kw / study.rated_kw.max()).sum(axis=1)
+        if settings.min_turbines_per_feeder or settings.max_turbines_per_feeder:
+            sizes = decoded.carried(np.ones(study.count))
+            legal = np.clip(sizes, settings.min_turbines_per_feeder, settings.max_turbines_per_feeder)
+            over += (np.abs(sizes - legal) * (parent >= study.count)).sum(axis=1)
+        return over + (~self.encoding.locks.carriers(parent)[1]).sum(axis=1)
+
+    def _choose_types(self, decoded: Decoded, amps: Floats) -> Ints:
+        """Those that the genes ask for, or the next larger where their number is limited. Locks overrule."""
+        kinds, locks = len(self._types), self.encoding.locks
+        smallest = np.minimum(self.run.rates.capacity_a[self._types].searchsorted(amps), kinds - 1)
+        upsize = decoded.upsize * (not self.run.study.settings.ignore_losses)
+        wanted = smallest + (0.999 * upsize * (kinds - smallest)).astype(int)
+        if decoded.liking.size:
+            places = np.where(self._shortlist(decoded.liking, smallest), np.arange(kinds), kinds)
+            larger = np.minimum.accumulate(places[:, ::-1], axis=1)[:, ::-1]
+            largest = (places % kinds).max(axis=1, keepdims=True)
+            wanted = np.take_along_axis(np.minimum(larger, largest), wanted, axis=1)
+        types, (turbine, laid) = self._types[wanted], locks.carriers(decoded.parent)
+        row, lock = np.nonzero(laid & (locks.types >= 0))
+        types[row, turbine[row, lock]] = locks.types[lock]
+        return types
+
+    def _shortlist(self, liking: Floats, smallest: Ints) -> Flags:
+        """The types that each vector may use: the locked ones, one for its heaviest load, and the best liked.
+
+        Where the genes are neutral, those are the smallest types of the most cables.
+        """
+        places = np.arange(len(self._types))
+        score = liking[:, self._types] + (smallest[..., None] == places).mean(axis=1)
+        score += 8 * np.isin(self._types, self.encoding.locks.types)
+        heaviest = np.where(places >= smallest.max(axis=1, keepdims=True), score, -np.inf).argmax(axis=1)
+        score[np.arange(len(score)), heaviest] += 4
+        ranks = np.argsort(np.argsort(-score, axis=1, kind="stable"), axis=1)
+        return ranks < (self.run.study.settings.max_cable_types or len(places))
 
     def _conflicts(self, substations: Points, parent: Ints) -> Floats:
         count, turbines = self.run.study.count, self.encoding.turbines

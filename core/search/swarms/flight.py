@@ -42,7 +42,7 @@ def fly(
     after_iteration: Callable[[int, Swarm], bool],
     elapsed_share: Callable[[], float] | None = None,
 ) -> Swarm:
-    """Minimise `fitness` from the rows of `first`, with one call on the whole population an iteration.
+    """Minimise `fitness` from the rows of `first`, with one evaluation of each member an iteration.
 
     `after_iteration` is called with 0 once `first` is evaluated, then with 1 to `iterations`, and returns
     True to stop. Schedules follow the iterations or `elapsed_share`, whichever is further on.

@@ -12,7 +12,10 @@ _EPSILON = 1e-50
 
 
 class Sparrows:
-    """Every sparrow moves from its remembered position. A scout's move replaces its other one."""
+    """Every sparrow moves from its remembered position. A scout's move replaces its other one.
+
+    The producers move and are evaluated first, for the joiners follow the best of their new positions.
+    """
 
     def __init__(self, swarm: Swarm, iterations: int, rng: np.random.Generator) -> None:
         self.swarm, self.iterations, self.rng = swarm, iterations, rng
@@ -24,7 +27,6 @@ class Sparrows:
         producers = max(1, round(PRODUCER_SHARE * count))
         fed = max(producers, count // 2)
         rank = np.arange(1.0, count + 1)[:, None]
-        best, worst = ranked[0], ranked[-1]
 
         moved = np.empty_like(ranked)
         if self.rng.random() < SAFETY_THRESHOLD:
@@ -33,12 +35,16 @@ class Sparrows:
             moved[:producers] = self.forage(ranked[:producers], decay, share)
         else:
             moved[:producers] = ranked[:producers] + self.rng.standard_normal((producers, 1))
-        moved[producers:fed] = self.follow(best, np.abs(ranked[producers:fed] - best), share)
-        hunger = np.exp((worst - ranked[fed:]) / rank[fed:] ** 2)
-        moved[fed:] = self.rng.standard_normal((count - fed, 1)) * hunger
         scouts = self.rng.permutation(count)[: max(1, round(SCOUT_SHARE * count))]
-        moved[scouts] = self._flee(ranked[scouts], fitness[scouts] == fitness[0], ranked, fitness)
-        self.swarm.visit(clipped(moved[np.argsort(order)]))
+        moved[scouts] = fled = self._flee(ranked[scouts], fitness[scouts] == fitness[0], ranked, fitness)
+        found = clipped(moved[:producers])
+        producer = found[self.swarm.visit(found, np.full(producers, np.inf), order[:producers]).argmin()]
+
+        moved[producers:fed] = self.follow(producer, np.abs(ranked[producers:fed] - producer), share)
+        hunger = np.exp((ranked[-1] - ranked[fed:]) / rank[fed:] ** 2)
+        moved[fed:] = self.rng.standard_normal((count - fed, 1)) * hunger
+        moved[scouts] = fled
+        self.swarm.visit(clipped(moved[producers:]), members=order[producers:])
 
     def forage(self, positions: Floats, decay: Floats, share: float) -> Floats:
         """Where producers go while there is no alarm."""

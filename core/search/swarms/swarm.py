@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...model.arrays import Floats, Ints
 
 GENE_RANGE = 2.0
 
@@ -29,13 +29,16 @@ class Swarm:
         """The best position that any member has found."""
         return self.best_positions[np.argmin(self.best_fitness)].copy()
 
-    def visit(self, positions: Floats, cutoffs: Floats | None = None) -> Floats:
-        """Evaluate a position for each member, which remembers it if it is better.
+    def visit(self, positions: Floats, cutoffs: Floats | None = None, members: Ints | None = None) -> Floats:
+        """Evaluate a position for each of the `members`, or of all. Each remembers it if it is better.
 
         The values are exact below `cutoffs`, which are the members' best values or higher.
         """
-        values = self._fitness(positions, np.array(self.best_fitness if cutoffs is None else cutoffs))
-        better = values < self.best_fitness
-        self.best_positions[better] = positions[better]
-        self.best_fitness[better] = values[better]
+        members = np.arange(len(positions)) if members is None else members
+        values = self._fitness(
+            positions, np.array(self.best_fitness[members] if cutoffs is None else cutoffs)
+        )
+        better = values < self.best_fitness[members]
+        self.best_positions[members[better]] = positions[better]
+        self.best_fitness[members[better]] = values[better]
         return values

@@ -26,11 +26,13 @@ def test_every_method_has_the_same_budget_and_stays_in_range(method, shape):
     calls = []
 
     def fitness(positions, cutoffs):
-        calls.append((positions.shape, cutoffs.shape, np.abs(positions).max() <= 1))
+        assert positions.shape == (len(cutoffs), shape[1]) and np.abs(positions).max() <= 1
+        calls.append(len(positions))
         return bowl(positions)
 
-    run(method, fitness, 1.5 * first(*shape))
-    assert calls == [(shape, shape[:1], True)] * 41
+    spent = []
+    run(method, fitness, 1.5 * first(*shape), after=lambda t, swarm: spent.append(sum(calls)))
+    assert spent == [shape[0] * t for t in range(1, 42)]
 
 
 @pytest.mark.parametrize("method", SWARMS)
@@ -78,8 +80,7 @@ def test_schedules_follow_the_clock_where_it_is_ahead():
         tried.append(positions.copy())
         return bowl(positions)
 
-    leader = first()[np.argmin(bowl(first()))]
     for elapsed, on_leader in ((0.0, range(2)), (1.7, range(4, 9))):
         run("issa", fitness, after=lambda t, swarm: t == 1, elapsed_share=lambda share=elapsed: share)
         # At ω = 0 the six better joiners land on the best producer, but for those that scout.
-        assert (tried[-1] == leader).all(axis=1).sum() in on_leader
+        assert (tried[-1] == tried[-2][np.argmin(bowl(tried[-2]))]).all(axis=1).sum() in on_leader

@@ -50,16 +50,17 @@ class Bench:
 
     def __init__(self, rule, seed):
         self.best = np.random.default_rng(100 + seed).uniform(-1, 1, (N, len(GENES))).tolist()
-        self.rng = Recorder(seed)
+        self.rng, self.tried = Recorder(seed), np.empty((0, len(GENES)))
         self.swarm = Swarm(np.array(self.best), self.fitness)
         self.rule = rule(self.swarm, T, self.rng)
 
     def fitness(self, positions, cutoffs):
-        self.tried = positions.copy()
+        self.tried = np.vstack([self.tried, positions])
         return np.minimum([cost(x) for x in positions], cutoffs)  # as little as a fitness must tell
 
     def steps(self):
         for t in range(1, T + 1):
+            self.tried = self.tried[:0]
             self.rule.step(t / T)
             yield t / T, min(self.best, key=cost)
 
@@ -99,26 +100,30 @@ def test_sparrows(rule):
                     x[i][j] * (1 + omega * sigma * normal[i - 1][j] if improved else sigma) for j in GENES
                 ]
 
+            scout = take("permutation", N)[0] + 1
+            (beta,), ((k,),) = take("standard_normal"), take("uniform", -1, 1)
+            seen.add("best scout" if scout == 1 else "scout")
+            if scout == 1:
+                lead = cost(best) - cost(worst) + 1e-50
+                fled = [best[j] + k * abs(best[j] - worst[j]) / lead for j in GENES]
+            else:
+                fled = [best[j] + beta[j] * abs(x[scout][j] - best[j]) for j in GENES]
+            new[scout] = fled
+            producer = min(([clip(gene) for gene in new[i]] for i in (1, 2)), key=cost)
+
             draws = take("standard_normal") if improved else take("integers", 2)
             for i, row in zip((3, 4, 5), draws, strict=True):
-                gaps = [abs(x[i][j] - best[j]) for j in GENES]
+                gaps = [abs(x[i][j] - producer[j]) for j in GENES]
                 if improved:
-                    new[i] = [best[j] + gaps[j] * omega * row[j] for j in GENES]
+                    new[i] = [producer[j] + gaps[j] * omega * row[j] for j in GENES]
                 else:
                     a = [1 if bit else -1 for bit in row]
                     a_plus = [sign / sum(s * s for s in a) for sign in a]
-                    new[i] = [best[j] + sum(gaps[k] * a_plus[k] for k in GENES) for j in GENES]
+                    new[i] = [producer[j] + sum(gaps[k] * a_plus[k] for k in GENES) for j in GENES]
             for i, (q,) in zip(range(6, 11), take("standard_normal"), strict=True):
                 new[i] = [q * math.exp((worst[j] - x[i][j]) / i**2) for j in GENES]
-
-            i = take("permutation", N)[0] + 1
-            (beta,), ((k,),) = take("standard_normal"), take("uniform", -1, 1)
-            seen.add("best scout" if i == 1 else "scout")
-            if i == 1:
-                lead = cost(best) - cost(worst) + 1e-50
-                new[i] = [best[j] + k * abs(best[j] - worst[j]) / lead for j in GENES]
-            else:
-                new[i] = [best[j] + beta[j] * abs(x[i][j] - best[j]) for j in GENES]
+            new[scout] = fled
+            bench.tried = bench.tried[np.argsort(order)]
             bench.expect([new[order.index(m) + 1] for m in MEMBERS])
     assert seen == {"calm", "alarm", "scout", "best scout"}
 
