@@ -16,7 +16,7 @@ from ..settings import SETTINGS, Settings
 from .coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
 from .door import Box, RawLayer
 from .fields import feature_names, find_field, listed, number, texts
-from .opening import BOUNDARY, EXCLUSIONS, SUBSTATION_AREA, Opener, Role
+from .opening import BOUNDARY, EXCLUSIONS, KINDS, SUBSTATION_AREA, Opener, Role
 from .plane import Plane, box_around, grown
 from .shapes import Parts, clipped, near_in_plane, parts_for, polygons_of, reach_of, split
 from .structures import Structures
@@ -87,11 +87,29 @@ def _near(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -> tu
     layer = opener.open(source, role, near)
     if filtered and not len(layer.geometries):
         layer = opener.open(source, role)  # to say where it lies instead
-    if role is EXCLUSIONS and not len(layer.geometries):
+    if SETTINGS[role.key.removeprefix("site.")].kind == "layers" and not len(layer.geometries):
         return layer, split(layer.geometries)
-    if role is not EXCLUSIONS:
+    if role.kinds == ("polygon",):
         layer = _outlines_filled(layer, opener.remarks)
     return layer, near_in_plane(parts_for(layer, role, opener.remarks), layer, plane, box, opener.remarks)
+
+
+def shapes_in(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -> tuple[RawLayer, Parts]:
+    """The parts of one of several layers, cut to the box. A layer that gives none is warned of."""
+    layer, parts = _near(source, role, plane, box, opener)
+    sound = parts.dimensions == KINDS.index(role.kinds[0])
+    if flat := np.setdiff1d(parts.rows[~sound], parts.rows[sound]).tolist():
+        opener.remarks.warnings.append(
+            f"{layer.name} has shapes with no extent, left out: {listed(feature_names(layer, flat))}."
+        )
+    parts = clipped(parts.where(sound), shapely.box(*box))
+    if not len(layer.geometries):
+        opener.remarks.warnings.append(f"{layer.name} has no features, so it adds nothing to {role.key}.")
+    elif not len(parts) and not flat:
+        opener.remarks.warnings.append(
+            f"{why_nothing(layer, plane, box)} It adds nothing to {role.key}; check its CRS."
+        )
+    return layer, parts
 
 
 def why_nothing(layer: RawLayer, plane: Plane, box: Box) -> str:

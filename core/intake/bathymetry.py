@@ -6,6 +6,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -57,6 +58,25 @@ class CellMap:
         return cells
 
 
+class Window(NamedTuple):
+    """The raster's `cells` at the farm (column, row, width, height), which are kept `block` by `block`.
+
+    `to_cell` and `cell_m` are those of the blocks. A world map starts again after `turn` columns.
+    """
+
+    to_cell: CellMap
+    cell_m: float
+    cells: tuple[int, int, int, int]
+    block: int
+    turn: int
+
+
+def open_depths(source: Any, opener: Opener) -> Raster:
+    if isinstance(source, str | os.PathLike):
+        source = str(existing(Path(source), "site.depth"))
+    return opener.gis.open_raster(source)
+
+
 def read_depth(settings: Settings, structures: Structures, reach: Box, opener: Opener) -> Depth:
     source, remarks = settings.depth, opener.remarks
     if source is None:
@@ -67,9 +87,7 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
         return ConstantDepth(ASSUMED_DEPTH_M)
     if isinstance(source, numbers.Real):
         return ConstantDepth(float(source))
-    if isinstance(source, str | os.PathLike):
-        source = str(existing(Path(source), "site.depth"))
-    raster = opener.gis.open_raster(source)
+    raster = open_depths(source, opener)
     if raster.holds_colours:
         raise InputError(
             f"{raster.name} is a picture: its cells are colours, not depths. "
@@ -77,7 +95,8 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
         )
     reach = grown(reach, 1.0)
     crs = opener.crs_of(raster.name, raster.crs)
-    to_cell, cell_m, (least, most, gaps) = _window(raster, crs, structures.plane, reach, remarks)
+    to_cell, cell_m, cells, block, turn = window_of(raster, crs, structures.plane, reach, remarks)
+    least, most, gaps = _blocks(raster, cells, block, turn, remarks)
 
     farm = shapely.multipoints(structures.xy).convex_hull.buffer(_FARM_MARGIN_M)
     in_farm = _cells_under(farm, to_cell, most.shape)
@@ -85,7 +104,7 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
     if not known.any():
         raise _misses(raster, structures.plane)
     elevations = _holds_elevations(most[known], settings.depth_sign, raster.name)
-    depth_m = (-least if elevations else most) * _metres_per_unit(raster, remarks)
+    depth_m = (-least if elevations else most) * metres_per_unit(raster, remarks)
     deepest_m, dry = float(depth_m[known].max()), float((depth_m[known] <= 0).mean())
     if deepest_m <= 0:
         raise InputError(
@@ -120,7 +139,7 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
     return DepthGrid(depth_m, to_cell, cell_m, fallback_m)
 
 
-def _metres_per_unit(raster: Raster, remarks: Remarks) -> float:
+def metres_per_unit(raster: Raster, remarks: Remarks) -> float:
     unit = normalise(raster.unit)
     for name, metres, spellings in _OTHER_UNITS:
         if spellings.fullmatch(unit):
@@ -134,9 +153,7 @@ def _metres_per_unit(raster: Raster, remarks: Remarks) -> float:
     return 1.0
 
 
-def _window(
-    raster: Raster, crs: str, plane: Plane, reach: Box, remarks: Remarks
-) -> tuple[CellMap, float, tuple[Floats, Floats, Floats]]:
+def window_of(raster: Raster, crs: str, plane: Plane, reach: Box, remarks: Remarks) -> Window:
     xy = lattice(reach, 15)
     raster_xy = plane.to_crs(xy, crs)
     origin, axes = (
@@ -159,7 +176,7 @@ def _window(
     cells_per_m = np.linalg.lstsq(np.c_[xy, np.ones(len(xy))], cells, rcond=None)[0][:2]
     cell_m = float(1 / np.linalg.norm(cells_per_m, axis=0).max())
     block = math.ceil(math.sqrt(width * height / _KEPT_CELLS))
-    to_cell = _fitted(reach, xy, (cells - [column, row]) / block, _FIT_M / cell_m / block, raster.name)
+    to_cell = fitted(reach, xy, (cells - [column, row]) / block, _FIT_M / cell_m / block, raster.name)
     to_read = min(width, raster.width) * min(height, raster.height)
     if to_read > MAX_WINDOW_CELLS or width * block > 10 * _STRIP_CELLS:
         raise InputError(
@@ -170,7 +187,7 @@ def _window(
         remarks.notes.append(
             f"The {cell_m:.2g} m cells of {raster.name} are merged {block} by {block}, keeping the deepest."
         )
-    return to_cell, cell_m * block, _blocks(raster, (column, row, width, height), block, turn, remarks)
+    return Window(to_cell, cell_m * block, (column, row, width, height), block, turn)
 
 
 def _blocks(
@@ -180,17 +197,13 @@ def _blocks(
     column, row, width, height = window
     across, down = -(-width // block), -(-height // block)
     least, most = np.full((2, down, across), np.nan, np.float32)
-    gaps, fillers = np.ones((down, across), bool), set()
+    gaps, fillers = np.ones((down, across), bool), set[str]()
     step = max(1, _STRIP_CELLS // (across * block * block))
     for first in range(max(0, -row // block), min(down, -((row - raster.height) // block)), step):
         rows = min(step, down - first)
-        values = np.full((rows * block, across * block), np.nan, np.float32)
-        for shift in {0, turn, -turn}:
-            _read_into(values, raster, column + shift, row + first * block)
-        size = np.abs(values)
-        if (filler := (size > _DEEPEST_M) | np.isin(size, _FILLERS)).any():
-            fillers.add(f"{values[filler][0]:g}")
-            values[filler] = np.nan
+        values = read_cells(
+            raster, column, row + first * block, (rows * block, across * block), turn, fillers
+        )
         blocks = values.reshape(rows, block, across, block)
         for grid, pick in ((least, np.fmin), (most, np.fmax)):
             grid[first : first + rows] = pick.reduce(pick.reduce(blocks, axis=1), axis=2)
@@ -202,6 +215,20 @@ def _blocks(
     return least, most, gaps
 
 
+def read_cells(
+    raster: Raster, column: int, row: int, shape: tuple[int, int], turn: int, fillers: set[str]
+) -> Floats:
+    """NaN beyond the raster, and in place of values that stand for no data. Those are added to `fillers`."""
+    values = np.full(shape, np.nan, np.float32)
+    for shift in {0, turn, -turn}:
+        _read_into(values, raster, column + shift, row)
+    size = np.abs(values)
+    if (filler := (size > _DEEPEST_M) | np.isin(size, _FILLERS)).any():
+        fillers.add(f"{values[filler][0]:g}")
+        values[filler] = np.nan
+    return values
+
+
 def _read_into(values: Floats, raster: Raster, column: int, row: int) -> None:
     left, top = max(column, 0), max(row, 0)
     right, bottom = min(column + values.shape[1], raster.width), min(row + values.shape[0], raster.height)
@@ -210,7 +237,7 @@ def _read_into(values: Floats, raster: Raster, column: int, row: int) -> None:
         values[top - row : bottom - row, left - column : right - column] = part
 
 
-def _fitted(box: Box, xy: Floats, cells: Floats, tolerance: float, name: str) -> CellMap:
+def fitted(box: Box, xy: Floats, cells: Floats, tolerance: float, name: str) -> CellMap:
     x, y = _in_box(xy, box).T
     for degree in range(1, 7):
         terms = polyvander2d(x, y, [degree, degree])

@@ -60,10 +60,15 @@ def number(text: str) -> float:
         return math.nan
 
 
+def own_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
+    """Empty for a feature that has none."""
+    field = next(filter(None, (find_field(layer, name) for name in ("name", "id", "label"))), None)
+    return texts(layer, field, rows) if field else [""] * len(rows)
+
+
 def feature_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
     """How messages point at features: by their place in the layer, and by name where they have one."""
-    field = next(filter(None, (find_field(layer, name) for name in ("name", "id", "label"))), None)
-    names = texts(layer, field, rows) if field else [""] * len(rows)
+    names = own_names(layer, rows)
     return [
         f"feature {row + 1}" + (f" ({name})" if name else "") for row, name in zip(rows, names, strict=True)
     ]

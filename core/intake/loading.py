@@ -27,6 +27,7 @@ from .cable_fields import open_flags
 from .coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
 from .door import Gis, RawLayer
 from .fields import feature_names, find_field, listed, need_field, number, texts
+from .ground import with_ground
 from .opening import CABLES, Opener
 from .plane import Plane, box_around
 from .ratings import read_ratings, warn_of_touching_rotors
@@ -157,7 +158,7 @@ def _site(settings: Settings, structures: Structures, gis: Gis, also_xy: Floats)
         areas.substation_area,
         read_depth(settings, structures, areas.reach, opener),
     )
-    return site, opener.remarks
+    return with_ground(site, settings, structures, areas.reach, opener), opener.remarks
 
 
 def _lines(layer: RawLayer, structures: Structures, remarks: Remarks) -> tuple[list[Any], list[int]]:
