@@ -58,7 +58,7 @@ class Job:
             for key, setting in SETTINGS.items()
             if setting.is_source and key != "start_layout"
         }
-        return load_study(replace(self.settings, **sources), self._gis)
+        return load_study(replace(self.settings, **sources), self._gis, searches=self._layout is None)
 
     def evaluate(self, control: Control) -> Result:
         loaded = self._with_layout("layout", self._layout)
@@ -100,6 +100,8 @@ class Job:
             return tuple(self._source(f"{key}[{index}]", layer) for index, layer in enumerate(source))
         if isinstance(source, str | os.PathLike) and os.fspath(source).startswith("~"):
             return os.path.expanduser(source)
+        if key == "locked_cables" and isinstance(source, results.Result):
+            source = source.cables
         self._names[id(source)] = f"`{key}`"
         is_table = isinstance(source, pd.DataFrame) and not isinstance(source, gpd.GeoDataFrame)
         return self._gis.open_table(source) if is_table else source

@@ -53,7 +53,7 @@ def idle_keys(settings: Settings) -> dict[str, str]:
         (keys, not _is_set(s, layer), f"without {full_name(layer)}") for layer, keys in lacking.items()
     ] + [
         ("substation_position substation_clearance_m", _fixes(s), "where the substations are fixed"),
-        ("capacity_field max_feeders_field", not _fixes(s), "without site.substations"),
+        ("capacity_field max_feeders_field", s.substations is None, "without site.substations"),
         (
             "depth_sign depth_fallback_m max_slope_deg",
             isinstance(s.depth, float | None),

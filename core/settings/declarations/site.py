@@ -83,13 +83,12 @@ class SiteKeys:
     capacity_field: str | None = _substations.key(
         "text",
         "Capacity field",
-        help="The substation layer's field of each one's capacity in MW. Without it, `capacity_mw` is read.",
+        help="The substation layer's field of capacities in MW. A named basis finds `capacity_mw`.",
     )
     max_feeders_field: str | None = _substations.key(
         "text",
         "Feeder limit field",
-        help="The substation layer's field of each one's most feeders. Without it, `max_feeders` or `bays` "
-        "is read.",
+        help="The substation layer's field of feeder limits. A named basis finds `max_feeders`.",
     )
 
     id_field: str | None = _reading.key(
