@@ -1,8 +1,13 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
-from farms import grid, make_study, straight_layout
+import shapely
+from farms import cost_zones, grid, make_study, pipelines, straight_layout
 from windcable.equipment.assembly import load_equipment
 from windcable.model.assess import assess
 from windcable.model.comparison import Comparison, Row
+from windcable.model.layout import Cable
 from windcable.model.result import Step
 from windcable.settings.checking import make_settings
 
@@ -59,6 +64,26 @@ def result():
 
 
 @pytest.fixture
+def built():
+    """The strings of `result`, tied at their far ends by 1200 m of `small`, with every kind of cost.
+
+    Both strings cross a pipeline at x = 400. 200 m of the tie lie in a zone of factor 3.
+    """
+    study = make_study(
+        [(0, 0), (800, 0), (0, 1200), (800, 1200)],
+        [(-800, 600)],
+        cost_zones=cost_zones((shapely.box(700, 500, 900, 700), 3)),
+        lines=pipelines([(400, -500), (400, 1700)], price=50_000),
+        landfalls_xy=np.array([[-3800.0, 4600], [9000, 9000]]),
+        **{"slack": 0.01, "end_allowance_m": 10, "termination_price": 7000, "export_price_per_m": 900},
+        **{"allow_ties": True, "fault_model": "carried"},
+    )
+    tree = straight_layout(study, [4, 0, 4, 2], [1, 0, 1, 0])
+    tie = Cable(1, 3, study.site.turbines_xy[[1, 3]], 0, open=True)
+    return assess(study, replace(tree, cables=(*tree.cables, tie)))
+
+
+@pytest.fixture
 def crossed():
     study = make_study(grid(2, 2), [(-800, 400)])
     return assess(study, straight_layout(study, [4, 2, 4, 0]))
@@ -72,6 +97,6 @@ def comparison(result):
         figures = (min(objectives), mean, max(objectives), 2.0, 40, 1.5, 0)
         return Row(name, name.startswith("LA"), *figures, objectives, runs, result)
 
-    failed = Row("ba", False, None, None, None, 2.0, None, None, 3, (), (), None)
+    failed = Row("ba", False, None, None, None, 2.0, None, None, 3, (), (), None, "Cables cross.")
     rows = (row("issa", 19e6, 20e6, 21e6), row("pso", 21e6, 21e6, 24e6), failed)
     return Comparison(result.study, 3, (*rows, row("LA1", 20e6), row("LA2", 22e6)), ("A warning.",), 30.0)

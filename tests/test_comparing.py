@@ -103,6 +103,44 @@ def test_variants_place_the_fixed_substations_and_set_their_own_keys(script):
     assert "place 2 instead" in placed and "override" in overridden
 
 
+@pytest.mark.parametrize(
+    "designs, expected",
+    [(True, ["branched", "radial", "tied", "ring"]), ("Ring, branched", ["ring", "branched"])],
+)
+def test_designs_set_topology_and_ties_and_keep_the_substations(script, designs, expected):
+    study = make_study(TURBINES, FIXED, topology="radial", allow_ties=True, redundancy=0.5)
+    comparison = compare_study(study, runs=1, designs=designs)
+    ran = {row.name: row.best_result.study for row in comparison.rows}
+    keys = {
+        "branched": ("branched", False),
+        "radial": ("radial", False),
+        "tied": ("branched", True),
+        "ring": ("ring", False),
+    }
+    assert [(s.settings.topology, s.settings.allow_ties) for s in ran.values()] == [keys[n] for n in expected]
+    assert list(ran) == expected and not comparison.warnings
+    assert {(s.site.places_substations, s.settings.redundancy) for s in ran.values()} == {(False, 0.5)}
+
+
+def test_a_design_shares_its_runs_with_the_same_variant_and_warns_of_its_objective(script):
+    comparison = compare_study(make_study(TURBINES, objective="capex"), None, True, 1, designs=True)
+    assert (len(comparison.rows), len(script.calls)) == (7, 6)
+    assert any("no gain in a tie" in warning for warning in comparison.warnings)
+
+
+@pytest.mark.parametrize("error", [NoLayoutError("No rings.", "ring"), InputError("No rings.")])
+def test_an_impossible_design_is_a_row_that_says_why(script, executor, error):
+    def before(settings):
+        if settings.topology == "ring":
+            raise error
+
+    script.before = before
+    rows = compare_study(make_study(TURBINES), runs=2, executor=executor, designs=["radial", "ring"]).rows
+    assert [(row.best, row.failure) for row in rows] == [(101, ""), (None, "No rings.")]
+    with pytest.raises(type(error), match="No rings"):
+        compare_study(make_study(TURBINES), runs=1, executor=executor, designs=["ring"])
+
+
 def test_failed_runs_are_counted_and_said(script, executor):
     def before(settings):
         if settings.method == "ba" or (settings.method, settings.seed) == ("pso", 2):
@@ -162,6 +200,8 @@ def test_a_bad_number_of_runs_is_refused(runs):
 def test_an_unknown_method_is_refused_with_the_choices():
     with pytest.raises(InputError, match="'genetic'.*issa-ri"):
         compare_study(make_study(TURBINES), ["issa", "genetic"])
+    with pytest.raises(InputError, match="no design 'star'.*tied, ring"):
+        compare_study(make_study(TURBINES), designs=["star"])
 
 
 def small_study(*site, **more):

@@ -77,6 +77,11 @@ class Result:
         return self._frame("turbines")
 
     @cached_property
+    def crossings(self) -> gpd.GeoDataFrame:
+        """A point wherever a cable crosses another owner's line, with the angle and the price."""
+        return self._frame("crossings")
+
+    @cached_property
     def violations(self) -> gpd.GeoDataFrame:
         """A point for each broken rule, with its figures."""
         return self._frame("violations")

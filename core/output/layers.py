@@ -9,6 +9,7 @@ import shapely
 from ..intake.plane import Plane
 from ..model.result import Result
 from ..model.study import HOURS_PER_YEAR
+from .words import cable_name
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,7 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("open", int, "Normally open tie (1) or closed (0)"),
         Field("outage_mwh", float, "Lost when it fails (MWh/year, expected)"),
         Field("saves", float, "A tie's saving in faults ({currency})"),
+        Field("zone_m", float, "Route in cost zones (m)"),
     ),
     "substations": (
         Field("id", str, "Substation"),
@@ -68,6 +70,14 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("wake_pct", float, "Wake loss (%)"),
         Field("drop_pct", float, "Voltage drop from the substation (%)"),
     ),
+    "crossings": (
+        Field("cable", str, "Cable"),
+        Field("from_id", str, "From"),
+        Field("to_id", str, "To"),
+        Field("line", str, "Line crossed"),
+        Field("angle_deg", float, "Angle (°)"),
+        Field("price", float, "Price ({currency})"),
+    ),
     "violations": (
         Field("rule", str, "Rule"),
         Field("message", str, "What is wrong"),
@@ -84,8 +94,10 @@ def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
     site, production = study.site, study.production
     paths = [cable.path_xy for cable in cables]
     places = np.array([finding.xy for finding in result.violations]).reshape(-1, 2)
-    parts = [*paths, result.layout.substations_xy, site.turbines_xy, places]
-    *paths, substations_xy, turbines_xy, places = np.split(
+    crossed = [(cable, crossing) for cable in cables for crossing in cable.crossings]
+    crossed_xy = np.array([crossing.xy for _, crossing in crossed]).reshape(-1, 2)
+    parts = [*paths, result.layout.substations_xy, site.turbines_xy, crossed_xy, places]
+    *paths, substations_xy, turbines_xy, crossed_xy, places = np.split(
         plane.to_layer(np.vstack(parts)), np.cumsum([len(part) for part in parts[:-1]])
     )
 
@@ -132,13 +144,26 @@ def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
             int(c.open),
             round(float(c.outage_mwh), 3),
             round(float(c.saves), 2),
+            round(c.zone_m, 2),
         )
         for c in cables
+    ]
+    crossing_rows = [
+        (
+            cable_name(c),
+            c.from_id or None,
+            c.to_id or None,
+            at.line,
+            round(at.angle_deg, 2),
+            round(at.price, 2),
+        )
+        for c, at in crossed
     ]
     violation_rows = [(v.rule, v.message, v.value, v.limit, v.unit) for v in result.violations]
     return {
         "cables": OutputLayer("LineString", [shapely.LineString(path) for path in paths], cable_rows),
         "substations": OutputLayer("Point", list(map(shapely.Point, substations_xy)), substation_rows),
         "turbines": OutputLayer("Point", list(map(shapely.Point, turbines_xy)), turbine_rows),
+        "crossings": OutputLayer("Point", list(map(shapely.Point, crossed_xy)), crossing_rows),
         "violations": OutputLayer("Point", list(map(shapely.Point, places)), violation_rows),
     }

@@ -24,7 +24,8 @@ def _schedule_rows(result: Result, plane: Plane) -> list[Sequence[Any]]:
         (
             *(cable_name(c), c.from_id, c.to_id, c.feeder or None, int(c.open)),
             *(c.kind.name, c.kind.section_mm2, c.kind.material, c.kind.cores, c.kind.laid),
-            *(round(metres, 2) for metres in (c.length_m, c.cable_m)),
+            *(round(metres, 2) for metres in (c.length_m, c.cable_m, c.zone_m)),
+            len(c.crossings),
             *(c.turbines, round(c.current_a, 2), round(c.load_pct, 2), round(c.drop_pct, 3)),
             *(round(c.cost.capex, 2), result.study.settings.currency),
         )
@@ -44,7 +45,7 @@ def _materials_rows(result: Result, plane: Plane) -> list[Sequence[Any]]:
 
 _SCHEDULE_COLUMNS = (
     "cable from_id to_id feeder open cable_type section_mm2 material cores pieces length_m cable_m "
-    "turbines current_a load_pct drop_pct capex currency"
+    "zone_m crossings turbines current_a load_pct drop_pct capex currency"
 )
 _MATERIALS_COLUMNS = "item cable_type detail quantity unit unit_price cost currency"
 LISTS = {

@@ -1,6 +1,7 @@
 """The bill of materials: the capital cost as quantities and unit prices, for the report and the CSV."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -54,6 +55,13 @@ def _equipment(result: Result) -> Iterator[Item]:
 def _construction(result: Result) -> Iterator[Item]:
     settings = result.study.settings
     yield Item("Laying", "by route", result.length_m, "m", settings.laying_price_per_m)
+    if result.zone_m:
+        added = sum(cable.used.laid_m - cable.length_m for cable in result.cables) / result.zone_m
+        detail = f"surcharge on laying, at a mean factor of {1 + added:.2f}"
+        yield Item("Cost zones", detail, result.zone_m, "m", added * settings.laying_price_per_m)
+    crossed = Counter((c.line, c.price) for cable in result.cables for c in cable.crossings)
+    for (line, price), count in sorted(crossed.items()):
+        yield Item("Crossings", f"of {line}", count, "each", price)
     if settings.termination_price:
         ends = sum(cable.used.terminations for cable in result.cables)
         yield Item("Terminations", "two for each cable", ends, "each", settings.termination_price)

@@ -1,9 +1,10 @@
 """The route position list: each cable as the points that a laying vessel steers by."""
 
-from collections.abc import Iterator
+from bisect import bisect_right
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 
 from ..intake.door import WGS84
 from ..intake.plane import Plane, unwrap
@@ -60,17 +61,21 @@ def route_rows(result: Result, plane: Plane) -> list[tuple[Any, ...]]:
     ]
 
 
-def _points(cable: PricedCable) -> Iterator[_Point]:
+def _points(cable: PricedCable) -> list[_Point]:
     legs = np.diff(cable.path_xy, axis=0)
     real = np.hypot(*legs.T) > _SAME_POINT_M  # a drawing may repeat a vertex
     real[0] |= not real.any()
     starts_xy, legs = cable.path_xy[:-1][real], legs[real]
     along_m = np.r_[0, np.hypot(*legs.T).cumsum()].tolist()
     grid_deg = np.degrees(np.arctan2(*legs.T)).tolist()
-    yield _Point(0.0, "start", cable.from_id, starts_xy[0], grid_deg[0])
-    for leg in range(1, len(legs)):
-        yield _Point(along_m[leg], "alter course", "", starts_xy[leg], grid_deg[leg])
-    yield _Point(along_m[-1], "end", cable.to_id, cable.path_xy[-1], None)
+    points = [_Point(0.0, "start", cable.from_id, starts_xy[0], grid_deg[0])]
+    points += [_Point(along_m[n], "alter course", "", starts_xy[n], grid_deg[n]) for n in range(1, len(legs))]
+    for crossing in cable.crossings:
+        at_m = shapely.LineString(cable.path_xy).project(shapely.Point(crossing.xy))
+        leg = bisect_right(along_m, at_m, hi=len(legs)) - 1
+        points.append(_Point(at_m, "crossing", crossing.line, np.array(crossing.xy), grid_deg[leg]))
+    points.sort(key=lambda point: point.along_m)
+    return [*points, _Point(along_m[-1], "end", cable.to_id, cable.path_xy[-1], None)]
 
 
 def _given_depths_m(study: Study, xy: Floats) -> Floats:

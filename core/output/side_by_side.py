@@ -32,6 +32,11 @@ def terms_table(results: dict[str, Result]) -> tuple[str, list[list[str]]]:
         ["Cable, km", *(f"{layout.cable_m / 1000:,.2f}" for layout in layouts)],
         ["Feeders", *(str(layout.feeders) for layout in layouts)],
         ["Ties", *(str(layout.ties) for layout in layouts)],
+        *(
+            [["Crossings", *(str(layout.crossings) for layout in layouts)]]
+            if layouts[0].study.site.lines
+            else []
+        ),
         ["Lost to faults, GWh a year", *(f"{layout.outage_gwh:,.2f}" for layout in layouts)],
         ["Availability", *(percent(layout.availability, 1, 3) for layout in layouts)],
     ]

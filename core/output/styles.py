@@ -21,6 +21,7 @@ _LOADINGS = (
 _MARKERS = {  # shape, fill, outline, size in mm, labelled field, label size in points
     "turbines": ("circle", "#ffffff", "#22303c", 2.2, "id", 7),
     "substations": ("square", "#ffd23f", "#22303c", 4.2, "id", 9),
+    "crossings": ("diamond", "#a0308f", "#ffffff", 3.4, "line", 6),
     "violations": ("triangle", "#e4002b", "#ffffff", 5.0, "rule", 9),
 }
 _TIES_DASHED = {  # round caps would close the gaps

@@ -33,7 +33,7 @@ _ROW_KEYS = (
     "converged_seconds",
     "failed_runs",
 )
-_LAYOUT_KEYS = ("length_m", "cable_m", "feeders", "ties", "outage_gwh", "availability")
+_LAYOUT_KEYS = ("length_m", "cable_m", "feeders", "ties", "crossings", "zone_m", "outage_gwh", "availability")
 _COST_KEYS = (*(term.name for term in TERMS), "capex", "total")
 
 
@@ -77,6 +77,10 @@ def _cables_line(result: Result) -> str:
     line += f", {result.length_m / 1000:,.2f} km"
     if round(result.cable_m - result.length_m):
         line += f" of route and {result.cable_m / 1000:,.2f} km of cable"
+    if result.zone_m:
+        line += f"; {result.zone_m / 1000:,.2f} km in cost zones"
+    if result.crossings:
+        line += f"; {counted(result.crossings, 'crossing')}"
     return line
 
 

@@ -1,4 +1,4 @@
-"""The map's background: which part of the plane it shows, with the depth and the areas there."""
+"""The map's background: which part of the plane it shows, with the depth, areas and lines there."""
 
 import base64
 import struct
@@ -11,13 +11,19 @@ from shapely.geometry.base import BaseGeometry
 
 from ..model.arrays import Floats, Ints
 from ..model.depth import DepthGrid
+from ..model.ground import CostZones, Lines
 from ..model.site import Site
-from .drawing import MUTED, area_key, path_data
+from ..model.study import Study
+from .drawing import MUTED, area_key, line_key, path_data
 from .markup import Markup, join, tag
 
 _SHALLOW_RGB, _DEEP_RGB = np.array([247, 251, 254]), np.array([212, 229, 242])
 _DEPTH_PIXEL = 4
+_ZONE_SHADES = ("#efe3c2", "#e2cd98", "#d1b46f", "#bb984d")
+LINE_COLOUR = "#a0308f"
 _FOOT = 22  # room for the scale bar
+
+Drawn = tuple[list[Markup], list[tuple[Markup, str]]]  # parts of the map, and their keys for the legend
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,29 +55,67 @@ class View:
         return (points - [self.width / 2, self.height / 2]) / [self.per_m, -self.per_m] + self.centre_xy
 
 
-def seabed(site: Site, view: View) -> tuple[list[Markup], list[tuple[Markup, str]]]:
-    """The drawing, and its keys for the legend."""
+def seabed(study: Study, view: View) -> Drawn:
+    site = study.site
     shading, keys = _depth(site.depth, view) if isinstance(site.depth, DepthGrid) else ([], [])
-    parts = [tag("rect", width=view.width, height=view.height, fill="#f3f8fc"), *shading]
+    zones, zone_keys = _cost_zones(site.cost_zones, view) if site.cost_zones else ([], [])
+    parts = [tag("rect", width=view.width, height=view.height, fill="#f3f8fc"), *shading, *zones]
+    keys += zone_keys
     for words, area, fill, look in (
         ("Boundary", site.boundary, "none", {"stroke": MUTED, "stroke_dasharray": "6 3"}),
         ("Area for substations", site.substation_area, "#ffd23f", {"fill_opacity": 0.2, "stroke": "#c9a400"}),
         ("Exclusion zone", site.exclusions, "#c97f78", {"fill_opacity": 0.4, "stroke": "#b06a63"}),
+        ("Too steep", site.steep, "#5f6f7e", {"fill_opacity": 0.45}),
     ):
         if area is not None and (outline := _outline(area, view)):
             parts.append(tag("path", d=outline, fill=fill, fill_rule="evenodd", **look))
             keys.append((area_key(fill, **look), words))
-    return parts, keys
+    corridor_m = study.settings.crossing_corridor_m
+    lines, line_keys = _lines(site.lines, corridor_m, view) if site.lines else ([], [])
+    return parts + lines, keys + line_keys
+
+
+def _cost_zones(zones: CostZones, view: View) -> Drawn:
+    """Dearer ground is darker, and lies on top, as it is what counts."""
+    near = shapely.intersects(zones.polygons, shapely.transform(_frame(view), view.ground))
+    distinct, parts, keys = np.unique(zones.factors[near]), [], []
+    for factors, shade in zip(np.array_split(distinct, len(_ZONE_SHADES)), _ZONE_SHADES, strict=True):
+        own = zones.polygons[near & np.isin(zones.factors, factors)]
+        if len(own) and (outline := _outline(shapely.union_all(own), view)):
+            parts.append(tag("path", d=outline, fill=shade, fill_rule="evenodd"))
+            span = " to ".join(dict.fromkeys(f"{factor:.3g}" for factor in factors[[0, -1]]))
+            keys.append((area_key(shade), f"Cost zone, laying × {span}"))
+    return [tag("g", parts, opacity=0.85)], keys
+
+
+def _lines(lines: Lines, corridor_m: float, view: View) -> Drawn:
+    seen = shapely.simplify(
+        shapely.intersection(shapely.transform(lines.pieces, view.place), _frame(view)), 0.15
+    )
+    parts, bands = [], []
+    for name, piece in zip(lines.names, seen, strict=True):
+        if data := "".join(path_data(part.coords) for part in shapely.get_parts(piece) if part.length):
+            parts.append(tag("path", tag("title", name), d=data))
+            bands.append(data)
+    if not parts:
+        return [], []
+    band = {"stroke_width": 2 * corridor_m * view.per_m, "stroke_opacity": 0.16, "stroke_linecap": "round"}
+    drawing = tag("g", tag("path", d="".join(bands), **band), parts, fill="none", stroke=LINE_COLOUR)
+    key = join(line_key(LINE_COLOUR, 8, stroke_opacity=0.16), line_key(LINE_COLOUR, 1))
+    return [drawing], [(key, "Other line, with its corridor")]
+
+
+def _frame(view: View) -> BaseGeometry:
+    return shapely.box(-9, -9, view.width + 9, view.height + 9)
 
 
 def _outline(area: BaseGeometry, view: View) -> str:
-    frame = shapely.box(-9, -9, view.width + 9, view.height + 9)
-    seen = shapely.make_valid(shapely.transform(area, view.place)).intersection(frame).simplify(0.15)
+    seen = shapely.make_valid(shapely.transform(area, view.place)).intersection(_frame(view)).simplify(0.15)
     rings = shapely.get_rings(shapely.get_parts(seen))
     return "".join(path_data(shapely.get_coordinates(ring)) + "Z" for ring in rings)
 
 
-def _depth(grid: DepthGrid, view: View) -> tuple[list[Markup], list[tuple[Markup, str]]]:
+def _depth(grid: DepthGrid, view: View) -> Drawn:
     columns, rows = int(view.width / _DEPTH_PIXEL), int(view.height / _DEPTH_PIXEL)
     x, y = np.meshgrid((np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
     xy = view.ground(np.column_stack([x.ravel() * view.width, y.ravel() * view.height]))

@@ -11,6 +11,7 @@ from .markup import Markup, tag
 
 INK, MUTED, RULE, ALERT = "#1c2b39", "#5b6b7a", "#d9e0e6", "#c8102e"
 WIDTH = 900
+TIE_DASHES = "6 4"
 
 
 def picture(title: str, width: float, height: float, *parts: object) -> Markup:

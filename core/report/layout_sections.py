@@ -1,5 +1,6 @@
 """The report's sections on one layout: its cost, materials, yield, search and feeders."""
 
+from collections import defaultdict
 from itertools import groupby
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..model.result import PricedCable, Result
 from ..model.study import HOURS_PER_YEAR
 from ..output.materials import bill_of_materials
 from ..output.styles import cable_look
-from ..output.words import OBJECTIVES, counted, percent, scale_of
+from ..output.words import OBJECTIVES, cable_name, counted, percent, scale_of
 from .charts import SERIES_COLOURS, TERM_COLOURS, Curve, convergence
 from .markup import Markup, join, note, section, table, tag
 
@@ -20,6 +21,7 @@ def key_figures(result: Result) -> Markup:
         ("Life-cycle cost", f"{result.cost.total / divisor:,.2f}", unit),
         ("Capital cost", f"{result.cost.capex / divisor:,.2f}", unit),
         ("Cable routes", f"{result.length_m / 1000:,.2f}", f"km in {counted(result.feeders, 'feeder')}"),
+        *([("Cable", f"{result.cable_m / 1000:,.2f}", "km with slack, ends")] * _more_cable(result)),
         ("Yield after wakes", f"{result.aep_gwh:,.1f}", "GWh a year"),
         (
             "Electrical losses",
@@ -86,6 +88,16 @@ def materials_section(result: Result) -> Markup:
     return section("Bill of materials", table(header, rows, text=(0, 1, 3), total=total), note(lengths))
 
 
+def crossings_section(result: Result) -> Markup | None:
+    rows = [
+        (cable_name(cable), crossing.line, f"{crossing.angle_deg:.1f}", f"{crossing.price:,.0f}")
+        for cable in result.cables
+        for crossing in cable.crossings
+    ]
+    header = ["Cable", "Line crossed", "Angle, °", f"Price, {result.study.settings.currency}"]
+    return section("Crossings", table(header, rows, text=(0, 1)), whole=len(rows) < 25) if rows else None
+
+
 def yield_section(result: Result) -> Markup:
     gross, waked, lost = result.unwaked_gwh, result.aep_gwh, result.loss_gwh
     full_gwh = result.study.rated_kw.sum() * HOURS_PER_YEAR / 1e6
@@ -142,12 +154,17 @@ def search_section(result: Result) -> Markup | None:
 def feeders_sections(result: Result) -> Markup | None:
     if not result.cables:
         return None
-    feeders = {number: list(own) for number, own in groupby(result.cables, lambda cable: cable.feeder)}
+    groups: dict[str, list[PricedCable]] = defaultdict(list)
+    for cable in result.cables:
+        groups[f"F{cable.feeder}" if cable.feeder else "Ties" if cable.open else "None"].append(cable)
+    lengths = {"length_m": "Route, m"}
+    lengths |= {"cable_m": "Cable, m"} if _more_cable(result) else {}
+    lengths |= {"zone_m": "In cost zones, m"} if result.zone_m else {}
     divisor, unit = scale_of(result.study, result.cost.total, money=True)
 
     def sums(cables: list[PricedCable]) -> list[str]:
         return [
-            f"{sum(c.length_m for c in cables):,.0f}",
+            *(f"{sum(getattr(c, name) for c in cables):,.0f}" for name in lengths),
             f"{max(c.load_pct for c in cables):.0f}",
             f"{max(c.drop_pct for c in cables):.2f}",
             f"{sum(c.loss_mwh for c in cables):,.1f}",
@@ -155,13 +172,11 @@ def feeders_sections(result: Result) -> Markup | None:
         ]
 
     overview, schedules = [], []
-    for number, own in feeders.items():
-        head, title = own[0], "Cables that carry nothing"
-        if number:
-            title = f"Feeder F{number}: {counted(head.turbines, 'turbine')} to {head.to_id}"
-        overview.append(
-            [f"F{number}" if number else "None", head.to_id if number else "", head.turbines, *sums(own)]
-        )
+    for name, own in groups.items():
+        head, title = own[0], "Ties, normally open" if own[0].open else "Cables that carry nothing"
+        if head.feeder:
+            title = f"Feeder {name}: {counted(head.turbines, 'turbine')} to {head.to_id}"
+        overview.append([name, head.to_id if head.feeder else "", head.turbines, *sums(own)])
         rows = (
             [c.from_id or "(loose)", c.to_id or "(loose)", _type(result, c.kind.name), c.turbines]
             + [f"{c.current_a:,.0f}", *sums([c])]
@@ -173,7 +188,7 @@ def feeders_sections(result: Result) -> Markup | None:
             "Type",
             "Turbines",
             "Current, A",
-            "Length, m",
+            *lengths.values(),
             "Load, %",
             "Drop, %",
             "Loss, MWh",
@@ -184,12 +199,12 @@ def feeders_sections(result: Result) -> Markup | None:
         "Feeder",
         "Substation",
         "Turbines",
-        "Length, m",
+        *lengths.values(),
         "Highest load, %",
         "Greatest drop, %",
         "Loss, MWh",
     ]
-    total = ["All", "", sum(own[0].turbines for own in feeders.values()), *sums(list(result.cables))]
+    total = ["All", "", sum(own[0].turbines for own in groups.values()), *sums(list(result.cables))]
     return join(
         section(
             "Feeders",
@@ -199,10 +214,14 @@ def feeders_sections(result: Result) -> Markup | None:
                 f"from the substation. Losses are yearly. Cost is the life-cycle cost in {unit}; a feeder's "
                 "first cable bears its switchgear."
             ),
-            whole=len(feeders) < 30,
+            whole=len(groups) < 30,
         ),
         section("Cable schedules", schedules, whole=False),
     )
+
+
+def _more_cable(result: Result) -> bool:
+    return bool(round(result.cable_m - result.length_m))
 
 
 def _type(result: Result, name: str) -> Markup:

@@ -15,6 +15,7 @@ from .drawing import (
     ALERT,
     INK,
     RULE,
+    TIE_DASHES,
     WIDTH,
     legend,
     line_key,
@@ -25,6 +26,7 @@ from .drawing import (
     text,
     text_width,
 )
+from .marks import crossings, locks, ways_to_shore
 from .markup import Markup, join, tag
 from .rules import LISTED_VIOLATIONS
 
@@ -43,15 +45,16 @@ def map_svg(result: Result) -> str:
 
 def maps_side_by_side(results: dict[str, Result]) -> Markup:
     """Small maps at one scale, under their titles and over one legend."""
-    gap, top = 12, 24
-    view = _view_of(list(results.values()), (WIDTH + gap) / max(len(results), 2) - gap)
+    gap, top, columns = 12, 26, 3 if len(results) == 3 else 2
+    view = _view_of(list(results.values()), (WIDTH + gap) / columns - gap)
     parts, keys = [], {words: symbol for symbol, words in _cable_keys(list(results.values()), 0.7)}
-    for column, (title, result) in enumerate(results.items()):
+    for index, (title, result) in enumerate(results.items()):
         drawing, own = _drawing(result, view, labelled=False)
         keys |= {words: symbol for symbol, words in own}
-        shift = f"translate({column * (view.width + gap):.1f} {top})"
-        parts.append(tag("g", text(0, -13, title, font_weight=600, font_size=13), drawing, transform=shift))
-    key, height = legend(((symbol, words) for words, symbol in keys.items()), view.height + top, WIDTH)
+        x, y = index % columns * (view.width + gap), top + index // columns * (view.height + top)
+        heading = text(0, -11, title, font_weight=600, font_size=13)
+        parts.append(tag("g", heading, drawing, transform=f"translate({x:.1f} {y:.1f})"))
+    key, height = legend(((symbol, words) for words, symbol in keys.items()), y + view.height, WIDTH)
     return picture("Maps of " + ", ".join(results), WIDTH, height, parts, key)
 
 
@@ -70,15 +73,21 @@ def _drawing(result: Result, view: View, labelled: bool) -> tuple[Markup, list[t
     nodes = view.place(np.vstack([site.turbines_xy, result.layout.substations_xy]))
     pitch = float(np.median(cKDTree(nodes).query(nodes, 2)[0][:, 1]))
     zoom = float(np.clip(pitch / 45, 0.4, 1)) if labelled else float(np.clip(pitch / 45, 0.4, 0.7))
-    parts, area_keys = seabed(site, view)
+    under = [seabed(result.study, view), ways_to_shore(result, view), locks(result, view, zoom)]
+    parts, area_keys = [part for own, _ in under for part in own], [key for _, own in under for key in own]
     for cable in result.cables:
         colour, width_mm = look[cable.kind.name]
         tip = (
             f"{cable.from_id or '(loose)'} to {cable.to_id or '(loose)'}: type {cable.kind.name}, "
-            f"{cable.length_m:,.0f} m, {cable.load_pct:.0f} % loaded"
+            f"{cable.length_m:,.0f} m, {'normally open' if cable.open else f'{cable.load_pct:.0f} % loaded'}"
         )
-        width = _line_width(width_mm, zoom)
-        parts.append(stroke(view.place(cable.path_xy), colour, width, tag("title", tip)))
+        width, dashes = _line_width(width_mm, zoom), TIE_DASHES if cable.open else None
+        parts.append(
+            stroke(view.place(cable.path_xy), colour, width, tag("title", tip), stroke_dasharray=dashes)
+        )
+    marks, mark_keys = crossings(result, view, zoom)
+    parts += marks
+    area_keys += mark_keys
     for node, (name, (x, y)) in enumerate(zip(site.structure_ids, nodes, strict=True)):
         parts.append((_turbine if node < result.study.count else _substation)(x, y, zoom, name))
 
@@ -105,6 +114,8 @@ def _cable_keys(results: Sequence[Result], zoom: float) -> Iterator[tuple[Markup
         colour, width_mm = look[kind.name]
         words = f"{kind.name} mm²" if kind.name == f"{kind.section_mm2:g}" else shortened(kind.name, 60)
         yield line_key(colour, _line_width(width_mm, zoom)), words
+    if any(result.ties for result in results):
+        yield line_key(INK, 1.8, stroke_dasharray=TIE_DASHES), "Tie, normally open"
 
 
 def _line_width(width_mm: float, zoom: float) -> float:
@@ -179,7 +190,8 @@ def _labels(result: Result, view: View, nodes: Floats, pitch: float, zoom: float
     marks = view.place(
         np.reshape([violation.xy for violation in result.violations[:LISTED_VIOLATIONS]], (-1, 2))
     )
-    room = _Room(view, np.vstack([nodes, marks]), 3 * zoom, routes)
+    crossed = view.place(np.reshape([c.xy for cable in result.cables for c in cable.crossings], (-1, 2)))
+    room = _Room(view, np.vstack([nodes, marks, crossed]), 3 * zoom, routes)
 
     def beside(node: int, size: float, gap: float, **look: object) -> Markup:
         words = shortened(result.study.site.structure_ids[node], 16)

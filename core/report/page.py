@@ -2,15 +2,18 @@
 
 from importlib.resources import files
 
-from ..model.comparison import Comparison
+from ..model.comparison import VARIANTS, Comparison
 from ..model.result import Result
 from ..model.study import Study
 from ..output.words import OBJECTIVES, bound_sentence, counted, farm_line, saving_sentence, verdict
 from .comparison_sections import comparison_sections
+from .diagram import diagram_section
+from .faults import faults_section, ties_section
 from .inputs import inputs_sections
 from .layout_sections import (
     cost_section,
     cost_table,
+    crossings_section,
     feeders_sections,
     key_figures,
     materials_section,
@@ -44,16 +47,22 @@ def result_html(result: Result) -> str:
         violations_section(result),
         cost_section(result),
         materials_section(result),
+        crossings_section(result),
         yield_section(result),
+        faults_section(result),
+        ties_section(result),
         rules_section(result),
         search_section(result),
+        diagram_section(result),
         feeders_sections(result),
     )
 
 
 def comparison_html(comparison: Comparison) -> str:
     """The report on repeated runs of several methods or design variants."""
-    kinds = dict.fromkeys("design variants" if row.is_variant else "methods" for row in comparison.rows)
+    kinds = dict.fromkeys(
+        VARIANTS[row.name].family if row.is_variant else "methods" for row in comparison.rows
+    )
     title = "Comparison of " + " and ".join(kinds)
     return _page(title, comparison.study, _warnings(comparison.warnings), comparison_sections(comparison))
 

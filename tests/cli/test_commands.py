@@ -6,6 +6,7 @@ import sys
 from importlib.metadata import version
 
 import geopandas as gpd
+import pandas as pd
 import pytest
 from layer_files import layer, strings, write_study
 from windcable.cli import main
@@ -23,6 +24,10 @@ def run(capsys, *arguments):
     status = main([*arguments, "--json"])
     output = capsys.readouterr()
     return status, json.loads(output.out), output.err
+
+
+def capex(summary):
+    return summary["cost"]["equipment"] + summary["cost"]["construction"]
 
 
 def test_optimize_then_evaluate(capsys, tmp_path):
@@ -97,6 +102,10 @@ def test_no_layout_names_its_rule_and_writes_nothing(capsys, tmp_path):
         (["optimize", "study.toml", "--save-study", "study.toml"], "would overwrite the input"),
         (["optimize", "study.toml", "--report", "out.gpkg"], "end its name in .html"),
         (["evaluate", "study.toml", "substations.shp", "-o", "substations.shp"], "would overwrite the input"),
+        (["optimize", "study.toml", "--schedule", "cables.xlsx"], "end its name in .csv"),
+        (["optimize", "study.toml", "--schedule", "a.csv", "--materials", "./a.csv"], "would both write"),
+        (["optimize", "study.toml", "-o", "a.csv", "--route-list", "a_turbines.csv"], "would both write"),
+        (["compare", "study.toml", "--designs", "star"], "no design 'star'"),
         (["compare", "study.toml", "--runs", "0"], "runs is 0"),
     ],
 )
@@ -104,6 +113,28 @@ def test_bad_input_fails_before_any_search(capsys, arguments, message):
     status, found, errors = run(capsys, *arguments)
     assert status == 2 and message in found["error"] and message in errors
     assert "[--" not in errors
+
+
+def test_the_lists_are_written_and_never_over_an_input(capsys, tmp_path):
+    strings().to_file("drawn.geojson")
+    lists = ["--route-list", "r.csv", "--schedule", "s.csv", "--materials", "m.csv"]
+    found = run(capsys, "evaluate", "study.toml", "drawn.geojson", *lists)[1]
+    assert pd.read_csv("m.csv").cost.sum() == pytest.approx(capex(found))
+    assert pd.read_csv("s.csv").length_m.sum() == pytest.approx(found["length_m"], abs=0.05)
+    assert pd.read_csv("r.csv").event.tolist() == ["start", "end"] * 6
+    (tmp_path / "points.csv").write_text("lon,lat\n9,55\n9.01,55\n")
+    status, found, _ = run(capsys, "optimize", "points.csv", "--route-list", "points.csv")
+    assert status == 2 and "would overwrite the input" in found["error"]
+
+
+def test_compare_sets_designs_side_by_side(capsys, tmp_path):
+    command = ["compare", "study.toml", "--designs", "branched,radial", "--runs", "1", "--processes", "1"]
+    status, found, _ = run(capsys, *command, "-o", "t.csv", "--report", "r.html", *QUICK)
+    table = pd.read_csv("t.csv", index_col="name")
+    assert status == 0 and table.index.tolist() == ["branched", "radial"]
+    assert table.total.tolist() == pytest.approx([row["best"] for row in found["rows"]])
+    assert table.capex.tolist() == pytest.approx([capex(row) for row in found["rows"]])
+    assert "Against branched, radial costs" in (tmp_path / "r.html").read_text("utf-8")
 
 
 def test_version(capsys):

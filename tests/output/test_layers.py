@@ -1,8 +1,9 @@
 import pytest
 import shapely
 import windcable
-from layer_files import NAMES, strings, substation, turbines
-from windcable.output.layers import FIELDS
+from layer_files import NAMES, load, strings, substation, turbines
+from windcable.gis.writing import as_frame
+from windcable.output.layers import FIELDS, result_layers
 
 
 def test_field_names_fit_a_shapefile():
@@ -34,3 +35,19 @@ def test_unconnected_turbines_have_no_feeder_and_a_violation_on_their_spot():
     assert result.turbines.feeder.isna().tolist() == [False] * 3 + [True] * 3
     assert result.violations.rule.tolist() == ["unconnected"] * 3
     assert result.violations.geometry.tolist() == turbines().geometry.tolist()[3:]
+
+
+def test_ties_zones_and_crossings_are_in_the_layers(built):
+    plane = load().plane
+    layers = result_layers(built, plane)
+    cables, crossings = (as_frame(name, layers[name], plane.crs) for name in ("cables", "crossings"))
+    assert cables.length_m.tolist() == [1000, 800, 1000, 800, 1200]
+    assert cables.cable_m.tolist() == [1030, 828, 1030, 828, 1232]
+    assert (cables.open.tolist(), cables.zone_m.tolist()) == ([0, 0, 0, 0, 1], [0, 0, 0, 0, 200])
+    assert (cables.saves > 0).tolist() == [False] * 4 + [True]
+    assert cables.capex.sum() == pytest.approx(built.cost.capex - 5000 * 900)
+    assert crossings[["cable", "angle_deg", "price"]].values.tolist() == [
+        ["T2–T1", 90, 50_000],
+        ["T4–T3", 90, 50_000],
+    ]
+    assert crossings.geometry[1].distance(cables.geometry[3].centroid) < 0.01

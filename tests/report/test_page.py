@@ -179,3 +179,48 @@ def test_the_comparison_report(comparison):
 def test_a_comparison_without_variants_maps_its_best_layout(comparison):
     page = parse(comparison_html(replace(comparison, rows=comparison.rows[:3])))
     assert "Found by issa" in words(section(page, "The best layout"))
+
+
+def test_route_and_cable_stand_apart_and_the_bill_has_every_item(built):
+    page = parse(result_html(built))
+    assert rows(page, "Feeders")["All"][2:5] == ["4,800", "4,948", "200"]
+    assert rows(page, "Feeders")["Ties"][2:5] == ["1,200", "1,232", "200"]
+    _, *items, total = (row[-1].replace(",", "") for row in rows(page, "Bill of materials").values())
+    assert len(items) == 8 and sum(map(int, items)) == int(total) == round(built.cost.capex)
+    assert rows(page, "Crossings")["T4–T3"][1:] == ["90.0", "50,000"]
+
+
+def test_each_tie_has_its_cost_and_saving(built, result):
+    often = assess(built.study.varied(cable_failures_per_km_year=2.0), built.layout)
+    for tied, answer in ((built, "0 of 1 tie save more"), (often, "1 of 1 tie saves more")):
+        tree = assess(tied.study, replace(tied.layout, cables=tied.layout.cables[:4]))
+        page = parse(result_html(tied))
+        gain = float(rows(page, "Ties")["T2–T4"][-1].replace(",", ""))
+        assert gain == pytest.approx((tree.cost.total - tied.cost.total) / 1e6, abs=0.005)
+        assert answer in words(section(page, "Ties"))
+    assert "has none" in words(section(parse(result_html(tree)), "Ties"))
+    averaged = assess(built.study.varied(fault_model="average"), built.layout)
+    assert "ties earn nothing" in words(section(parse(result_html(averaged)), "Ties"))
+    assert "Ties" not in [s.findtext("h2") for s in parse(result_html(result)).iter("section")]
+
+
+def test_faults_and_availability(result):
+    keys = {"cable_failures_per_km_year": 0.1, "cable_repair_hours": 100, "switchgear_failures_per_year": 0}
+    faults = rows(parse(result_html(assess(result.study.varied(**keys), result.layout))), "Faults")
+    # 10.8 km of single cores fail 1.08 times a year, and each time half of the farm stands for 100 hours.
+    assert faults["Cable failures a year"] == ["1.080"]
+    assert faults["Availability"] == [f"{100 * (1 - 108 / 2 / 8760):.3f} %"]
+
+
+def test_the_map_shows_ties_locks_the_seabed_and_the_way_to_shore(built, result):
+    site = replace(built.study.site, locked=built.layout.cables[:1], steep=shapely.box(0, 500, 99, 599))
+    svg = parse(map_svg(replace(built, study=replace(built.study, site=site))))
+    titled = {p.findtext(SVG + "title").split(":")[0]: p for p in svg.iter(SVG + "path") if len(p)}
+    assert [name for name, path in titled.items() if path.get("stroke-dasharray")] == ["T2 to T4"]
+    crossing = next(corners(path) for name, path in titled.items() if name.startswith("T2–T1 crosses"))
+    assert crossing[0, 0] == pytest.approx((centre(svg, "T1") + centre(svg, "T2"))[0] / 2, abs=0.1)
+    way = next(corners(p) for p in svg.iter(SVG + "path") if p.get("stroke-dasharray") == "0.1 4.5")
+    east, south = way[1] - way[0]
+    assert east < 0 and south / east == pytest.approx(4 / 3, abs=0.01) and way.min() == 4
+    for key in ("Tie,", "Locked", "laying × 3", "Too steep", "corridor", "Crossing", "landfall"):
+        assert key in words(svg) and key not in map_svg(result)
