@@ -26,7 +26,7 @@ from core.formats.tables import Table
 from core.intake.door import CrsInfo, LayerFile, Near, Raster, RawLayer
 from core.model.arrays import Floats
 
-from .rasters import read_raster
+from .rasters import list_variables, read_raster, read_variable
 from .sources import ProjectLayer
 
 _KINDS = {
@@ -88,6 +88,12 @@ class QgisGis:
         if not layer.isValid():
             raise InputError(f"QGIS cannot read {source} as a raster. Give a GeoTIFF of depths, or a number.")
         return read_raster(Path(source).name, layer, crs_text(layer.crs()))
+
+    def list_variables(self, path: str) -> list[str]:
+        return list_variables(path)
+
+    def open_variable(self, path: str, name: str) -> Raster:
+        return read_variable(path, name)
 
     def open_table(self, source: Any) -> Table:
         if not isinstance(source, ProjectLayer):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from osgeo import gdal
-from qgis.core import Qgis, QgsRectangle
+from qgis.core import Qgis, QgsRaster, QgsRectangle
 
 from core.errors import InputError
 from core.intake.door import Raster
@@ -42,21 +42,65 @@ def read_raster(name: str, layer: Any, crs: str | None) -> Raster:
 
         cells, last = band(1), provider.bandCount()
         # QGIS shows a mask as one more band.
-        if last > 1 and "alpha" in provider.colorInterpretationName(last).lower():
+        if last > 1 and _is(provider, last, "AlphaBand"):
             cells[band(last) == 0] = np.nan
         return cells
 
-    red = provider.colorInterpretationName(1).lower() == "red"
+    colours = _is(provider, 1, "PaletteIndex", "RedBand", "GreenBand", "BlueBand")
     grid = (west, step_x, 0.0, north, 0.0, -step_y)
-    return Raster(name, crs, columns, rows, grid, read, red, _stated_unit(layer))
+    source = layer.source().partition("|")[0] if layer.providerType() == "gdal" else ""
+    # QGIS does not pass a band's unit on, so this asks the GDAL that QGIS runs on.
+    dataset = _open(source) if source else None
+    unit = str(dataset.GetRasterBand(1).GetUnitType()) if dataset and dataset.RasterCount else ""
+    return Raster(name, crs, columns, rows, grid, read, colours, unit, source)
 
 
-def _stated_unit(layer: Any) -> str:
-    """QGIS does not pass a band's unit on, so this asks the GDAL that QGIS runs on."""
-    if layer.providerType() != "gdal":
-        return ""
+def list_variables(path: str) -> list[str]:
+    dataset = _open(path)
+    if not dataset or dataset.GetDriver().ShortName != "netCDF":
+        return []
+    if dataset.RasterCount:
+        return [dataset.GetRasterBand(1).GetMetadataItem("NETCDF_VARNAME")]
+    return [name.rpartition(":")[2] for name, _ in dataset.GetSubDatasets()]
+
+
+def read_variable(path: str, name: str) -> Raster:
+    """Through GDAL itself, since QGIS shares open files and so would not heed the option."""
+    option = "GDAL_NETCDF_BOTTOMUP"
+    before = gdal.GetThreadLocalConfigOption(option, None)
+    gdal.SetThreadLocalConfigOption(option, "NO")
     try:
-        dataset = gdal.Open(layer.source().partition("|")[0])
+        dataset = _open(f'NETCDF:"{path}":{name}')
+    finally:
+        gdal.SetThreadLocalConfigOption(option, before)
+    if not dataset or not dataset.RasterCount:
+        raise InputError(f"QGIS cannot read the variable {name} of {path}. Check that the file is whole.")
+
+    def read(column: int, row: int, width: int, height: int) -> Floats:
+        band = dataset.GetRasterBand(1)
+        data = band.ReadRaster(column, row, width, height, buf_type=gdal.GDT_Float64)
+        if data is None:
+            raise InputError(f"QGIS cannot read the cells of {path}. Check that the file is whole.")
+        cells = np.frombuffer(data, float).reshape(height, width).copy()
+        if band.GetNoDataValue() is not None:
+            cells[np.isclose(cells, band.GetNoDataValue(), rtol=1e-7, atol=0)] = np.nan
+        return cells * float(band.GetScale() or 1) + float(band.GetOffset() or 0)
+
+    size, unit = (dataset.RasterXSize, dataset.RasterYSize), dataset.GetRasterBand(1).GetUnitType()
+    return Raster(name, None, *size, dataset.GetGeoTransform(), read, False, unit)
+
+
+def _is(provider: Any, band: int, *meanings: str) -> bool:
+    """By the enum, as the names that QGIS shows are translated."""
+    kinds = getattr(Qgis, "RasterColorInterpretation", None) or QgsRaster.ColorInterpretation
+    return any(provider.colorInterpretation(band) == getattr(kinds, meaning) for meaning in meanings)
+
+
+def _open(source: str) -> Any:
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        return gdal.Open(source)
     except RuntimeError:  # or None, as another plugin may have set it
-        return ""
-    return str(dataset.GetRasterBand(1).GetUnitType()) if dataset and dataset.RasterCount else ""
+        return None
+    finally:
+        gdal.PopErrorHandler()

@@ -9,8 +9,11 @@ from ..limits import MAX_XML_BYTES, MAX_XML_NESTING
 from .decoding import check_size, decode
 
 
-def parse_xml(data: bytes, name: str) -> Element:
-    """The root element. Tags are spelled `{namespace}tag`, as in ElementTree."""
+def parse_xml(data: bytes, name: str, namespaces: bool = True) -> Element:
+    """The root element. Tags are spelled `{namespace}tag`, as in ElementTree.
+
+    Without `namespaces` they stay as written, and a prefix need not be declared.
+    """
     check_size(len(data), MAX_XML_BYTES, name)
     declared = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", data[:300])
     # Decoded here because expat knows no multi-byte code page.
@@ -32,7 +35,7 @@ def parse_xml(data: bytes, name: str) -> Element:
     def refuse(*_: object) -> None:
         raise InputError(f"{name} has a <!DOCTYPE>, which can define entities and is not read. Remove it.")
 
-    parser = expat.ParserCreate("utf-8", "}")
+    parser = expat.ParserCreate("utf-8", "}" if namespaces else None)
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = builder.data

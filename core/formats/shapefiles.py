@@ -1,17 +1,23 @@
 """Shapefiles, loose or zipped: their parts, and the encoding of their text."""
 
+import codecs
 import re
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
+from typing import Any
 
 from ..errors import InputError
 from ..limits import MAX_UNZIPPED_BYTES
 from ..remarks import Remarks
+from .layers import RawLayer
 
+AS_BYTES = "ISO-8859-1"  # keeps every byte, in every door
+_PAGES = {10000: "mac_roman", 20866: "koi8_r", 20936: "gbk", 51949: "euc_kr", 54936: "gbk", 65001: "utf-8"}
 _SAMPLE_BYTES = 4 * 2**20
 _UNSTATED_CODE_PAGES = (0x00, 0x57)  # none, and "the machine's own", which says nothing
 _ZIPPED_LAYERS = (".shp", ".gpkg", ".geojson", ".fgb")
@@ -32,9 +38,24 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
         ) from None
 
 
-def zipped_layers(archive: zipfile.ZipFile) -> list[str]:
-    names = [name for name in archive.namelist() if not PurePosixPath(name).name.startswith("._")]
-    return [name for name in names if name.lower().endswith(_ZIPPED_LAYERS)]
+def member_names(archive: zipfile.ZipFile) -> dict[str, str]:
+    """Each member's name as its author saw it. Windows packs names in the machine's code page."""
+    names = {}
+    for member in archive.infolist():
+        name = member.filename.replace("\\", "/")
+        # From Python 3.12, the name may come from a field in Unicode although the flag for that is not set.
+        if not member.flag_bits & 0x800 and name == member.orig_filename.replace("\\", "/"):
+            raw = name.encode("cp437")
+            name = raw.decode({"GBK": "gbk", "UTF-8": "utf-8"}.get(_likely_encoding(raw), "cp437"), "replace")
+        if not PurePosixPath(name).name.startswith("._"):
+            names[member.filename] = name
+    return names
+
+
+def zipped_layers(archive: zipfile.ZipFile) -> dict[str, str]:
+    """The members that are layers, and their names without folder and ending."""
+    paths = {member: PurePosixPath(name) for member, name in member_names(archive).items()}
+    return {member: path.stem for member, path in paths.items() if path.suffix.lower() in _ZIPPED_LAYERS}
 
 
 def unzip_layer(archive: zipfile.ZipFile, member: str, folder: Path) -> Path:
@@ -52,16 +73,8 @@ def unzip_layer(archive: zipfile.ZipFile, member: str, folder: Path) -> Path:
     return folder / f"layer{Path(member).suffix.lower()}"
 
 
-def member_name(archive: zipfile.ZipFile, member: str) -> str:
-    """Without its folder and ending. Windows packs names in the machine's code page."""
-    if not archive.getinfo(member).flag_bits & 0x800:
-        raw = member.encode("cp437")
-        member = raw.decode({"GBK": "gbk", "UTF-8": "utf-8"}.get(_likely_encoding(raw), "cp437"), "replace")
-    return PurePosixPath(member).stem
-
-
 def shapefile_encoding(path: Path, name: str, remarks: Remarks) -> str | None:
-    """Check that the parts are there. Returns the encoding where the shapefile does not state it."""
+    """Check that the parts are there. Returns the text's encoding, unless GDAL is sure to know it."""
     shx, dbf, cpg = (_part(path, suffix) for suffix in (".shx", ".dbf", ".cpg"))
     if shx is None:
         raise InputError(
@@ -79,16 +92,43 @@ def shapefile_encoding(path: Path, name: str, remarks: Remarks) -> str | None:
         raise InputError(f"The .dbf file of {name} is cut short. Copy the shapefile again.")
     field_names = b" ".join(data[at : at + 11].split(b"\0")[0] for at in range(32, start - 32, 32))
     text = field_names + b" " + data[start:].rstrip(bytes(range(128, 256)))
-    stated = cpg.read_bytes().strip().upper() if cpg else b""
-    if text.isascii() or (stated and stated not in (b"UTF-8", b"UTF8")):
+    stated = _code_page(cpg.read_bytes()[:100]) if cpg else None
+    if text.isascii() or (not stated and not cpg and data[29] not in _UNSTATED_CODE_PAGES):
         return None
     encoding = _likely_encoding(text)
-    if stated and encoding == "UTF-8" or not stated and data[29] not in _UNSTATED_CODE_PAGES:
-        return None
+    if stated and (stated != "utf-8" or encoding == "UTF-8"):  # UTF-8 is often claimed by default
+        return stated
     remarks.notes.append(
         f"The text of {name} is read as {encoding}. If names look wrong, state the encoding in a .cpg file."
     )
     return encoding
+
+
+def recoded(layer: RawLayer, encoding: str) -> RawLayer:
+    """A layer that was read as `AS_BYTES`, in its true encoding. A field's width may have cut a character."""
+
+    def text(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        return codecs.getincrementaldecoder(encoding)("replace").decode(value.encode(AS_BYTES, "replace"))
+
+    return replace(layer, fields={text(key): list(map(text, values)) for key, values in layer.fields.items()})
+
+
+def _code_page(stated: bytes) -> str | None:
+    """Python's name for what a .cpg file says: 936, ANSI 936, Windows-1252, 88591, ISO 8859-1, Big5..."""
+    word = re.sub(r"[^a-z0-9]+", "_", stated.replace(b"\0", b"").decode("ascii", "ignore").lower()).strip("_")
+    if part := re.fullmatch(r"(?:iso)?_?8859_?(\d+)", word):
+        word = f"iso8859_{part[1]}"
+    elif page := re.fullmatch(r"(?:ansi|oem|cp|windows|win|ms|ibm|dos|code_?page|_)*(\d+)", word):
+        number = int(page[1])
+        word = f"iso8859_{number - 28590}" if 28590 < number < 28607 else _PAGES.get(number, f"cp{number}")
+    try:
+        name = codecs.lookup(word).name
+        plain = b"a1".decode(name) == "a1" and name != "ascii"
+    except (LookupError, ValueError):
+        return None
+    return {"gb2312": "gb18030", "gbk": "gb18030", "utf-8-sig": "utf-8"}.get(name, name) if plain else None
 
 
 def _likely_encoding(text: bytes) -> str:

@@ -121,7 +121,10 @@ def parse_table(data: bytes, name: str, headers: Container[str], sheet: str = ""
     if data.startswith(b"PK\x03\x04"):
         grid = _choose_sheet(read_sheets(data, name, sheet), name, headers, purpose, warnings)
     else:
-        text, warnings = decode(data, name)
+        try:
+            text, warnings = decode(data, name)
+        except InputError as error:
+            raise InputError(f"{error} Tables are read from CSV, other delimited text and XLSX.") from None
         grid = split_text(text, name, headers)
     if not grid:
         raise InputError(f"{name} is empty. It needs a header row and rows of values.")

@@ -5,6 +5,7 @@ import posixpath
 import re
 import zipfile
 import zlib
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element  # nosec B405  # only the type
 
 from ..errors import InputError
@@ -32,30 +33,47 @@ def read_sheets(data: bytes, name: str, only: str = "") -> dict[str, Grid]:
 def _sheets(archive: zipfile.ZipFile, name: str, only: str) -> dict[str, Grid]:
     unpacked = 0
 
-    def part(target: str) -> Element:
+    entries = {
+        entry.filename.replace("\\", "/").lstrip("/").casefold(): entry for entry in archive.infolist()
+    }
+
+    def part(path: str) -> Element:
         nonlocal unpacked
-        entry = archive.getinfo(posixpath.normpath(posixpath.join("/xl", target)).lstrip("/"))
+        entry = entries.get(path.casefold()) or entries[unquote(path).casefold()]
         unpacked += entry.file_size
         check_size(unpacked, MAX_XML_BYTES, f"{name}, unpacked,")
         with archive.open(entry) as file:
             return parse_xml(file.read(entry.file_size), name)
 
-    links = descendants(part("_rels/workbook.xml.rels"), "Relationship")
-    targets = {attribute(link, "Id"): attribute(link, "Target") for link in links}
-    strings = [
-        _string(item)
-        for link in links
-        if attribute(link, "Type").endswith("/sharedStrings")
-        for item in part(attribute(link, "Target")).iterfind("{*}si")
-    ]
-    sheets = {attribute(sheet, "name"): sheet for sheet in descendants(part("workbook.xml"), "sheet")}
+    def links(owner: str) -> dict[str, tuple[str, str]]:
+        """Parts may have any names, so each is found by its owner's links: id -> kind and path."""
+        folder, file = posixpath.split(owner)
+        return {
+            attribute(link, "Id"): (
+                attribute(link, "Type").rpartition("/")[2],
+                posixpath.normpath(posixpath.join("/", folder, attribute(link, "Target").replace("\\", "/")))[
+                    1:
+                ],
+            )
+            for link in descendants(part(posixpath.join(folder, "_rels", f"{file}.rels")), "Relationship")
+        }
+
+    book = dict(links("").values())["officeDocument"] if "_rels/.rels" in entries else "xl/workbook.xml"
+    if book.endswith(".bin"):
+        raise InputError(f"{name} is a binary workbook. Save it as XLSX or CSV.")
+    targets = links(book)
+    shared = [path for kind, path in targets.values() if kind == "sharedStrings"]
+    strings = [_string(item) for path in shared for item in part(path).iterfind("{*}si")]
+    sheets = {attribute(sheet, "name"): sheet for sheet in descendants(part(book), "sheet")}
     if only:
         wanted = [title for title in sheets if title.casefold() == only.casefold()]
         if not wanted:
             raise InputError(f'{name} has no sheet "{only}". Its sheets are: {", ".join(sheets)}.')
     else:
         wanted = [title for title, sheet in sheets.items() if attribute(sheet, "state") in ("", "visible")]
-    grids = {title: _grid(part(targets[attribute(sheets[title], "id")]), strings, name) for title in wanted}
+    grids = {
+        title: _grid(part(targets[attribute(sheets[title], "id")][1]), strings, name) for title in wanted
+    }
     return {title: grid for title, grid in grids.items() if grid}
 
 

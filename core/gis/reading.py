@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager, nullcontext, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -56,7 +56,23 @@ class ScriptGis:
         crs = None if source.crs is None else source.crs.to_string()
         return RawLayer(name, crs, np.array(source.geometry.array, object), fields)
 
-    def open_raster(self, source: Any) -> Raster:
+    def list_variables(self, path: str) -> list[str]:
+        import rasterio
+
+        with (
+            suppress(rasterio.errors.RasterioError, OSError),
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(path) as dataset,
+        ):
+            if dataset.driver == "netCDF":
+                names = [name.rpartition(":")[2] for name in dataset.subdatasets]
+                return [dataset.tags(1)["NETCDF_VARNAME"]] if dataset.count else names
+        return []
+
+    def open_variable(self, path: str, name: str) -> Raster:
+        return self.open_raster(f'NETCDF:"{path}":{name}', GDAL_NETCDF_BOTTOMUP="NO")
+
+    def open_raster(self, source: Any, **options: str) -> Raster:
         import rasterio  # slow to load, and most studies need none
 
         is_path = isinstance(source, str)
@@ -71,6 +87,7 @@ class ScriptGis:
             try:
                 with (
                     warnings.catch_warnings(action="ignore"),
+                    rasterio.Env(**options),
                     rasterio.open(source) if is_path else nullcontext(source) as dataset,
                 ):
                     yield dataset
@@ -88,9 +105,9 @@ class ScriptGis:
             if not dataset.count:
                 raise InputError(f"{name} holds several rasters. Save the one of depths as a GeoTIFF.")
             crs = dataset.crs.to_wkt() if dataset.crs else None
-            red = dataset.colorinterp[0] == rasterio.enums.ColorInterp.red
+            colours = dataset.colorinterp[0].name in ("palette", "red", "green", "blue")
             grid, unit = dataset.transform.to_gdal(), dataset.units[0] or ""
-            return Raster(name, crs, dataset.width, dataset.height, grid, read, red, unit)
+            return Raster(name, crs, dataset.width, dataset.height, grid, read, colours, unit, dataset.name)
 
     def open_table(self, source: Any) -> Table:
         name = self._name(source)

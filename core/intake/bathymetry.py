@@ -2,11 +2,9 @@
 
 import math
 import numbers
-import os
 import re
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -20,8 +18,9 @@ from ..model.depth import ConstantDepth, Depth, DepthGrid
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
 from .door import Box, Raster
-from .opening import Opener, existing
+from .opening import Opener
 from .plane import Plane, box_around, grown, lattice, place_name, unwrap
+from .rasters import open_depth
 from .structures import Structures
 
 ASSUMED_DEPTH_M = 20.0
@@ -71,12 +70,6 @@ class Window(NamedTuple):
     turn: int
 
 
-def open_depths(source: Any, opener: Opener) -> Raster:
-    if isinstance(source, str | os.PathLike):
-        source = str(existing(Path(source), "site.depth"))
-    return opener.gis.open_raster(source)
-
-
 def read_depth(settings: Settings, structures: Structures, reach: Box, opener: Opener) -> Depth:
     source, remarks = settings.depth, opener.remarks
     if source is None:
@@ -87,12 +80,7 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
         return ConstantDepth(ASSUMED_DEPTH_M)
     if isinstance(source, numbers.Real):
         return ConstantDepth(float(source))
-    raster = open_depths(source, opener)
-    if raster.holds_colours:
-        raise InputError(
-            f"{raster.name} is a picture: its cells are colours, not depths. "
-            "Give the raster of depths that it was drawn from, or a number."
-        )
+    raster = open_depth(source, opener)
     reach = grown(reach, 1.0)
     crs = opener.crs_of(raster.name, raster.crs)
     to_cell, cell_m, cells, block, turn = window_of(raster, crs, structures.plane, reach, remarks)

@@ -19,7 +19,7 @@ def fitting_degrees(xy: Floats, layer: RawLayer, gis: Gis) -> Floats:
     """Longitudes and latitudes, NaN for a point that fits nowhere. Refuses a layer where most do not fit."""
     crs = str(layer.crs)
     info = gis.describe_crs(crs)
-    degrees, fits = _fit(xy, crs, gis)
+    degrees, fits = fit(xy, crs, gis)
     x, y = xy[fits.argmin()]
     subject = f"The coordinates of {layer.name}, such as ({x:.10g}, {y:.10g}),"
     if not info.geographic and (np.abs(xy) <= 360).all() and np.ptp(xy, axis=0).max() < 20:
@@ -28,7 +28,7 @@ def fitting_degrees(xy: Floats, layer: RawLayer, gis: Gis) -> Floats:
         )
     if fits.mean() >= 0.5:
         return degrees
-    if _fit(xy[:, ::-1], crs, gis)[1].mean() > 0.5:
+    if fit(xy[:, ::-1], crs, gis)[1].mean() > 0.5:
         raise InputError(f"{subject} fit {info.name} only with the axes swapped. {SWAP_BACK}")
     if info.geographic and np.isnan(degrees).any():
         raise InputError(
@@ -57,7 +57,7 @@ def missing_the_farm(layer: RawLayer, plane: Plane) -> str:
     xy = xy[:: max(1, len(xy) // _SAMPLES)]
     degrees = fitting_degrees(xy, layer, plane.gis)
     gaps = distances_from_farm_m(degrees, plane)
-    swapped = distances_from_farm_m(_fit(xy[:, ::-1], str(layer.crs), plane.gis)[0], plane)
+    swapped = distances_from_farm_m(fit(xy[:, ::-1], str(layer.crs), plane.gis)[0], plane)
     if swapped.min() < min(gaps.min() / 4, NEAR_FARM_M / 5):
         raise InputError(
             f"{layer.name} reaches the farm only with its axes swapped, or those of the turbines. {SWAP_BACK}"
@@ -69,7 +69,7 @@ def missing_the_farm(layer: RawLayer, plane: Plane) -> str:
     )
 
 
-def _fit(xy: Floats, crs: str, gis: Gis) -> tuple[Floats, Flags]:
+def fit(xy: Floats, crs: str, gis: Gis) -> tuple[Floats, Flags]:
     """Degrees, NaN where there are none, and whether they lie where the CRS is used."""
     info = gis.describe_crs(crs)
     sound = np.isfinite(xy).all(axis=1)

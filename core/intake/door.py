@@ -21,7 +21,7 @@ Near = Callable[[str | None], Box | None]  # from a layer's CRS to the box that 
 class LayerFile:
     """One layer of a file that exists.
 
-    `layer` is None for a file's only layer. `encoding` is set for a shapefile that does not state its own.
+    `layer` is None for a file's only layer. `encoding` overrules the one that a shapefile states.
     """
 
     path: str
@@ -45,7 +45,7 @@ class Raster:
     `geotransform` is GDAL's: x = g[0] + column * g[1] + row * g[2], y = g[3] + column * g[4] + row * g[5].
     `read(column, row, width, height)` gives that window at full resolution as floats, rows first, with scale
     and offset applied and NaN for no data. The window always lies within the raster.
-    `holds_colours` marks a picture, whose first band is the red of red, green and blue.
+    `holds_colours` marks a picture, whose first band is a part of a colour or an index to a palette.
     `unit` is the band's unit as the file spells it, or empty. The values are not converted.
     """
 
@@ -57,6 +57,7 @@ class Raster:
     read: Callable[[int, int, int, int], Floats]
     holds_colours: bool
     unit: str
+    source: str = ""  # GDAL's name for it, if it has one
 
 
 class Gis(Protocol):
@@ -72,6 +73,14 @@ class Gis(Protocol):
 
     def open_raster(self, source: Any) -> Raster:
         """Open a path (a `str`) or an object of the door, without reading its cells."""
+        ...
+
+    def list_variables(self, path: str) -> list[str]:
+        """The names of a NetCDF file's grids. Empty for any other file."""
+        ...
+
+    def open_variable(self, path: str, name: str) -> Raster:
+        """A NetCDF variable with its rows in the file's order, which GDAL may otherwise turn over."""
         ...
 
     def open_table(self, source: Any) -> Any:

@@ -14,7 +14,7 @@ import shapely
 from ..errors import InputError
 from ..formats.decoding import decode
 from ..formats.kml import read_kml
-from ..formats.shapefiles import member_name, open_zip, shapefile_encoding, unzip_layer, zipped_layers
+from ..formats.shapefiles import AS_BYTES, open_zip, recoded, shapefile_encoding, unzip_layer, zipped_layers
 from ..formats.tables import Table, normalise
 from ..output.files import split_source
 from ..remarks import Remarks
@@ -24,6 +24,10 @@ from .point_tables import read_point_table, table_layer
 
 KINDS = ("point", "line", "polygon")  # by dimension
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+_FORMATS = (
+    "Layers are read from shapefiles (also zipped), GeoPackage, GeoJSON, FlatGeobuf, KML, KMZ, CSV, XLSX "
+    "and the other vector formats of GDAL."
+)
 _READ_WHOLE_BYTES = 50 * 2**20  # a smaller file is read whole, so that all its faults can be named
 _NO_CRS = re.compile(r'\s*(LOCAL_CS|ENGCRS|\w+\["(GCS_)?Undefined)', re.IGNORECASE)
 
@@ -83,22 +87,21 @@ class Opener:
         if suffix in _TABLES:
             return table_layer(read_point_table(path, name, role.words), self.crs, self.gis, self.remarks)
         if suffix in (".kml", ".kmz"):
-            return self._kml_folder(read_kml(path), name, role)
+            return self._kml_folder(read_kml(path, self.remarks), name, role)
         if suffix in (".dbf", ".shx", ".prj", ".cpg"):
             raise InputError(f"{path.name} is a part of a shapefile. Give {path.stem}.shp as {role.key}.")
         if suffix != ".zip":
             return self._open_file(path, path.name, name, role, near)
         with open_zip(path) as archive, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             files = {}
-            for count, member in enumerate(zipped_layers(archive)):
-                stem = member_name(archive, member)
+            for count, (member, stem) in enumerate(zipped_layers(archive).items()):
                 files[member if stem in files else stem] = unzip_layer(
                     archive, member, Path(folder, str(count))
                 )
             if not files:
                 raise InputError(
                     f"{path.name} holds no shapefile, GeoPackage, GeoJSON or FlatGeobuf. "
-                    f"Unpack it, and give the layer itself as {role.key}."
+                    f"Unpack it, and give the layer itself as {role.key}. {_FORMATS}"
                 )
             if len(files) == 1 and (only := next(iter(files.values()))).suffix == ".gpkg":
                 return self._open_file(only, path.name, name, role, near)
@@ -114,11 +117,15 @@ class Opener:
         if suffix in (".geojson", ".json"):
             return self._open_geojson(path, label, near)
         if suffix == ".shp":
-            source = LayerFile(str(path), None, shapefile_encoding(path, label, self.remarks))
-        else:
+            encoding = shapefile_encoding(path, label, self.remarks)
+            layer = self.gis.open_layer(LayerFile(str(path), None, encoding and AS_BYTES), near)
+            return replace(recoded(layer, encoding) if encoding else layer, name=label)
+        try:
             kinds = self.gis.list_layers(str(path))
-            source = LayerFile(str(path), self._choose(kinds, name, role, label))
-            label = f"{label} (layer {source.layer})" if len(kinds) > 1 else label
+        except InputError as error:
+            raise InputError(f"{error} {_FORMATS}") from None
+        source = LayerFile(str(path), self._choose(kinds, name, role, label))
+        label = f"{label} (layer {source.layer})" if len(kinds) > 1 else label
         return replace(self.gis.open_layer(source, near), name=label)
 
     def _open_geojson(self, path: Path, label: str, near: Near | None) -> RawLayer:
@@ -160,7 +167,9 @@ class Opener:
 
     def _choose(self, kinds: dict[str, str], name: str | None, role: Role, file: str) -> str:
         if not kinds:
-            raise InputError(f"{file} holds no layer with geometry. Give another file as {role.key}.")
+            raise InputError(
+                f"{file} holds no layer with geometry. Give another file as {role.key}. {_FORMATS}"
+            )
         if name is not None:
             same = (
                 [name] if name in kinds else [other for other in kinds if other.casefold() == name.casefold()]

@@ -11,10 +11,11 @@ from ..errors import InputError
 from ..model.arrays import Flags, Floats, Geometries
 from ..remarks import Remarks
 from ..settings import Settings
-from .bathymetry import Window, fitted, metres_per_unit, open_depths, read_cells, window_of
+from .bathymetry import Window, fitted, metres_per_unit, read_cells, window_of
 from .door import Box, Raster
 from .opening import Opener
 from .plane import Plane, box_around, grown, lattice
+from .rasters import open_depth
 from .shapes import polygons_of
 
 _STRIP_CELLS, _KEPT_CELLS = 1_000_000, 40_000_000
@@ -30,8 +31,10 @@ def read_steep(settings: Settings, plane: Plane, reach: Box, opener: Opener) -> 
         return None
     if settings.depth is None or isinstance(settings.depth, numbers.Real):
         raise InputError("site.max_slope_deg needs a raster. Give one as site.depth, or leave the limit out.")
-    raster, said = open_depths(settings.depth, opener), Remarks()  # reading the depths has said all this
-    crs = Opener(opener.gis, opener.crs, said).crs_of(raster.name, raster.crs)
+    said = Remarks()  # reading the depths has said all this
+    opener = Opener(opener.gis, opener.crs, said)
+    raster = open_depth(settings.depth, opener)
+    crs = opener.crs_of(raster.name, raster.crs)
     window = window_of(raster, crs, plane, grown(reach, 1.0), said)
     xy = lattice(reach, 15)
     cells = window.to_cell(xy) * window.block

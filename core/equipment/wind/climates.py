@@ -31,6 +31,10 @@ from .levels import at_one_height
 from .series import read_series, total
 from .wasp import read_lib, read_tab
 
+_TABLES = ("", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".srw")
+_FORMATS = (
+    "Wind is read from tables (CSV or other delimited text, XLSX, SAM's .srw) and WAsP's .tab and .lib."
+)
 _WHOLES = (1, 100, 1000, 8760)  # shares, per cent, per mille, hours
 _CAPACITY_FACTORS_AT_SEA = (0.2, 0.75)  # before wakes
 _MEANS_AT_SEA_MS = (5.5, 13.0)
@@ -46,7 +50,10 @@ def load_climate(hub: Hub) -> Climate:
     if source.suffix in (".tab", ".lib"):
         climate = (read_tab if source.suffix == ".tab" else read_lib)(source.data, source.name, hub)
     else:
-        climate = _read_table(source.table(HEADINGS), hub)
+        try:
+            climate = _read_table(source.table(HEADINGS), hub)
+        except InputError as error:
+            raise (error if source.suffix in _TABLES else InputError(f"{error} {_FORMATS}")) from None
     if len(climate.speed_ms) > MAX_SCENARIOS + 1:  # one may be the added calm
         raise InputError(f"{climate.name} makes more than {MAX_SCENARIOS} scenarios. Use fewer sectors.")
     _check_yield(climate, hub)
