@@ -147,8 +147,6 @@ class QgisGis:
         layer = QgsVectorLayer(uri, file.path, "ogr", options)
         if not layer.isValid():
             raise InputError(f"QGIS cannot read {uri} as a vector layer. Check that the file is whole.")
-        if file.encoding:
-            layer.setProviderEncoding(file.encoding)
         return layer
 
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import shutil
 import struct
 import zipfile
 import zlib
@@ -16,7 +17,7 @@ from ..limits import MAX_UNZIPPED_BYTES
 from ..remarks import Remarks
 from .layers import RawLayer
 
-AS_BYTES = "ISO-8859-1"  # keeps every byte, in every door
+_AS_BYTES = "ISO-8859-1"  # every GDAL knows it, and it keeps every byte
 _PAGES = {10000: "mac_roman", 20866: "koi8_r", 20936: "gbk", 51949: "euc_kr", 54936: "gbk", 65001: "utf-8"}
 _SAMPLE_BYTES = 4 * 2**20
 _UNSTATED_CODE_PAGES = (0x00, 0x57)  # none, and "the machine's own", which says nothing
@@ -92,10 +93,13 @@ def shapefile_encoding(path: Path, name: str, remarks: Remarks) -> str | None:
         raise InputError(f"The .dbf file of {name} is cut short. Copy the shapefile again.")
     field_names = b" ".join(data[at : at + 11].split(b"\0")[0] for at in range(32, start - 32, 32))
     text = field_names + b" " + data[start:].rstrip(bytes(range(128, 256)))
-    stated = _code_page(cpg.read_bytes()[:100]) if cpg else None
-    if text.isascii() or (not stated and not cpg and data[29] not in _UNSTATED_CODE_PAGES):
+    label = cpg.read_bytes()[:100] if cpg else b""
+    stated = _code_page(label)
+    if text.isascii() or (not label.strip() and data[29] not in _UNSTATED_CODE_PAGES):
         return None
     encoding = _likely_encoding(text)
+    if label.strip() == b"UTF-8" and encoding == "UTF-8":
+        return None
     if stated and (stated != "utf-8" or encoding == "UTF-8"):  # UTF-8 is often claimed by default
         return stated
     remarks.notes.append(
@@ -104,13 +108,22 @@ def shapefile_encoding(path: Path, name: str, remarks: Remarks) -> str | None:
     return encoding
 
 
+def copy_as_bytes(path: Path, folder: Path) -> Path:
+    """A copy whose text comes through undecoded. Which code pages GDAL and QGIS know varies."""
+    for suffix in (".shp", ".shx", ".dbf", ".prj", ".qix"):
+        if part := _part(path, suffix):
+            shutil.copyfile(part, folder / f"{path.stem}{suffix}")
+    (folder / f"{path.stem}.cpg").write_text(_AS_BYTES)
+    return folder / f"{path.stem}.shp"
+
+
 def recoded(layer: RawLayer, encoding: str) -> RawLayer:
-    """A layer that was read as `AS_BYTES`, in its true encoding. A field's width may have cut a character."""
+    """A layer from `copy_as_bytes` in its true encoding. A field's width may have cut a character."""
 
     def text(value: Any) -> Any:
         if not isinstance(value, str):
             return value
-        return codecs.getincrementaldecoder(encoding)("replace").decode(value.encode(AS_BYTES, "replace"))
+        return codecs.getincrementaldecoder(encoding)("replace").decode(value.encode(_AS_BYTES, "replace"))
 
     return replace(layer, fields={text(key): list(map(text, values)) for key, values in layer.fields.items()})
 

@@ -177,15 +177,10 @@ def _reading(path: str) -> Iterator[None]:
 
 def _read_file(file: LayerFile, near: Near | None) -> RawLayer:
     with _reading(file.path):
-        box = (
-            near(pyogrio.read_info(file.path, layer=file.layer, encoding=file.encoding)["crs"])
-            if near
-            else None
-        )
+        box = near(pyogrio.read_info(file.path, layer=file.layer)["crs"]) if near else None
         meta, _, wkb, columns = pyogrio.raw.read(
             file.path,
             layer=file.layer,
-            encoding=file.encoding,
             bbox=box,
             force_2d=True,
             datetime_as_string=True,

@@ -19,14 +19,10 @@ Near = Callable[[str | None], Box | None]  # from a layer's CRS to the box that 
 
 @dataclass(frozen=True)
 class LayerFile:
-    """One layer of a file that exists.
-
-    `layer` is None for a file's only layer. `encoding` overrules the one that a shapefile states.
-    """
+    """One layer of a file that exists. `layer` is None for a file's only layer."""
 
     path: str
     layer: str | None = None
-    encoding: str | None = None
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,14 @@ import shapely
 from ..errors import InputError
 from ..formats.decoding import decode
 from ..formats.kml import read_kml
-from ..formats.shapefiles import AS_BYTES, open_zip, recoded, shapefile_encoding, unzip_layer, zipped_layers
+from ..formats.shapefiles import (
+    copy_as_bytes,
+    open_zip,
+    recoded,
+    shapefile_encoding,
+    unzip_layer,
+    zipped_layers,
+)
 from ..formats.tables import Table, normalise
 from ..output.files import split_source
 from ..remarks import Remarks
@@ -118,8 +125,11 @@ class Opener:
             return self._open_geojson(path, label, near)
         if suffix == ".shp":
             encoding = shapefile_encoding(path, label, self.remarks)
-            layer = self.gis.open_layer(LayerFile(str(path), None, encoding and AS_BYTES), near)
-            return replace(recoded(layer, encoding) if encoding else layer, name=label)
+            if encoding is None:
+                return replace(self.gis.open_layer(LayerFile(str(path)), near), name=label)
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                layer = self.gis.open_layer(LayerFile(str(copy_as_bytes(path, Path(folder)))), near)
+            return replace(recoded(layer, encoding), name=label)
         try:
             kinds = self.gis.list_layers(str(path))
         except InputError as error:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection
 
 from ...errors import InputError
-from ...formats.columns import SPEED, Columns, with_units_row
+from ...formats.columns import SPEED, Columns, Quantity, with_units_row
 from ...formats.spelling import cell_text, is_number, shown, to_number
 from ...formats.tables import Table
 from .headings import DIRECTION, EASTWARD, HEADINGS, HEIGHT, NORTHWARD, PROBABILITY, SCALE, SHAPE, TIME
@@ -57,15 +57,19 @@ def _metres(cell: object) -> float:
     return to_number(text, ".") if is_number(text) else math.nan
 
 
+def _is_any(heading: str, quantities: tuple[Quantity, ...]) -> bool:
+    return any(quantity.match(heading) for quantity in quantities)
+
+
 def _with_heights_row(table: Table) -> Table:
     """A first row in which speeds and directions have the same figures, and which is no record of wind."""
     cells = dict(enumerate(table.rows[0][: len(table.header)] if table.rows else ()))
     speeds, vanes = (
-        {index: _metres(cell) for index, cell in cells.items() if quantity.match(table.header[index])}
-        for quantity in (SPEED, DIRECTION)
+        {i: _metres(cell) for i, cell in cells.items() if cell_text(cell) and _is_any(table.header[i], kinds)}
+        for kinds in ((SPEED, EASTWARD, NORTHWARD), (DIRECTION,))
     )
     heights = speeds | vanes
-    if not (speeds and vanes and all(2 <= height <= _HIGHEST_M for height in heights.values())):
+    if not (speeds and all(2 <= height <= _HIGHEST_M for height in heights.values())):
         return table
     if any(min(abs(vane - speed) for speed in speeds.values()) > _VANE_OFFSET_M for vane in vanes.values()):
         return table
@@ -75,9 +79,9 @@ def _with_heights_row(table: Table) -> Table:
     if any(re.search(r"\d", time) for time in times) or any(map(PROBABILITY.match, set(others) - {"P", "p"})):
         return table
     if not (
-        times
+        (times and whole)
         or max(speeds.values()) >= _STORM_MS
-        or (whole and len({table.header[index] for index in speeds}) < len(speeds))
+        or (whole and vanes and len({table.header[index] for index in speeds}) < len(speeds))
         or (others and len({_metres(cell) for cell in cells.values()}) == 1)
     ):
         return table

@@ -60,6 +60,8 @@ EXPORTS = {
     ),
     "heights above units": ("time,speed,speed,dir\n,10 m,100 m,100 m\n,kn,kn,deg", "{t},3,{kn},{d}"),
     "labelled heights": ("time;ws;ws;wd\nHeight;10;100;100", "{t};{low};{v};{d}"),
+    "heights of components": ("time,u,v,u,v\n,10,10,100,100", "{t},1,1,{east},{north}"),
+    "heights of speeds alone": ("time,ws,ws,wd\n,10,100,", "{t},{low},{v},{d}"),
     "levels": ("date,z (m),speed,dir", "{t},100m,{v},{d}", "{t},10m,{low},{d}"),
     "letters": ("Wind at 100 m\nY,M,D,H,U [m/s],D [°],P", "{t:%Y,%m,%d,%H},{v},{d},1013"),
     "letters over units": ("Height (m): 100\ntime,S,D\n-,m/s,deg", "{t},{v},{d}"),

@@ -127,11 +127,8 @@ def test_files(gis, tmp_path):
 
     shapefile = tmp_path / "old.shp"
     gdal.VectorTranslate(str(shapefile), str(tmp_path / "farm.gpkg"), options="-lco ENCODING=UTF-8 wtg")
-    table = shapefile.with_suffix(".dbf")
-    table.write_bytes(table.read_bytes().replace("风机".encode(), "风机  ".encode("gbk")))
-    for part in (".cpg", ".prj"):
-        shapefile.with_suffix(part).unlink()
-    read = gis.open_layer(LayerFile(str(shapefile), encoding="GBK"))
+    shapefile.with_suffix(".prj").unlink()
+    read = gis.open_layer(LayerFile(str(shapefile)))
     assert (read.crs, read.fields) == (None, {"name": ["风机"]})
     gdal.VectorTranslate(str(tmp_path / "bare.gpkg"), str(shapefile))
     assert gis.open_layer(LayerFile(str(tmp_path / "bare.gpkg"))).crs is None

@@ -52,12 +52,16 @@ def test_a_paletted_picture_is_refused(opener, tmp_path):
 )
 def test_a_shapefiles_text(opener, tmp_path, encoding, stated):
     dataset = ogr.GetDriverByName("ESRI Shapefile").CreateDataSource(str(tmp_path / "farm.shp"))
-    points = dataset.CreateLayer("farm", geom_type=ogr.wkbPoint, options=[f"ENCODING={encoding}"])
+    points = dataset.CreateLayer("farm", geom_type=ogr.wkbPoint, options=["ENCODING=UTF-8"])
     points.CreateField(ogr.FieldDefn("编号"))
     feature = ogr.Feature(points.GetLayerDefn())
     feature.SetField(0, "风机入堠")
     feature.SetGeometry(ogr.CreateGeometryFromWkt("POINT (400000 6000000)"))
     points.CreateFeature(feature)
     del points, dataset
+    data = (tmp_path / "farm.dbf").read_bytes()
+    for word, padding in (("编号", b"\0"), ("风机入堠", b" ")):
+        data = data.replace(word.encode(), word.encode(encoding).ljust(len(word.encode()), padding))
+    (tmp_path / "farm.dbf").write_bytes(data)
     (tmp_path / "farm.cpg").write_text(stated)
     assert opener.open(tmp_path / "farm.shp", TURBINES).fields == {"编号": ["风机入堠"]}
