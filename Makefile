@@ -2,14 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test plugin scan lint
+.PHONY: demo demo-paper test plugin scan lint
 
-demo: $(READY)
+demo: FARM := made-up-48
+demo-paper: FARM := irregular-27
+demo demo-paper: $(READY)
 	@mkdir -p out
-	$(BIN)/windcable optimize sample_data/horns-rev-1/study.toml -o out/horns-rev-1.gpkg --report out/horns-rev-1.html
+	$(BIN)/windcable optimize sample_data/$(FARM)/study.toml -o out/$(FARM).gpkg --report out/$(FARM).html
 	@echo
-	@echo "Layers: out/horns-rev-1.gpkg (open it in QGIS)"
-	@echo "Report: out/horns-rev-1.html (open it in a browser)"
+	@echo "Layers: out/$(FARM).gpkg (open it in QGIS)"
+	@echo "Report: out/$(FARM).html (open it in a browser)"
 
 test: $(READY)
 	$(BIN)/python -m pytest -ra $(PYTEST_ARGS)

@@ -57,7 +57,10 @@ def write_depth(path: Path, cell_m: float = 100.0) -> None:
     east_km, south_km = np.meshgrid(np.arange(72) * cell_m / 1000, np.arange(62) * cell_m / 1000)
     waves = 0.8 * np.sin(3.1 * east_km + 1.3 * south_km)
     channel = 3.5 * np.exp(-(((east_km - 2.2 - 0.5 * south_km) / 0.6) ** 2))
-    depth_m = (6.5 + 0.45 * east_km + 0.35 * south_km + waves + channel).round(1).astype("float32")
+    write_raster(path, 6.5 + 0.45 * east_km + 0.35 * south_km + waves + channel, (423100, 6152900), cell_m)
+
+
+def write_raster(path: Path, depth_m: np.ndarray, north_west: tuple[float, float], cell_m: float) -> None:
     with rasterio.open(
         path,
         "w",
@@ -67,10 +70,10 @@ def write_depth(path: Path, cell_m: float = 100.0) -> None:
         count=1,
         dtype="float32",
         crs=NORTH_SEA,
-        transform=rasterio.Affine(cell_m, 0, 423100, 0, -cell_m, 6152900),
+        transform=rasterio.Affine(cell_m, 0, north_west[0], 0, -cell_m, north_west[1]),
         compress="deflate",
     ) as raster:
-        raster.write(depth_m, 1)
+        raster.write(depth_m.round(1).astype("float32"), 1)
 
 
 def write_irregular_farm(path: Path, count: int = 27, apart_m: float = 720.0) -> None:
@@ -86,7 +89,52 @@ def write_irregular_farm(path: Path, count: int = 27, apart_m: float = 720.0) ->
     write_layer(path, SOUTH_CHINA_SEA, list(points), name=[f"T{i + 1:02}" for i in range(count)])
 
 
+def in_rows(*places: tuple[float, float]) -> np.ndarray:
+    """The farm of 48 stands on whole (column, row) numbers, from the south-west. Its rows bow north."""
+    column, row = np.array(places, float).T
+    east_m, north_m = 1400 * column + 380 * row, 1500 * row + 330 * column - 42 * column**2
+    return (np.c_[east_m, north_m] + [340000, 6130000]).round()
+
+
+def patch(*places: tuple[float, float]) -> BaseGeometry:
+    return shapely.Polygon(in_rows(*places)).buffer(-150).buffer(150, quad_segs=3).simplify(15)
+
+
+def write_farm_of_today(folder: Path) -> None:
+    def write(stem: str, geometries: list[BaseGeometry], **fields: list) -> None:
+        write_layer(folder / f"{stem}.shp", NORTH_SEA, geometries, **fields)
+
+    columns = [range(1, 8), range(9), range(9), range(9), range(8), range(1, 8)]
+    places = [(column, row) for row, own in enumerate(columns) for column in own if (column, row) != (4, 2)]
+    turbines = shapely.points(in_rows(*places))
+    write("turbines", list(turbines), name=[f"{'ABCDEF'[row]}{column + 1}" for column, row in places])
+    write("substations", list(shapely.points(in_rows((3.9, 2.3)))), name=["OSS"])
+    lease = shapely.multipoints(turbines).convex_hull.buffer(600, join_style="mitre").simplify(150)
+    write("boundary", [lease], name=["made-up lease"])
+    reef = patch((1.2, 2.25), (2.7, 2.2), (2.75, 2.75), (1.7, 2.85), (1.65, 3.6), (1.25, 3.55))
+    write("reef", [reef], name=["made-up reef"], buffer_m=[0])
+    wrecks = shapely.points(in_rows((3.5, 0.95), (4.55, 3.5), (2.5, 4.05), (7.45, 2.0)))
+    write(
+        "wrecks",
+        list(wrecks),
+        name=[f"made-up wreck {n}" for n in range(1, 5)],
+        buffer_m=[200, 250, 150, 200],
+    )
+    pipeline = shapely.LineString(in_rows((6.7, -1.5), (6.5, 1.0), (6.45, 3.0), (5.4, 6.5)))
+    write("pipeline", [pipeline], name=["made-up gas pipeline"])
+    clay = patch((1.5, 0.3), (3.2, 0.2), (3.3, 1.5), (2.6, 1.8), (1.4, 1.4))
+    boulders = patch((3.3, 3.9), (4.8, 3.8), (5.2, 4.7), (3.4, 4.8))
+    write("hard-ground", [clay, boulders], name=["made-up stiff clay", "made-up boulders"], factor=[2, 3])
+
+    cell_m = 200.0
+    east_km, south_km = np.meshgrid(np.arange(90) * cell_m / 1000, np.arange(70) * cell_m / 1000)
+    trough = 7 * np.exp(-(((east_km - 4 - 0.7 * south_km) / 1.6) ** 2))
+    depth_m = 44 - 0.45 * east_km - 0.4 * south_km + trough + 0.9 * np.sin(1.7 * east_km - 0.9 * south_km)
+    write_raster(folder / "depth.tif", depth_m, (337800, 6141000), cell_m)
+
+
 if __name__ == "__main__":
+    write_farm_of_today(HERE / "made-up-48")
     write_exclusions(HERE / "horns-rev-1")
     write_depth(HERE / "horns-rev-1" / "depth.tif")
     write_irregular_farm(HERE / "irregular-27" / "turbines.shp")

@@ -32,6 +32,16 @@ def test_the_irregular_farm_is_the_papers_kind_of_case():
     assert study.warnings == ()
 
 
+def test_the_demo_is_a_farm_of_today_as_the_script_makes_it(tmp_path):
+    study = load("made-up-48")
+    assert (study.rated_kw.tolist(), study.settings.voltage_kv) == ([15000] * 48, 66)
+    assert ["indicative" in warning for warning in study.warnings] == [True]
+    runpy.run_path(str(SAMPLES / "make_up.py"))["write_farm_of_today"](tmp_path)
+    for kept in (SAMPLES / "made-up-48").glob("*.shp"):
+        made = geopandas.read_file(tmp_path / kept.name)
+        assert made.hausdorff_distance(geopandas.read_file(kept)).max() < 1
+
+
 def test_the_script_makes_the_made_up_files(tmp_path):
     script = runpy.run_path(str(SAMPLES / "make_up.py"))
     script["write_exclusions"](tmp_path)
