@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.cost import TERMS, Cost, listed_terms
-from .drawing import INK, MUTED, RULE, WIDTH, area_key, legend, line_key, picture, stroke, text, ticks
+from .drawing import INK, MUTED, RULE, WIDTH, area_key, legend, line_key, picture, stroke, text, text_width, ticks
 from .markup import Markup, tag
 
 SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#782882", "#7a6a53")
@@ -94,8 +94,9 @@ def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str) -> Marku
     terms = np.array([[getattr(cost, name) for name in colours] for cost in costs.values()]) / divisor
     gains, spent = terms.clip(max=0).sum(axis=1), terms.clip(min=0).sum(axis=1)
     marks = ticks(0, spent.max())
+    margin = max(_LEFT, 16 + 1.1 * max(map(text_width, costs)))
     # The axis starts at the credit, not a whole step below zero.
-    x = _Axis(marks, _LEFT + 700 * gains.min() / (gains.min() - marks[-1]), _RIGHT - 50)
+    x = _Axis(marks, margin + 700 * gains.min() / (gains.min() - marks[-1]), _RIGHT - 50)
     per_unit, bottom = (x.end - x.start) / marks[-1], 10 + 36 * len(costs)
     parts = [_columns(x, 4, bottom, x_title)]
     for row, (name, values) in enumerate(zip(costs, terms, strict=True)):
@@ -107,7 +108,7 @@ def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str) -> Marku
             parts.append(tag("rect", tip, x=at, y=middle - 12, width=width, height=24, fill=colour))
             if width > 44:
                 parts.append(text(at + width / 2, middle, f"{value:,.1f}", "middle", fill="#fff"))
-        parts.append(text(_LEFT - 10, middle, name, "end", font_weight=600))
+        parts.append(text(margin - 10, middle, name, "end", font_weight=600))
         parts.append(text(right + 8, middle, f"{values.sum():,.2f}", font_weight=600))
     keys = ((area_key(colour), term.capitalize()) for term, colour in colours.items())
     key, height = legend(keys, bottom + 38, WIDTH)

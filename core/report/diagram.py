@@ -44,7 +44,7 @@ def diagram_section(result: Result) -> Markup | None:
     if not result.feeders:
         return None
     diagram, study = _Diagram(result), result.study
-    parts: list[object] = [diagram.key(), _explanation(result, diagram.drawn)]
+    parts: list[object] = [diagram.key(), _explanation(result, diagram)]
     for station, name in enumerate(study.site.substation_ids, study.count):
         heads = diagram.branches[station]
         numbers = {head.cable.feeder for head in heads}
@@ -55,11 +55,12 @@ def diagram_section(result: Result) -> Markup | None:
     return section("Single-line diagram", tag("div", parts, class_="diagram"), whole=False)
 
 
-def _explanation(result: Result, drawn: int) -> Markup:
-    left_out = len(result.cables) - drawn
+def _explanation(result: Result, diagram: "_Diagram") -> Markup:
+    left_out = len(result.cables) - diagram.drawn
     return note(
         "Under each cable are its type and its length in metres, with any slack and ends.",
         " A tie shows at both of its ends." * bool(result.ties),
+        " A string that ends in an arrow goes on below, from the same turbine in grey." * diagram.wraps,
         f" Left out, as they carry nothing: {counted(left_out, 'cable')}." if left_out else None,
     )
 
@@ -86,7 +87,9 @@ class _Diagram:
         words = [label for branch in every for label in (self._name(branch), self._caption(branch.cable))]
         least = max(text_width(label, _SIZE) for label in words) + 8
         room = WIDTH - _FIRST_X - max(text_width(self._name(branch), _SIZE) for branch in every) / 2 - 2
-        self._columns = max(min(int(room / least), self._deepest(result)), 1)
+        deepest = self._deepest(result)
+        self._columns = min(int(room / least), deepest)
+        self.wraps = self._columns < deepest
         self._pitch = min(room / self._columns, max(least, _WIDEST_PITCH))
 
     def key(self) -> Markup:
@@ -96,7 +99,7 @@ class _Diagram:
             words = f"{name}: {kind.section_mm2:g} mm² {kind.material}, {kind.ampacity_a:g} A"
             keys.append((line_key(*self._stroke(kind.name)), words))
         if self._has_ties:
-            keys.append((join(line_key(INK, 1.5, stroke_dasharray=TIE_DASHES)), "Tie"))
+            keys.append((line_key(INK, 1.5, stroke_dasharray=TIE_DASHES), "Tie"))
             keys.append((_open_switch(22, 0), "Normally open"))
         drawing, height = legend(keys, -6, WIDTH)
         return picture("Key to the single-line diagram", WIDTH, height, drawing)

@@ -53,9 +53,10 @@ def ties_section(result: Result) -> Markup | None:
 
     header = ["Tie", "Type", "Cable, m", "Capital cost", "Life-cycle cost", "Saves in faults", "Gain"]
     rows = [[cable_name(tie), tie.kind.name, *figures([tie])] for tie in ties]
+    question = f"Is a {'ring' if study.settings.topology == 'ring' else 'tie'} worth its cable? "
     return section(
         "Ties",
-        tag("p", tag("b", "Is a tie worth its cable? "), _answer(result, ties)),
+        tag("p", tag("b", question), _answer(result, ties)),
         table(header, rows, text=(0, 1), total=["All", "", *figures(ties)]),
         note(
             f"In {unit}, as present values. A tie's saving is what faults would cost more without it, "

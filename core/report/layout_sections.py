@@ -21,7 +21,7 @@ def key_figures(result: Result) -> Markup:
         ("Life-cycle cost", f"{result.cost.total / divisor:,.2f}", unit),
         ("Capital cost", f"{result.cost.capex / divisor:,.2f}", unit),
         ("Cable routes", f"{result.length_m / 1000:,.2f}", f"km in {counted(result.feeders, 'feeder')}"),
-        *([("Cable", f"{result.cable_m / 1000:,.2f}", "km with slack, ends")] * _more_cable(result)),
+        *([("Cable needed", f"{result.cable_m / 1000:,.2f}", "km")] * _more_cable(result)),
         ("Yield after wakes", f"{result.aep_gwh:,.1f}", "GWh a year"),
         (
             "Electrical losses",
@@ -69,7 +69,7 @@ def cost_section(result: Result) -> Markup:
 def materials_section(result: Result) -> Markup:
     rows = [
         (
-            _type(result, item.kind.name) if item.kind else item.name,
+            join(_type(result, item.kind.name), " cable") if item.kind else item.name,
             item.detail,
             f"{item.quantity:,.0f}",
             item.unit,
@@ -80,11 +80,13 @@ def materials_section(result: Result) -> Markup:
     ]
     header = ["Item", "", "Quantity", "Unit", "Unit price", f"Cost, {result.study.settings.currency}"]
     total = ["Capital cost", "", "", "", "", f"{result.cost.capex:,.0f}"]
-    lengths = f"The routes measure {result.length_m:,.0f} m."
-    if more_m := round(result.cable_m - result.length_m):
-        lengths += f" Slack and the ends add {more_m:,} m, which makes {result.cable_m:,.0f} m of cable."
+    lengths = f"The routes measure {result.length_m:,.0f} m"
+    if _more_cable(result):
+        lengths += f", and with slack and the ends need {result.cable_m:,.0f} m of cable."
     else:
-        lengths += " No cable is counted for slack or at the ends."
+        lengths += ". No cable is counted for slack or at the ends."
+    if any(cable.kind.laid > 1 for cable in result.cables):
+        lengths += " A single-core type is bought three times over."
     return section("Bill of materials", table(header, rows, text=(0, 1, 3), total=total), note(lengths))
 
 
@@ -212,7 +214,8 @@ def feeders_sections(result: Result) -> Markup | None:
             note(
                 f"Current, load and drop are at {result.study.settings.size_for} power, and the drop counts "
                 f"from the substation. Losses are yearly. Cost is the life-cycle cost in {unit}; a feeder's "
-                "first cable bears its switchgear."
+                "first cable bears its switchgear.",
+                " The export is not included." if result.cost.export else None,
             ),
             whole=len(groups) < 30,
         ),

@@ -48,8 +48,8 @@ def corners(path):
 
 def test_the_bill_of_materials_adds_up(result):
     bill = rows(parse(result_html(result)), "Bill of materials")
-    assert bill["medium"][1:] == ["6,000", "m", "1,600.00", "9,600,000"]
-    assert [bill[item][-1] for item in ("small", "Switchgear", "Laying", "Capital cost")] == [
+    assert bill["medium cable"][1:] == ["6,000", "m", "1,600.00", "9,600,000"]
+    assert [bill[item][-1] for item in ("small cable", "Switchgear", "Laying", "Capital cost")] == [
         "4,800,000",
         "200,000",
         "1,080,000",
