@@ -16,6 +16,7 @@ from .model.comparison import DESIGNS, PAPER, VARIANTS, Comparison, Row, variant
 from .model.result import Result, Step
 from .model.study import Study
 from .settings import METHODS
+from .settings.together import warnings_of
 
 DEFAULT_RUNS = 5
 MAX_RUNS = 1000
@@ -113,7 +114,8 @@ def compare_study(
         if not first.rule:
             raise InputError(first.failure)
         raise NoLayoutError(f"No run found a layout. The first said: {first.failure}", first.rule)
-    warnings = [*study.warnings, *_study_warnings(study, chosen), *_run_warnings(rows)]
+    shared = [line for line in study.warnings if all(line in s.study.warnings for s in rows.values())]
+    warnings = [*shared, *_study_warnings(study, chosen), *_run_warnings(rows)]
     if done < len(jobs):
         counts = ", ".join(f"{name} {len(series.runs)}" for name, series in rows.items())
         warnings.append(f"Cancelled after {done} of {len(jobs)} runs. Finished runs: {counts}.")
@@ -136,7 +138,12 @@ def _varied(study: Study, variant: str) -> Study:
         count = len(study.site.substations_xy)
         study = replace(study, site=replace(study.site, substations_xy=np.empty((0, 2))))
         changes = changes | {"substations": None, "substation_ids": None, "place_substations": count}
-    return study.varied(**changes)
+    varied = study.varied(**changes)
+    # A key that does nothing in the study, such as `redundancy`, may well act in the variant.
+    stale = set(warnings_of(study.settings)) - set(warnings_of(varied.settings))
+    if stale & set(study.warnings):
+        varied = replace(varied, warnings=tuple(line for line in study.warnings if line not in stale))
+    return varied
 
 
 def _recipe(study: Study) -> tuple[object, ...]:

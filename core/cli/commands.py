@@ -9,7 +9,7 @@ from typing import Any
 from ..control import Control, usable_cores
 from ..errors import InputError
 from ..gis.job import Job, stoppable
-from ..gis.writing import check_format_holds, check_layers_output, layer_paths, write_layers
+from ..gis.writing import check_format_holds, check_layers_output, layer_paths, rescuing_layers, write_layers
 from ..output.files import check_output, staged
 from ..output.layers import result_layers
 from ..output.lists import LISTS, list_csv
@@ -17,6 +17,7 @@ from ..output.summary import comparison_csv, comparison_json, comparison_text, r
 from ..report.page import comparison_html, result_html
 from ..settings import SETTINGS
 from ..settings.study_file import parse_override, study_file_text
+from ..settings.together import warnings_of
 from .pool import process_pool
 from .terminal import Terminal
 
@@ -38,7 +39,10 @@ def run(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
     if arguments.output and arguments.command != "compare":
         check_format_holds(arguments.output, job.site.plane.crs)
     if arguments.command != "evaluate":
-        terminal.remarks(study.reading_notes, study.warnings, study.assumptions)
+        # What is true of the study's keys need not be of a design's. The comparison says where it is.
+        later = set(warnings_of(study.settings)) if getattr(arguments, "designs", False) else set()
+        warnings = [line for line in study.warnings if line not in later]
+        terminal.remarks(study.reading_notes, warnings, study.assumptions)
     with nullcontext(control) if arguments.command == "evaluate" else stoppable(control) as control:
         command = _compare if arguments.command == "compare" else _lay_out
         return command(arguments, job, control, terminal, texts)
@@ -49,14 +53,15 @@ def _lay_out(
 ) -> bool:
     result = job.evaluate(control) if arguments.command == "evaluate" else job.optimize(control)
     terminal.remarks(result.study.reading_notes, result.warnings, result.study.assumptions)
-    if arguments.report:
-        texts[arguments.report] = result_html(result)
     files, plane = [], job.site.plane
-    texts |= {path: list_csv(name, result, plane) for name in LISTS if (path := getattr(arguments, name))}
-    with ExitStack() as drafts:
+    layers = result_layers(result, plane)
+    with rescuing_layers(layers, plane.crs, result.study), ExitStack() as drafts:
+        if arguments.report:
+            texts[arguments.report] = result_html(result)
+        texts |= {path: list_csv(name, result, plane) for name in LISTS if (path := getattr(arguments, name))}
         _draft(texts, drafts)
         if arguments.output:
-            files = write_layers(arguments.output, result_layers(result, plane), plane.crs, result.study)
+            files = write_layers(arguments.output, layers, plane.crs, result.study)
     lines = [result_text(result), *(f"Wrote {path}" for path in [*files, *texts])]
     if arguments.command == "optimize" and not arguments.output:
         lines.append("No layers were written. Add -o OUT.gpkg to keep them.")

@@ -60,12 +60,16 @@ def findings(rows: Sequence[Row]) -> Iterator[str]:
             f"Against {first.name}, {row.name} costs {built} to build and {run} afterwards: "
             f"{in_all} in all ({percent(abs(total), base.cost.total, 2)})."
         )
-        if result.study.settings.allow_ties and not result.ties:
-            sentence += " No tie was found that pays."
+        if result.study.may_tie and not base.study.may_tie and not result.ties:
+            sentence += (
+                " It has no tie, as none was found that pays, so any difference is the search's chance."
+            )
         spread = max(max(r.objectives) - min(r.objectives) for r in (row, first))
         if abs(result.objective - base.objective) < spread:
             sentence += " Their runs differ among themselves by more."
         yield sentence
+    if len(found) > 1 and any(len(row.objectives) == 1 for row, _ in found):
+        yield "A single run does not show how much of a difference is chance."
 
 
 def _more_or_less(base: Result, gap: float) -> str:

@@ -9,7 +9,20 @@ import numpy as np
 
 from ..model.arrays import Floats
 from ..model.cost import TERMS, Cost, listed_terms
-from .drawing import INK, MUTED, RULE, WIDTH, area_key, legend, line_key, picture, stroke, text, text_width, ticks
+from .drawing import (
+    INK,
+    MUTED,
+    RULE,
+    WIDTH,
+    area_key,
+    legend,
+    line_key,
+    picture,
+    stroke,
+    text,
+    text_width,
+    ticks,
+)
 from .markup import Markup, tag
 
 SERIES_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#782882", "#7a6a53")

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 from importlib.metadata import version
 
 import geopandas as gpd
@@ -10,6 +11,7 @@ import pandas as pd
 import pytest
 from layer_files import layer, strings, write_study
 from windcable.cli import main
+from windcable.gis.job import Job
 
 QUICK = ["--set", "search.population=10", "--set", "search.iterations=5", "--set", "search.method=issa"]
 
@@ -125,6 +127,26 @@ def test_the_lists_are_written_and_never_over_an_input(capsys, tmp_path):
     (tmp_path / "points.csv").write_text("lon,lat\n9,55\n9.01,55\n")
     status, found, _ = run(capsys, "optimize", "points.csv", "--route-list", "points.csv")
     assert status == 2 and "would overwrite the input" in found["error"]
+
+
+def test_a_list_that_cannot_be_written_costs_no_layout_and_leaves_no_file(capsys, tmp_path, monkeypatch):
+    (tmp_path / "gone").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    evaluate = Job.evaluate
+    monkeypatch.setattr(Job, "evaluate", lambda *given: (os.rmdir("gone"), evaluate(*given))[1])
+    strings().to_file("drawn.geojson")
+    lists = ["--schedule", "s.csv", "--materials", "gone/m.csv"]
+    status, found, _ = run(capsys, "evaluate", "study.toml", "drawn.geojson", *lists)
+    (rescued,) = tmp_path.glob("windcable-layout-*/layout.gpkg")
+    assert status == 2 and str(rescued) in found["error"] and not (tmp_path / "s.csv").exists()
+    assert len(gpd.read_file(rescued, layer="cables")) == 6
+
+
+def test_a_key_for_ties_is_not_called_idle_where_a_design_uses_it(capsys):
+    command = ["compare", "study.toml", "--set", "electrical.redundancy=0.5", "--runs", "1", *QUICK]
+    _, found, errors = run(capsys, *command, "--processes", "1", "--designs", "branched,tied")
+    (idle,) = (line for line in found["warnings"] if "does nothing" in line)
+    assert idle.startswith("branched (1 of 1 runs): ") and errors.count("does nothing") == 1
 
 
 def test_compare_sets_designs_side_by_side(capsys, tmp_path):

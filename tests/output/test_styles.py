@@ -50,3 +50,12 @@ def test_a_style_file_replaces_only_an_earlier_one_of_ours(tmp_path):
     assert style_file(path, {"first": "<new/>"}).startswith(b"<new/>")
     path.write_text("<qgis/>")
     assert style_file(path, {"first": "<new/>"}) is None
+
+
+def test_every_line_symbol_is_dashed_for_a_tie():
+    for qml in layer_styles("cables", catalogue(small=300, large=900), "EUR").values():
+        for symbol in fromstring(qml).iter("symbol"):
+            override = symbol.find("layer/data_defined_properties//Option[@name='outlineStyle']")
+            assert (
+                override.find("Option[@name='expression']").get("value").startswith('if("open" = 1, \'dash')
+            )

@@ -97,6 +97,9 @@ def test_designs_stand_side_by_side_term_by_term(comparison, built):
     assert "ring has no layout: Cables cross." in text and "runs differ" not in text
     noisy = replace(designs, rows=(replace(rows[0], objectives=(1.0, 1e9)), rows[1]))
     assert "runs differ" in comparison_text(noisy)
+    untied = replace(rows[0], best_result=assess(tree.study.varied(allow_ties=False), tree.layout))
+    no_tie = comparison_text(replace(designs, rows=(untied, replace(rows[1], best_result=tree))))
+    assert "It has no tie" in no_tie and "It has no tie" not in text and "A single run" in text
     branched, tied, ring = csv.DictReader(io.StringIO(comparison_csv(designs)))
     assert float(tied["capex"]) - float(branched["capex"]) == pytest.approx(tie)
     assert (tied["ties"], tied["failure"], ring["capex"], ring["failure"]) == ("1", "", "", "Cables cross.")
