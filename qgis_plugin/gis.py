@@ -120,10 +120,13 @@ class QgisGis:
                 *systems, self._transform_context
             )
         transform = self._transforms[source_crs, target_crs]
+        if not transform.isValid():
+            names = [self.describe_crs(crs).name for crs in (source_crs, target_crs)]
+            raise InputError(f"QGIS finds no way from the CRS {names[0]} to {names[1]}. Check the layers' CRS.")
         header = b"\x01" + np.array([2, len(xy)], "<u4").tobytes()
         line = QgsGeometry()
         line.fromWkb(header + np.asarray(xy, "<f8").tobytes())
-        failed = not transform.isValid()
+        failed = False
         try:
             line.transform(transform)
         except QgsCsException:
@@ -134,9 +137,10 @@ class QgisGis:
 
     def system(self, crs: str) -> Any:
         if crs not in self._systems:
-            system = QgsCoordinateReferenceSystem()
-            if not (system.createFromProj(crs) if crs.startswith("+") else system.createFromUserInput(crs)):
-                raise InputError(f"QGIS does not know the CRS {crs!r}. Give a code such as EPSG:25832.")
+            system = _uncached_system(crs)
+            if not system.toWkt():  # it came from the cache, where its thread had emptied it
+                QgsCoordinateTransform.invalidateCache()
+                system = _uncached_system(crs)
             self._systems[crs] = system
         return self._systems[crs]
 
@@ -148,6 +152,18 @@ class QgisGis:
         if not layer.isValid():
             raise InputError(f"QGIS cannot read {uri} as a vector layer. Check that the file is whole.")
         return layer
+
+
+def _uncached_system(crs: str) -> Any:
+    """When a thread ends, QGIS empties each cached CRS that it made, even one that another thread holds.
+
+    Such a CRS still passes for valid, but projects nothing. Out of the cache, it is left alone.
+    """
+    system = QgsCoordinateReferenceSystem()
+    if not (system.createFromProj(crs) if crs.startswith("+") else system.createFromUserInput(crs)):
+        raise InputError(f"QGIS does not know the CRS {crs!r}. Give a code such as EPSG:25832.")
+    QgsCoordinateReferenceSystem.invalidateCache()
+    return system
 
 
 def crs_text(system: Any) -> str | None:

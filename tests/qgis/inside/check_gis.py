@@ -1,5 +1,10 @@
 """The door's reading and projecting."""
 
+import os
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from osgeo import gdal
@@ -132,3 +137,29 @@ def test_files(gis, tmp_path):
     assert (read.crs, read.fields) == (None, {"name": ["风机"]})
     gdal.VectorTranslate(str(tmp_path / "bare.gpkg"), str(shapefile))
     assert gis.open_layer(LayerFile(str(tmp_path / "bare.gpkg"))).crs is None
+
+
+def test_a_plane_outlives_the_thread_that_first_made_it():
+    """Runs take turns on the threads of a pool, and an idle one ends after half a minute."""
+    plane = "+proj=tmerc +lat_0=0 +lon_0=9 +k=1 +x_0=123 +y_0=0 +datum=WGS84 +units=m +no_defs"
+    first, second, third = (ThreadPoolExecutor(1) for _ in range(3))
+    context = new_context().transformContext()
+    searching = QgisGis(context)
+
+    def origin(gis, source="EPSG:4326", xy=(9, 0)):
+        return gis.transform(np.array([xy], float), source, plane)[0].tolist()
+
+    assert first.submit(origin, QgisGis(context)).result() == pytest.approx([123, 0], abs=1e-6)
+    assert second.submit(origin, searching).result() == pytest.approx([123, 0], abs=1e-6)
+    ended = f"/proc/self/task/{first.submit(threading.get_native_id).result()}"
+    first.shutdown()
+    while os.path.exists(ended):
+        time.sleep(0.01)
+    assert third.submit(origin, QgisGis(context)).result() == pytest.approx([123, 0], abs=1e-6)
+    after_search = second.submit(origin, searching, "EPSG:32632", (500_000, 0))
+    assert after_search.result() == pytest.approx([123, 0], abs=1e-6)
+
+
+def test_a_crs_that_qgis_cannot_reach_is_refused(gis):
+    with pytest.raises(InputError, match="no way from"):
+        gis.transform(np.zeros((1, 2)), "+proj=longlat +a=3396190 +b=3376200", "EPSG:32632")
