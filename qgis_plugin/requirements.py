@@ -11,6 +11,8 @@ from types import ModuleType
 
 OLDEST_PYTHON = (3, 11)
 OLDEST = {"numpy": (1, 24), "scipy": (1, 10), "shapely": (2, 0), "networkx": (2, 8)}
+# Later wheels mix their GEOS with that of QGIS if another plugin imports them first, and need a newer numpy.
+_SAFE_SHAPELY = '"shapely==2.0.*"'
 _INSTALLERS = {
     "debian": ("sudo apt install", "python3-"),
     "ubuntu": ("sudo apt install", "python3-"),
@@ -25,7 +27,8 @@ def python_problem() -> str:
         return ""
     return (
         f"Windcable needs Python {_dotted(OLDEST_PYTHON)} or newer, and this QGIS runs Python "
-        f"{platform.python_version()}. Install a newer QGIS, or use windcable's command line."
+        f"{platform.python_version()}. The installers have it from April 2024 on Windows, and from "
+        "QGIS 3.44.5 on macOS. Install such a QGIS, or use windcable's command line."
     )
 
 
@@ -61,7 +64,8 @@ def remedy(lacking: dict[str, tuple[int, ...]], system: list[str], profile: str)
     if packaged:
         lines.append(f"  {command} " + " ".join(prefix + name for name in packaged))
     if from_pip := [name for name in lacking if name not in packaged]:
-        lines.append(_into_profile(_wanted(from_pip), profile))
+        wanted = [_SAFE_SHAPELY if name == "shapely" else _wanted([name]) for name in from_pip]
+        lines.append(_into_profile(" ".join(wanted), profile))
     return ["In a terminal, run:", *lines]
 
 
@@ -83,7 +87,7 @@ def _mixed_geos(profile: str) -> str:
     try:
         shapely.to_wkb(shapely.Point(0, 0))
     except shapely.errors.GEOSException:
-        older = _into_profile('"shapely==2.0.*"', profile)
+        older = _into_profile(_SAFE_SHAPELY, profile)
         return (
             f"Shapely {shapely.__version__} is built for a newer GEOS than QGIS has, and could crash it.\n"
             f"In a terminal, run:\n{older}\nThen start QGIS again."

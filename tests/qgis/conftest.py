@@ -102,8 +102,8 @@ def install(plugin_zip, tmp_path_factory):
 def qgis(install, pytestconfig):
     """A profile that can run the plugin, and where an import of a second PROJ or GDAL fails the test.
 
-    Where QGIS lacks shapely 2, the profile gets the newest wheel, as the plugin advises. `oldest` gets the
-    oldest that is supported.
+    Where QGIS lacks shapely 2, the profile gets the newest wheel, whose GEOS differs most from QGIS's.
+    `oldest` gets the one that the plugin advises.
     """
     trap = "import os\nopen(os.path.expanduser('~/imported'), 'w').write(__name__)\nraise ImportError"
     qgis = install(dict.fromkeys(FORBIDDEN, trap))
