@@ -16,6 +16,7 @@ from ..model.study import Study
 from ..output.files import PathText, check_output, is_geopackage, path_beside
 from ..output.geopackage import check_closed, drafted, finish_table, taken_tables
 from ..output.layers import FIELDS, OutputLayer
+from ..output.own_settings import given_values, record_beside, settings_record
 from ..output.replacing import ALWAYS_WRITTEN, is_ours, layers_to_write
 from ..output.rescue import rescuing
 from ..output.styles import layer_styles, style_file
@@ -82,6 +83,7 @@ def rescuing_layers(layers: dict[str, OutputLayer], crs: str, study: Study) -> A
 def _write_layers(path: Path, layers: dict[str, OutputLayer], crs: str, study: Study) -> list[Path]:
     paths = layer_paths(path)
     names = layers_to_write(path, [name for name in layers if layers[name].rows], _taken(path))
+    record = settings_record(given_values(study.settings), path.parent)
     try:
         with drafted(path) as draft, warnings.catch_warnings(action="ignore"):
             for name in names:
@@ -89,9 +91,11 @@ def _write_layers(path: Path, layers: dict[str, OutputLayer], crs: str, study: S
                 _write(file, name, layers[name], crs, path)
                 styles = layer_styles(name, study.catalogue, study.settings.currency)
                 if is_geopackage(path):
-                    finish_table(file, name, styles)
+                    finish_table(file, name, styles, record if name == "cables" else "")
                 elif file.suffix == ".shp" and (qml := style_file(paths[name].with_suffix(".qml"), styles)):
                     file.with_suffix(".qml").write_bytes(qml)
+            if not is_geopackage(path):
+                record_beside(draft.with_name(paths["cables"].name)).write_bytes(record.encode())
     except (DataSourceError, DataLayerError) as error:
         raise InputError(
             f"Cannot write {path}: {error}. Check the free space, or choose another file."

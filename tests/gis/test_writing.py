@@ -7,7 +7,8 @@ import pandas as pd
 import pyogrio
 import pytest
 import windcable
-from layer_files import UTM, strings, substation, turbines
+from layer_files import UTM, strings, substation, turbines, write_study
+from windcable.cli import commands, main
 from windcable.gis import writing
 
 
@@ -148,3 +149,15 @@ def test_inputs_that_no_path_names_are_not_replaced(tmp_path, valid):
 def test_the_paths_of_a_shapefile_in_capitals_are_those_written(tmp_path, valid):
     valid.save(tmp_path / "OUT.SHP")
     assert writing.layer_paths(tmp_path / "OUT.SHP")["turbines"] in set(tmp_path.iterdir())
+
+
+def test_the_command_line_saves_the_layout_when_only_the_report_fails(tmp_path, monkeypatch, capsys):
+    def fail(result):
+        raise OSError("No space left on device")
+
+    strings().to_file(tmp_path / "drawn.shp")
+    monkeypatch.setattr(commands, "result_html", fail)
+    inputs = [write_study(tmp_path), tmp_path / "drawn.shp"]
+    assert main(["evaluate", *map(str, inputs), f"--report={tmp_path}/report.html"]) == 2
+    rescued = capsys.readouterr().err.rpartition("is saved in ")[2].strip().removesuffix(".")
+    assert len(gpd.read_file(rescued, layer="cables")) == 6

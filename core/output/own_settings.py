@@ -1,0 +1,99 @@
+"""The settings that made a result travel with its cables, so that it can be priced or improved under them.
+
+The record is JSON: in a GeoPackage the table's description, and for other formats a file beside the cables'.
+"""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..equipment.presets import preset_name
+from ..errors import InputError
+from ..settings import SETTINGS, Settings
+from ..settings.paths import absolute_path, relative_path
+from .files import is_geopackage, split_source
+from .geopackage import description_of
+
+_MARK = "windcable_settings"
+_OF_THE_GIVEN_LAYOUT = ("start_layout", "cable_type_field")
+
+
+@dataclass(frozen=True)
+class Input:
+    """A layer or table that a run read. `file` repeats it, if any does.
+
+    `layer` is its id in a QGIS project, and `features` are the ids of a selection.
+    """
+
+    name: str
+    file: str | None = None
+    layer: str | None = None
+    features: tuple[int, ...] | None = None
+
+
+def given_values(settings: Settings) -> dict[str, Any]:
+    """A limit that was lifted is "none", or the basis would set it again."""
+    values = {key: getattr(settings, key) for key in SETTINGS if key in settings.explicit}
+    return {
+        key: "none" if value is None and SETTINGS[key].is_limit else value for key, value in values.items()
+    }
+
+
+def record_beside(cables: Path) -> Path:
+    return cables.with_name(f"{cables.name}.windcable.json")
+
+
+def settings_record(values: Mapping[str, Any], folder: Path | None) -> str:
+    """`values` are checked. Each file is noted twice, to be found whether or not it moves with the result."""
+
+    def noted(key: str, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [noted(key, item) for item in value]
+        if not SETTINGS[key].is_source or isinstance(value, float) or preset_name(key, value):
+            return value
+        if isinstance(value, str | os.PathLike):
+            value = Input(split_source(value)[0].name, absolute_path(os.fspath(value), Path.cwd()))
+        elif not isinstance(value, Input):
+            value = Input("data that was not in a file")
+        paths = (
+            [value.file, relative_path(value.file, folder) if folder else value.file] if value.file else []
+        )
+        return {"name": value.name, "paths": paths[::-1], "layer": value.layer, "features": value.features}
+
+    kept = {k: noted(k, v) for k, v in values.items() if v is not None and k not in _OF_THE_GIVEN_LAYOUT}
+    return json.dumps({_MARK: kept}, ensure_ascii=False)
+
+
+def stored_record(cables: str) -> str:
+    """That of a file's cables, or nothing."""
+    path, table = split_source(cables)
+    if is_geopackage(path):
+        text = description_of(path, table or "cables")
+    else:
+        text = record_beside(path).read_text("utf-8", "replace") if record_beside(path).is_file() else ""
+    return text if _MARK in text else ""
+
+
+def recorded_values(record: str, folder: Path) -> dict[str, Any]:
+    """An `Input` has a `file` only if that still exists."""
+
+    def found(value: Any) -> Any:
+        if isinstance(value, list):
+            return [found(item) for item in value]
+        if not isinstance(value, dict):
+            return value
+        paths = [absolute_path(path, folder) for path in value["paths"]]
+        file = next((path for path in paths if os.path.exists(split_source(path)[0])), None)
+        features = None if value["features"] is None else tuple(map(int, value["features"]))
+        return Input(str(value["name"]), file, value["layer"] and str(value["layer"]), features)
+
+    try:
+        values = {key: found(value) for key, value in json.loads(record.lstrip("\ufeff"))[_MARK].items()}
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
+        raise InputError("its settings are damaged") from None
+    if unknown := sorted(values.keys() - SETTINGS.keys()):
+        raise InputError(f"it has settings that this version does not know: {', '.join(unknown)}")
+    return values
