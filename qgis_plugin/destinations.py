@@ -1,66 +1,78 @@
 """Where a run's outputs go: checked before the search, and written together after it."""
 
 import os
-import re
 from collections.abc import Collection, Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from qgis.core import (
-    QgsDataSourceUri,
-    QgsProcessing,
-    QgsProcessingContext,
-    QgsProcessingOutputLayerDefinition,
-    QgsProcessingUtils,
-)
+from qgis.core import QgsProcessingContext, QgsProcessingUtils
 
 from core.errors import InputError
-from core.output.files import PathText, check_output, is_geopackage, split_source
+from core.output.files import PathText, check_output
 from core.output.geopackage import drafted, stored_fields, taken_tables
 from core.output.layers import FIELDS
+from core.output.own_settings import settings_record
 from core.output.replacing import layers_to_write
 from core.output.styles import style_file
 
-from .sheets import Sheet, Styler
-from .writing import driver_for, write_sheet
-
-
-@dataclass(frozen=True)
-class Target:
-    """A file for one sheet or text. `table` is its name in a GeoPackage, and `named` if by the user."""
-
-    content: str
-    path: Path
-    table: str = ""
-    named: bool = False
-
-    @property
-    def uri(self) -> str:
-        return f"{self.path}|layername={self.table}" if self.table else str(self.path)
+from .arrival import Arrival, RunGroup
+from .layout_settings import SETTINGS_PROPERTY
+from .sheets import Sheet
+from .sources import SUBSTATIONS_PROPERTY, held_layer
+from .targets import Target, database_table, file_target, is_temporary_layer, will_load
+from .writing import write_sheet
 
 
 class Destinations:
-    """`contents` names, for each output parameter of the algorithm, the sheet or text that goes there."""
+    """The algorithm's `contents` names, for each output parameter, the sheet or text that goes there.
+
+    `layers` are those of them that this run can fill.
+    """
 
     def __init__(
-        self, algorithm: Any, entered: dict[str, Any], context: Any, contents: dict[str, str]
+        self, algorithm: Any, entered: dict[str, Any], context: Any, layers: Collection[str]
     ) -> None:
         self._algorithm, self._entered, self._context = algorithm, entered, context
         self._files: dict[str, Target] = {}
         self._sinks: dict[str, str] = {}  # memory layers and databases, which QGIS fills
         self._extras: list[Target] = []
-        for name, content in contents.items():
+        for name, content in algorithm.contents.items():
             if name not in entered:
                 continue
+            cables, temporary = self.cables, is_temporary_layer(entered[name], context)
             if algorithm.parameterDefinition(name).type() != "sink":
                 path = algorithm.parameterAsFileOutput(entered, name, context)
                 self._files[name] = Target(content, Path(path).absolute())
-            elif target := _file_target(content, entered[name], context):
+            elif temporary and content in FIELDS and content not in layers:
+                if (
+                    cables
+                    and (earlier := cables.beside(content))
+                    and earlier.follows
+                    and earlier.holds_ours()
+                ):
+                    self._extras.append(earlier)  # to empty it
+            elif temporary and cables and (beside := cables.beside(content)):
+                self._files[name] = beside  # or the project would open again with half a result
+            elif target := file_target(content, entered[name], context):
                 self._files[name] = target
             else:
                 self._sinks[name] = content
+        if (cables := self.cables) and cables.table and not cables.named:  # as on the command line
+            listed = {target.table.lower() for target in self._files.values() if target.path == cables.path}
+            for layer in layers_to_write(
+                cables.path, set(layers) & set(FIELDS) - listed, taken_tables(cables.path)
+            ):
+                if layer not in listed:
+                    self._extras.append(Target(layer, cables.path, layer))
+
+    @property
+    def cables(self) -> Target | None:
+        return next((target for target in self._files.values() if target.content == "cables"), None)
+
+    @property
+    def layer_files(self) -> dict[str, str]:
+        return {target.content: target.uri for target in self._targets() if target.content in FIELDS}
 
     def path_of(self, parameter: str) -> Path | None:
         return self._files[parameter].path if parameter in self._files else None
@@ -68,23 +80,10 @@ class Destinations:
     def add(self, targets: Iterable[Target]) -> None:
         self._extras.extend(targets)
 
-    def add_beside_cables(self, layers: Collection[str]) -> None:
-        """The cables' GeoPackage gets these layers too, as on the command line."""
-        cables = self._files.get("OUTPUT")
-        if cables is None or cables.named or not cables.table:
-            return
-        listed = {target.table.lower() for target in self._files.values() if target.path == cables.path}
-        for layer in layers_to_write(cables.path, set(layers) - listed, taken_tables(cables.path)):
-            if layer not in listed:
-                self._extras.append(replace(cables, content=layer, table=layer))
-
     def check(self, inputs: list[PathText]) -> None:
         for name in self._sinks:
-            if table := _database_table(self._entered[name], self._context):
-                at_risk = [
-                    source for source in inputs if _at_risk(source, table, {table.table.lower(): set()})
-                ]
-                check_output(table.path, at_risk)
+            if table := database_table(self._entered[name], self._context):
+                check_output(table.path, [s for s in inputs if table.endangers(s, {table.table.lower(): ()})])
         taken: set[tuple[str, str]] = set()
         for target in self._targets():
             place = os.path.normcase(target.path.resolve()), target.table.lower()
@@ -92,7 +91,12 @@ class Destinations:
                 raise InputError(f"Two outputs would go to {target.uri}. Give each a name of its own.")
             taken.add(place)
             stored = stored_fields(target.path) if target.table else {}
-            check_output(target.path, [source for source in inputs if _at_risk(source, target, stored)])
+            check_output(target.path, [source for source in inputs if target.endangers(source, stored)])
+            if target.follows and target.holds_ours() is False:
+                raise InputError(
+                    f"The {target.content} would go beside the cables, to {target.uri}, which windcable did "
+                    "not write. Give the cables another name, or name each output."
+                )
             if target.table in FIELDS and not target.named:
                 layers_to_write(target.path, [target.table], taken_tables(target.path))
 
@@ -105,7 +109,7 @@ class Destinations:
                     f"{target.path.name} cannot state the turbines' CRS. Write a GeoPackage instead."
                 )
 
-    def write(self, contents: dict[str, Sheet | str]) -> dict[str, str]:
+    def write(self, contents: dict[str, Sheet | str], group: RunGroup) -> dict[str, str]:
         """Returns each output parameter's value."""
         values = {name: target.uri for name, target in self._files.items()}
         with ExitStack() as stack:
@@ -117,17 +121,16 @@ class Destinations:
                 if isinstance(content, str):
                     drafts[path].write_bytes(content.encode())
                 else:
-                    write_sheet(content, drafts[path], target.table)
+                    write_sheet(content, drafts[path], target.table, path.parent)
                     styled = content.styles and path.suffix.lower() == ".shp"
                     if styled and (qml := style_file(path.with_suffix(".qml"), content.styles)):
                         drafts[path].with_suffix(".qml").write_bytes(qml)
             for name, key in self._sinks.items():
                 if isinstance(sheet := contents[key], Sheet):
                     values[name] = self._fill_sink(name, sheet)
-        for name, target in self._files.items():
-            if isinstance(sheet := contents[target.content], Sheet):
-                self._load_afterwards(name, target)
-                self._style_afterwards(target.uri, sheet)
+        for name, identity in values.items():
+            if isinstance(sheet := contents[self._algorithm.contents[name]], Sheet):
+                self._welcome(name, identity, sheet, values.get("OUTPUT_SUBSTATIONS", ""), group)
         return values
 
     def _targets(self) -> list[Target]:
@@ -139,64 +142,28 @@ class Destinations:
         )
         if sink is None or not sink.addFeatures(sheet.features):
             raise InputError(f"QGIS cannot write the output {name}. Choose a file or a temporary layer.")
-        if not getattr(self._entered[name], "useRemapping", bool)():  # a layer appended to keeps its look
-            self._style_afterwards(identity, sheet)
         return str(identity)
 
-    def _load_afterwards(self, name: str, target: Target) -> None:
-        value = self._entered[name]
-        if isinstance(value, QgsProcessingOutputLayerDefinition) and value.destinationProject:
+    def _welcome(self, name: str, identity: str, sheet: Sheet, substations: str, group: RunGroup) -> None:
+        value, context = self._entered[name], self._context
+        if getattr(value, "useRemapping", bool)():  # a layer that is appended to stays as it is
+            return
+        properties = {}
+        if name in self._sinks and sheet.settings is not None:
+            record = settings_record(sheet.settings, None)
+            properties = {SETTINGS_PROPERTY: record, SUBSTATIONS_PROPERTY: substations}
+            if (layer := held_layer(identity, context)) is not None:  # for a script or a model's next step
+                for key, text in properties.items():
+                    layer.setCustomProperty(key, text)
+        if not will_load(value):
+            return
+        if name in self._files:
             title = value.destinationName or self._algorithm.parameterDefinition(name).description()
-            details = QgsProcessingContext.LayerDetails(
-                title, value.destinationProject, name, QgsProcessingUtils.LayerHint.Vector
-            )
-            self._context.addLayerToLoadOnCompletion(target.uri, details)
-
-    def _style_afterwards(self, identity: str, sheet: Sheet) -> None:
-        if sheet.styles and self._context.willLoadLayerOnCompletion(identity):
-            self._context.layerToLoadOnCompletionDetails(identity).setPostProcessor(Styler(sheet.styles))
-
-
-def _sink_text(value: Any, context: Any) -> str:
-    """Empty for a layer that is appended to."""
-    if isinstance(value, QgsProcessingOutputLayerDefinition):
-        return "" if value.useRemapping() else str(value.sink.valueAsString(context.expressionContext())[0])
-    return str(value)
-
-
-def _database_table(value: Any, context: Any) -> Target | None:
-    """The table that QGIS would replace in a database file, such as SpatiaLite."""
-    uri = QgsDataSourceUri(_sink_text(value, context).partition(":")[2].removeprefix("//"))
-    if not os.path.isfile(uri.database()):
-        return None
-    return Target("", Path(uri.database()).absolute(), uri.table(), named=bool(uri.table()))
-
-
-def _file_target(content: str, value: Any, context: Any) -> Target | None:
-    if not (value := _sink_text(value, context)):
-        return None
-    if value.startswith("ogr:"):
-        uri = QgsDataSourceUri(value.removeprefix("ogr:"))
-        path, table = Path(uri.database()), uri.table() or None
-        if not uri.database() or not is_geopackage(path):
-            return None
-    elif value == QgsProcessing.TEMPORARY_OUTPUT or re.match(r"[a-z]{2,}:", value):
-        return None
-    else:
-        path, table = split_source(value)
-    if not path.suffix and not path.is_dir():
-        path = path.with_suffix(".gpkg")
-    if path.suffix.lower() == ".shp":
-        path = path.with_suffix(".shp")  # GDAL writes no other case
-    if not is_geopackage(path):
-        driver_for(path)
-        return Target(content, path.absolute())
-    return Target(content, path.absolute(), table or content, named=table is not None)
-
-
-def _at_risk(source: PathText, target: Target, stored: dict[str, set[str]]) -> bool:
-    """A layer that the user has named may join the inputs in their GeoPackage, but never replace one."""
-    if not target.named:
-        return True
-    layer = split_source(source)[1]
-    return target.table.lower() in (stored if layer is None else [layer.lower()])
+            hint = QgsProcessingUtils.LayerHint.Vector
+            details = QgsProcessingContext.LayerDetails(title, value.destinationProject, name, hint)
+            context.addLayerToLoadOnCompletion(identity, details)
+        if context.willLoadLayerOnCompletion(identity):
+            unnamed = value.destinationName in ("", self._algorithm.parameterDefinition(name).description())
+            content = self._algorithm.contents[name]
+            arrival = Arrival(content, sheet.styles, properties, group if unnamed else None)
+            context.layerToLoadOnCompletionDetails(identity).setPostProcessor(arrival)

@@ -122,7 +122,9 @@ class QgisGis:
         transform = self._transforms[source_crs, target_crs]
         if not transform.isValid():
             names = [self.describe_crs(crs).name for crs in (source_crs, target_crs)]
-            raise InputError(f"QGIS finds no way from the CRS {names[0]} to {names[1]}. Check the layers' CRS.")
+            raise InputError(
+                f"QGIS finds no way from the CRS {names[0]} to {names[1]}. Check the layers' CRS."
+            )
         header = b"\x01" + np.array([2, len(xy)], "<u4").tobytes()
         line = QgsGeometry()
         line.fromWkb(header + np.asarray(xy, "<f8").tobytes())

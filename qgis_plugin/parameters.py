@@ -1,7 +1,7 @@
 """The study's settings as Processing parameters.
 
-None has a default value of its own: its label names the default. So a blank leaves the study file's value in
-force, and a value that the user enters overrides it even where it equals the default.
+None has a default value or a range of its own. So a blank leaves the value of the study file or the basis in
+force, and a number out of range reaches the core, which names the slip, where a spin box would clamp it.
 """
 
 import html
@@ -31,34 +31,51 @@ STUDY_FILTER = "Study files (*.toml)"
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 
-_UP_FRONT = (
+OPENING_BASIS = "fixed-66kv"
+# The dialogs open on this option. It is not the basis's bare name, which would override a study file.
+OPENING_OPTION = f"{OPENING_BASIS} (unless a study or layout is given)"
+LAYOUT_SETTINGS = ("all", "found", "none")
+OUTPUT_GROUP = "More outputs"
+
+_FIRST_SCREEN = (
     "turbines",
     "substations",
     "boundary",
     "exclusions",
     "depth",
-    "voltage_kv",
-    "max_feeders",
+    "basis",
+    "rated_power_kw",
+    "currency",
+    "topology",
     "time_limit_s",
 )
-_GEOMETRY = {"turbines": POINTS, "substations": POINTS, "start_layout": LINES}  # the others are polygons
-_COARSE_UNITS = ("m", "h", "kW", "kV", "kA", "s")  # the dialog shows the others with six decimals
+_GEOMETRY = {"point": POINTS, "line": LINES, "polygon": QgsProcessing.SourceType.TypeVectorPolygon}
+_COARSE_UNITS = ("m", "h", "kW", "kV", "kA", "s")  # a spin box shows the others with six decimals
 _FIELD_OF = {"id_field": "TURBINES", "rating_field": "TURBINES"}
+_GROUP = "windcable_group"
+_ANY_NUMBER = 1e15  # a spin box would stop at a thousand million
 
 
 def study_parameters(left_out: Collection[str] = ()) -> Iterator[Any]:
-    """The few that everyone has, STUDY, and then the advanced ones, table by table."""
-    for key in _UP_FRONT:
+    """The few that a first run needs, STUDY, and then the others, group by group."""
+    for key in _FIRST_SCREEN:
         if key not in left_out:
             yield from _parameters_of(SETTINGS[key])
     yield explained(
         QgsProcessingParameterFile("STUDY", "Study file", optional=True, fileFilter=STUDY_FILTER),
         "A TOML file of these settings. What you enter here overrides it; what you leave blank does not.",
     )
+    others = [setting for key, setting in SETTINGS.items() if key not in (*_FIRST_SCREEN, *left_out)]
     # What decides a cost comes first, and the site's many details last.
-    for setting in sorted(SETTINGS.values(), key=lambda setting: setting.table == "site"):
-        if setting.key not in _UP_FRONT and setting.key not in left_out:
-            yield from map(advanced, _parameters_of(setting))
+    others.sort(key=lambda setting: setting.table == "site")
+    for title in dict.fromkeys(setting.group for setting in others):
+        for setting in others:
+            if setting.group == title:
+                yield from (grouped(parameter, title) for parameter in _parameters_of(setting))
+
+
+def setting_of(name: str) -> Setting | None:
+    return SETTINGS.get(name.removesuffix("_RASTER").removesuffix("_PRESET").lower())
 
 
 def explained(parameter: Any, text: str) -> Any:
@@ -66,9 +83,16 @@ def explained(parameter: Any, text: str) -> Any:
     return parameter
 
 
-def advanced(parameter: Any) -> Any:
-    parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+def grouped(parameter: Any, title: str) -> Any:
+    """Processing's own dialogs know no groups, and list an input among the advanced parameters."""
+    parameter.setMetadata(parameter.metadata() | {_GROUP: title})
+    if not parameter.isDestination():
+        parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     return parameter
+
+
+def group_of(parameter: Any) -> str:
+    return str(parameter.metadata().get(_GROUP, ""))
 
 
 def choice(name: str, label: str, options: Collection[str], several: bool = False) -> Any:
@@ -91,18 +115,21 @@ def _parameters_of(setting: Setting) -> Iterator[Any]:
 
 def _parameter(setting: Setting) -> Any:
     name, label = setting.key.upper(), _label(setting)
+    geometry = _GEOMETRY.get(setting.geometry or "", QgsProcessing.SourceType.TypeVectorAnyGeometry)
     match setting.kind:
         case "layer":
-            geometry = _GEOMETRY.get(setting.key, QgsProcessing.SourceType.TypeVectorPolygon)
             return QgsProcessingParameterFeatureSource(name, label, [geometry], optional=True)
         case "layers":
-            any_geometry = QgsProcessing.SourceType.TypeVectorAnyGeometry
-            return QgsProcessingParameterMultipleLayers(name, label, any_geometry, optional=True)
+            return QgsProcessingParameterMultipleLayers(name, label, geometry, optional=True)
         case "table":
             any_table = [QgsProcessing.SourceType.TypeVector]
             return QgsProcessingParameterFeatureSource(
                 name, f"{label}, table or file", any_table, optional=True
             )
+        case "choice" if setting.key == "basis":
+            basis = choice(name, label, [OPENING_OPTION, *setting.choices])
+            basis.setGuiDefaultValueOverride(OPENING_OPTION)
+            return basis
         case "choice":
             return choice(name, label, setting.choices)
         case "flag":
@@ -116,19 +143,14 @@ def _parameter(setting: Setting) -> Any:
             return QgsProcessingParameterString(name, label, optional=True)
     kinds = QgsProcessingParameterNumber.Type
     kind = kinds.Integer if setting.kind in ("integer", "feeders") else kinds.Double
-    number = QgsProcessingParameterNumber(
-        name, label, kind, optional=True, minValue=setting.low, maxValue=setting.high
-    )
+    number = QgsProcessingParameterNumber(name, label, kind, optional=True)
+    if kind == kinds.Double:
+        number.setMaximum(_ANY_NUMBER)
     if setting.unit in _COARSE_UNITS and setting.key not in ("roughness_m", "fault_seconds"):
         number.setMetadata({"widget_wrapper": {"decimals": 2}})
     return number
 
 
 def _label(setting: Setting) -> str:
-    details = [setting.unit] if setting.unit else []
-    if setting.key == "turbines":
-        details.append("or a study file, below")
-    if setting.kind != "flag" and setting.default not in (None, ()):
-        default = format(setting.default, "g" if isinstance(setting.default, float) else "")
-        details.append(f"default {default}")
-    return f"{setting.label} ({'; '.join(details)})" if details else setting.label
+    unit = "kW or MW" if setting.key == "rated_power_kw" else setting.unit
+    return f"{setting.label} ({unit})" if unit else setting.label

@@ -11,10 +11,10 @@ from core.errors import InputError
 from core.settings import SETTINGS
 from core.settings.study_file import study_file_text
 
-from .destinations import Target
 from .gis import QgisGis, features_of
 from .sheets import Sheet
 from .sources import ProjectLayer
+from .targets import Target
 
 
 def can_copy(*sources: Any) -> bool:

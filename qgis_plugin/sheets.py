@@ -1,4 +1,4 @@
-"""A layer that is ready to be written, and how it is styled once QGIS has loaded it."""
+"""A layer that is ready to be written."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -12,11 +12,8 @@ from qgis.core import (
     QgsField,
     QgsFields,
     QgsGeometry,
-    QgsMapLayer,
-    QgsProcessingLayerPostProcessorInterface,
     QgsWkbTypes,
 )
-from qgis.PyQt.QtXml import QDomDocument
 
 from core.model.result import Result
 from core.output.layers import FIELDS, Field, OutputLayer
@@ -34,13 +31,14 @@ else:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`styles` holds QML by the style's name, the default first."""
+    """`styles` holds QML by the style's name, the default first. The cables carry the run's `settings`."""
 
     fields: Any
     features: list[Any]
     wkb_type: Any = QgsWkbTypes.Type.NoGeometry
     crs: Any = field(default_factory=QgsCoordinateReferenceSystem)
     styles: dict[str, str] = field(default_factory=dict)
+    settings: dict[str, Any] | None = None
 
 
 def table_sheet(declared: Sequence[Field], rows: Iterable[Sequence[Any]], currency: str) -> Sheet:
@@ -68,37 +66,3 @@ def result_sheet(name: str, layer: OutputLayer, result: Result, crs: Any) -> She
         feature.setGeometry(geometry)
     styles = layer_styles(name, result.study.catalogue, currency)
     return Sheet(table.fields, table.features, QgsWkbTypes.parseType(layer.kind), crs, styles)
-
-
-class Styler(QgsProcessingLayerPostProcessorInterface):
-    """Runs on the main thread. QGIS owns it, but drops its Python half unless Python also holds it."""
-
-    _waiting: set["Styler"] = set()
-
-    def __init__(self, styles: dict[str, str]) -> None:
-        super().__init__()
-        self._styles = styles
-        self._waiting.add(self)
-
-    def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        manager = layer.styleManager()
-        for name in manager.styles():
-            if name != manager.currentStyle():
-                manager.removeStyle(name)
-        (default, qml), *others = self._styles.items()
-        manager.renameStyle(manager.currentStyle(), default)
-        for name, other in others:
-            _apply(other, layer)
-            manager.addStyleFromLayer(name)
-        _apply(qml, layer)
-        layer.triggerRepaint()
-        if context.project() and (entry := context.project().layerTreeRoot().findLayer(layer.id())):
-            entry.setExpanded(False)  # the panel follows only a change
-            entry.setExpanded(True)
-        self._waiting.discard(self)
-
-
-def _apply(qml: str, layer: Any) -> None:
-    document = QDomDocument()
-    document.setContent(qml)
-    layer.importNamedStyle(document, QgsMapLayer.StyleCategory.AllStyleCategories)

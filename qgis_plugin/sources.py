@@ -1,12 +1,14 @@
 """A parameter's value as something that the core can read: a path, or a layer of QGIS."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
+    QgsFeatureRequest,
     QgsMapLayer,
+    QgsProcessingFeatureSource,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingUtils,
     QgsProviderRegistry,
@@ -18,8 +20,9 @@ from qgis.core import (
 from core.errors import InputError
 from core.intake.door import Gis
 from core.intake.loading import substations_beside
-from core.output.files import split_source
+from core.output.files import is_geopackage, split_source
 
+SUBSTATIONS_PROPERTY = "windcable/substations"  # of cables that have no file for them to lie beside
 _READ_ALIKE = {".shp", ".gpkg", ".geojson", ".fgb"}  # by QGIS and by the command line
 _CORE_TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm"}
 _GIS_TABLES = {".gpkg", ".sqlite", ".dbf", ".ods", ".xls"}  # the core reads text and XLSX
@@ -30,7 +33,7 @@ class ProjectLayer:
     """A layer that QGIS holds. `data` is a feature source, or a raster layer.
 
     `file` is where it is stored, if in a file. With `as_stored`, reading that file gives the same.
-    `changes` says what the project makes of it, such as a filter.
+    `changes` says what the project makes of it, such as a filter. `features` are the ids of a selection.
     """
 
     name: str
@@ -38,6 +41,9 @@ class ProjectLayer:
     file: str | None
     as_stored: bool
     changes: tuple[str, ...] = ()
+    layer_id: str | None = None
+    features: tuple[int, ...] | None = None
+    properties: dict[str, str] = field(default_factory=dict)  # what windcable noted on a result
 
     @property
     def is_table(self) -> bool:
@@ -60,14 +66,22 @@ def vector_source(value: Any, context: Any) -> ProjectLayer | str:
 def layout_substations(layout: Any, context: Any, gis: Gis) -> ProjectLayer | str | None:
     """Those that lie beside a layout's file, with any edits that the project holds."""
     file = layout.file if isinstance(layout, ProjectLayer) else layout
-    if not (file and _is_file(file) and (beside := substations_beside(file, gis))):
-        return None
+    if not (file and _is_file(file) and (beside := _named_after(file, gis) or substations_beside(file, gis))):
+        noted = layout.properties.get(SUBSTATIONS_PROPERTY) if isinstance(layout, ProjectLayer) else None
+        partner = held_layer(noted, context)
+        return None if partner is None else vector_source(partner, context)
     if split_source(beside)[0].suffix.lower() not in _READ_ALIKE:
         return beside if isinstance(layout, str) else None
     edited = next((layer for layer in _layers_of(beside, context) if layer.isModified()), None)
     if edited is None and isinstance(layout, str):
         return beside
     return _project_vector(beside, edited or beside, context, whole=True)
+
+
+def held_layer(identity: str | None, context: Any) -> Any:
+    """The project's or the model's layer with this id or source, or None."""
+    layer = QgsProcessingUtils.mapLayerFromString(identity or "", context, allowLoadingNewLayers=False)
+    return layer if layer is not None and layer.isValid() else None
 
 
 def passed_over(file: str, context: Any) -> list[str]:
@@ -98,7 +112,14 @@ def raster_source(value: Any, context: Any) -> ProjectLayer | str:
         raise InputError(f"{layer.name()} is not a raster that QGIS can read. Choose a raster of depths.")
     file, changes = _file_of(layer), _changes(layer)
     as_stored = _lasts(file) and os.path.isfile(layer.source()) and not changes
-    return ProjectLayer(layer.name(), layer, file, as_stored, changes)
+    return ProjectLayer(layer.name(), layer, file, as_stored, changes, layer.id())
+
+
+def _named_after(cables: str, gis: Gis) -> str | None:
+    """The substations of cables that have a name of the user's in a GeoPackage."""
+    path, table = split_source(cables)
+    there = table and is_geopackage(path) and f"{table}_substations" in gis.list_layers(str(path))
+    return f"{cables}_substations" if there else None
 
 
 def _layer_or_path(value: Any, context: Any) -> ProjectLayer | str:
@@ -132,7 +153,10 @@ def _project_vector(value: Any, named: Any, context: Any, whole: bool) -> Projec
         and layer.fields().names() == layer.dataProvider().fields().names()
     )
     source = QgsProcessingUtils.variantToSource(layer if whole else value, context)
-    return ProjectLayer(layer.name(), source, file, as_stored, changes)
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    features = None if whole else tuple(f.id() for f in source.getFeatures(QgsFeatureRequest(), unchecked))
+    noted = {key: str(layer.customProperty(key)) for key in layer.customPropertyKeys() if "windcable/" in key}
+    return ProjectLayer(layer.name(), source, file, as_stored, changes, layer.id(), features, noted)
 
 
 def _changes(layer: Any) -> tuple[str, ...]:

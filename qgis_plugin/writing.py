@@ -8,6 +8,7 @@ from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFields, QgsV
 from core.errors import InputError
 from core.output.files import is_geopackage
 from core.output.geopackage import finish_table
+from core.output.own_settings import record_beside, settings_record
 from core.output.summary import csv_cell
 
 from .formats import FORMATS
@@ -23,7 +24,8 @@ def driver_for(path: Path) -> str:
     return str(driver)
 
 
-def write_sheet(sheet: Sheet, draft: Path, table: str) -> None:
+def write_sheet(sheet: Sheet, draft: Path, table: str, folder: Path) -> None:
+    """`folder` is where the draft will end up."""
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName, options.fileEncoding = driver_for(draft), "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
@@ -49,8 +51,11 @@ def write_sheet(sheet: Sheet, draft: Path, table: str) -> None:
     del writer  # closes the file
     if not written:
         raise InputError(f"Cannot write {draft.name}: {problem}. Choose another place or format.")
+    record = "" if sheet.settings is None else settings_record(sheet.settings, folder)
     if is_geopackage(draft):
-        finish_table(draft, table, sheet.styles)
+        finish_table(draft, table, sheet.styles, record)
+    elif record:
+        record_beside(draft).write_bytes(record.encode())
 
 
 def _inert(feature: Any) -> Any:

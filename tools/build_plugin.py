@@ -1,9 +1,11 @@
-"""Build the QGIS plugin's ZIP: one folder with the plugin, its own copy of the core, and the licence."""
+"""Build the QGIS plugin's ZIP: one folder with the plugin, its own copy of the core, and the manual."""
 
 import argparse
 import re
 import zipfile
 from pathlib import Path
+
+from manual import manual_pages
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = "windcable_qgis"
@@ -19,7 +21,7 @@ def contents() -> dict[str, bytes]:
             name = prefix + path.relative_to(ROOT / folder).as_posix()
             if path.suffix in _SHIPPED and not name.startswith(_OTHER_DOORS):
                 files[name] = _with_own_core(name, path.read_bytes())
-    return files
+    return files | {f"help/{name}": page.encode() for name, page in manual_pages(ROOT / "docs").items()}
 
 
 def _with_own_core(name: str, source: bytes) -> bytes:

@@ -1,5 +1,6 @@
 """What the three algorithms share. The numerical packages are imported only once one runs."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
@@ -8,48 +9,70 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingOutputBoolean,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFileDestination,
 )
 
-from core.errors import WindcableError
+from core.settings import SETTINGS
 
-from ..parameters import LINES, POINTS, STUDY_FILTER, advanced, explained
+from ..declared import LIST_TITLES, TERM_NAMES
+from ..parameters import (
+    LAYOUT_SETTINGS,
+    LINES,
+    OUTPUT_GROUP,
+    POINTS,
+    STUDY_FILTER,
+    choice,
+    explained,
+    grouped,
+)
 from ..requirements import package_problem
 
 if TYPE_CHECKING:
     from ..run import Run
 
-RESULT_LAYERS = {"OUTPUT": "cables", "OUTPUT_SUBSTATIONS": "substations", "OUTPUT_TURBINES": "turbines"}
+RESULT_LAYERS = {
+    "OUTPUT": "cables",
+    "OUTPUT_SUBSTATIONS": "substations",
+    "OUTPUT_TURBINES": "turbines",
+    "OUTPUT_CROSSINGS": "crossings",
+}
+LISTS = {f"OUTPUT_{name.upper()}": name for name in LIST_TITLES}
 FILES = {"REPORT": "report", "OUTPUT_STUDY": "study"}
 _TOTALS = {
     "TOTAL_COST": "Life-cycle cost",
-    "EQUIPMENT_COST": "Cost of equipment",
-    "CONSTRUCTION_COST": "Cost of construction",
-    "LOSSES_COST": "Cost of losses",
-    "FAULTS_COST": "Cost of faults",
-    "MAINTENANCE_COST": "Cost of maintenance",
-    "DECOMMISSIONING_COST": "Cost of decommissioning",
+    **{f"{term.upper()}_COST": f"Cost of {term}" for term in TERM_NAMES},
+    "CAPEX": "Capital cost",
     "OBJECTIVE_VALUE": "Value of the objective",
     "LENGTH_M": "Length of all routes (m)",
+    "CABLE_M": "Length of all cables, with slack and ends (m)",
     "FEEDERS": "Number of feeders",
+    "TIES": "Number of ties",
+    "CROSSING_COUNT": "Number of crossings",
     "AEP_GWH": "Yield after wakes (GWh/year)",
+    "OUTAGE_GWH": "Energy expected to be lost to faults (GWh/year)",
+    "AVAILABILITY": "Share of the yield that faults leave",
 }
 _BLANKS = (
-    "A setting that you leave blank comes from the study file, or else takes its default. "
-    "The log names each default that was assumed."
+    "A setting that you leave blank comes from the study file or the given layout, or else from the basis. "
+    "The log names each figure that was assumed."
 )
+_MANUAL = Path(__file__).resolve().parents[1] / "help" / "qgis.html"
 
 
 class StudyAlgorithm(QgsProcessingAlgorithm):
     title: str
     paragraphs: tuple[str, ...]  # of the help; the first is the summary
     contents: dict[str, str]  # what each output parameter receives
-    beside_cables: tuple[str, ...] = ()  # the layers that join the cables in a GeoPackage
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
         raise NotImplementedError
+
+    def outlook(self, entered: dict[str, Any], time_limit_s: float | None) -> str:
+        """What the user should know before pressing Run."""
+        return ""
 
     def name(self) -> str:
         return type(self).__name__.lower()
@@ -65,6 +88,9 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
 
     def shortHelpString(self) -> str:
         return "\n".join([*self.paragraphs, _BLANKS])
+
+    def helpUrl(self) -> str:
+        return _MANUAL.as_uri()
 
     def tags(self) -> list[str]:
         return ["wind", "offshore", "cable", "array", "collector", "substation"]
@@ -86,34 +112,55 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if problem := package_problem(QgsApplication.qgisSettingsDirPath()):
             raise QgsProcessingException(problem)
-        from ..run import Run
+        from ..run import carried_out
 
+        return carried_out(self, parameters, context, feedback)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        """With None, QGIS shows its own dialog, whose Run button says which package is missing."""
+        if package_problem(QgsApplication.qgisSettingsDirPath()):
+            return None
         try:
-            return self.carry_out(Run(self, parameters, context, feedback))
-        except WindcableError as error:
-            problem = str(error)
-        raise QgsProcessingException(problem)
+            from ..dialog.window import StudyDialog
+        except ImportError:  # it builds on Processing's dialog, which a later QGIS may have moved
+            return None
+        return StudyDialog(self.create(), parent)
 
-    def add_layout_substations(self) -> None:
+    def add_layout_parameters(self) -> None:
+        title = SETTINGS["locked_cables"].group
         points = QgsProcessingParameterFeatureSource(
             "LAYOUT_SUBSTATIONS", "Substations of the given layout", [POINTS], optional=True
         )
-        self.addParameter(advanced(explained(points, "Where it has them, if the study places its own.")))
+        self.addParameter(
+            grouped(explained(points, "Where it has them, if the study places its own."), title)
+        )
+        own = explained(
+            choice("LAYOUT_SETTINGS", "Settings to take from the layout", LAYOUT_SETTINGS),
+            "A result carries the settings that made it, and they fill the blanks unless a study file is "
+            "given. `all`, the default, stops where one of its layers is gone; `found` does without it.",
+        )
+        self.addParameter(grouped(own, title))
 
     def add_result_outputs(self, layers: dict[str, str]) -> None:
         for name, layer in layers.items():
             geometry = LINES if layer == "cables" else POINTS
-            self.addParameter(
-                QgsProcessingParameterFeatureSink(name, layer.capitalize(), geometry, optional=True)
-            )
+            sink = QgsProcessingParameterFeatureSink(name, layer.capitalize(), geometry, optional=True)
+            self.addParameter(sink if name == "OUTPUT" else grouped(sink, OUTPUT_GROUP))
         self.add_file_outputs()
+        for name, content in LISTS.items():
+            table = QgsProcessingParameterFileDestination(
+                name, LIST_TITLES[content], "CSV files (*.csv)", optional=True, createByDefault=False
+            )
+            self.addParameter(grouped(table, OUTPUT_GROUP))
         self.add_numbers(_TOTALS)
+        self.addOutput(QgsProcessingOutputString("CURRENCY", "Currency of the costs"))
         self.addOutput(QgsProcessingOutputBoolean("VALID", "The layout keeps every rule"))
 
     def add_file_outputs(self) -> None:
-        self.addParameter(
-            QgsProcessingParameterFileDestination("REPORT", "Report", "HTML files (*.html)", optional=True)
+        report = QgsProcessingParameterFileDestination(
+            "REPORT", "Report", "HTML files (*.html)", optional=True
         )
+        self.addParameter(grouped(report, OUTPUT_GROUP))
         study = QgsProcessingParameterFileDestination(
             "OUTPUT_STUDY",
             "These settings as a study file",
@@ -121,11 +168,8 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
             optional=True,
             createByDefault=False,
         )
-        self.addParameter(
-            explained(
-                study, "For the command line. Selections and memory layers are copied to files beside it."
-            )
-        )
+        explained(study, "For the command line. Selections and memory layers are copied to files beside it.")
+        self.addParameter(grouped(study, OUTPUT_GROUP))
 
     def add_numbers(self, labels: dict[str, str]) -> None:
         for name, label in labels.items():

@@ -8,7 +8,7 @@ from core.errors import InputError
 from core.settings import SETTINGS
 
 from ..parameters import LINES, explained, study_parameters
-from .base import FILES, RESULT_LAYERS, StudyAlgorithm
+from .base import FILES, LISTS, RESULT_LAYERS, StudyAlgorithm
 
 if TYPE_CHECKING:
     from ..run import Run
@@ -24,17 +24,17 @@ class Evaluate(StudyAlgorithm):
         "The layout is any line layer: as built, from another tool, or a result that you have edited. Lines "
         "may run in either direction and through several turbines. "
         "Cable types come from a field, or are chosen.",
+        "A result of windcable brings its own site and settings, so it is all that you need to choose.",
         "Each violation is a point with its rule and figures. A layout that breaks rules is still priced.",
     )
-    contents = _LAYERS | FILES
-    beside_cables = ("substations", "turbines", "violations")
+    contents = _LAYERS | FILES | LISTS
 
     def initAlgorithm(self, config: Any = None) -> None:
         layout = QgsProcessingParameterFeatureSource("LAYOUT", "Cable layout", [LINES])
         self.addParameter(explained(layout, "The lines to price and check."))
         for parameter in study_parameters(_SEARCH_ONLY):
             self.addParameter(parameter)
-        self.add_layout_substations()
+        self.add_layout_parameters()
         self.add_result_outputs(_LAYERS)
         self.add_numbers({"VIOLATIONS": "Number of violations"})
 
@@ -43,8 +43,8 @@ class Evaluate(StudyAlgorithm):
 
         loaded = run.load() if "LAYOUT" in run.entered else None
         if loaded is None or loaded.layout is None:
-            raise InputError("Choose the line layer to evaluate (LAYOUT).")
+            raise InputError("Choose the line layer to evaluate as `LAYOUT`.")
         result = assess(loaded.study, loaded.layout)
         if not result.valid:
-            run.warn(["This layout breaks rules. The layer of violations shows where."])
-        return run.write_result(result, loaded) | {"VIOLATIONS": len(result.violations)}
+            run.log.remarks.warnings.append("This layout breaks rules. The layer of violations shows where.")
+        return run.write_result(result, loaded, "Evaluation") | {"VIOLATIONS": len(result.violations)}

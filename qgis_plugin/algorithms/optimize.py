@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from ..parameters import study_parameters
-from .base import FILES, RESULT_LAYERS, StudyAlgorithm
+from .base import FILES, LISTS, RESULT_LAYERS, StudyAlgorithm
 
 if TYPE_CHECKING:
     from ..run import Run
@@ -16,16 +16,16 @@ class Optimize(StudyAlgorithm):
         "It decides which turbine connects to which, each cable's route and type and, unless you give "
         "substations, where the substation stands. The layout keeps every rule, or the run says which rule "
         "stands in the way.",
-        "Only the turbines are needed, as points in any CRS. The turbine type, the wind, the cable catalogue "
-        "and the prices are among the advanced parameters: set them before you rely on a cost.",
+        "Only the turbines are needed, as points in any CRS. The basis supplies a turbine, cables and "
+        "indicative prices: set your own before you rely on a cost.",
+        "Cancel ends the search and keeps the best layout so far.",
     )
-    contents = RESULT_LAYERS | FILES
-    beside_cables = ("substations", "turbines")
+    contents = RESULT_LAYERS | FILES | LISTS
 
     def initAlgorithm(self, config: Any = None) -> None:
         for parameter in study_parameters():
             self.addParameter(parameter)
-        self.add_layout_substations()
+        self.add_layout_parameters()
         self.add_result_outputs(RESULT_LAYERS)
         self.add_numbers(
             {"LOWER_BOUND": "Lower bound of the objective", "SAVING": "Saving over the start layout"}
@@ -35,8 +35,9 @@ class Optimize(StudyAlgorithm):
         from core.engine import optimize_study
 
         loaded = run.load()
+        run.log.before_search()
         result = optimize_study(loaded.study, loaded.layout, run.control)
-        outputs = run.write_result(result, loaded)
+        outputs = run.write_result(result, loaded, "Layout")
         if result.lower_bound is not None:
             outputs["LOWER_BOUND"] = float(result.lower_bound)
         if result.start_objective is not None:

@@ -13,6 +13,7 @@ PYTEST = ("pytest", "_pytest", "pluggy", "iniconfig", "packaging", "pygments")  
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = shutil.copytree(INSIDE, tmp_path_factory.mktemp("inside") / "checks")
+    shutil.copytree(INSIDE.parents[1] / "promises/ac2d442", folder / "ac2d442")
     for name in PYTEST:
         shutil.copytree(Path(importlib.util.find_spec(name).origin).parent, folder.parent / name)
     shutil.copy(importlib.util.find_spec("py").origin, folder.parent)

@@ -5,9 +5,10 @@ import subprocess
 import sys
 
 import geopandas
+import pandas
 import pyogrio
 import pytest
-from shapely import LineString, Point
+from shapely import LineString, Point, box
 
 EAST, NORTH = 500_000, 6_100_000  # on the central meridian of UTM 32, where the grid's scale is 0.9996
 QUICK = {"TIME_LIMIT_S": 2}
@@ -47,7 +48,8 @@ def test_a_turbine_layer_alone_gives_typed_cables(qgis, samples, tmp_path):
     assert cables.crs == parameters.crs
     starts = geopandas.GeoSeries([Point(line.coords[0]) for line in cables.geometry])
     assert parameters.distance(starts.union_all()).max() < 1e-6 * (1 if parameters.crs.is_geographic else 1e4)
-    assert "Assumed electrical.voltage_kv = 35 kV." in done.stdout
+    assert "Assumed “Voltage” (VOLTAGE_KV) = 35 kV" in done.stdout
+    assert done.stdout.index("Life-cycle cost:") < done.stdout.index("Assumed")
 
 
 def test_a_parameter_overrides_the_study_and_a_geopackage_keeps_its_layers(qgis, farm, tmp_path):
@@ -72,7 +74,7 @@ def test_a_parameter_overrides_the_study_and_a_geopackage_keeps_its_layers(qgis,
     cables = geopandas.read_file(output, layer="cables")
     # 10 MW at the parameter's 35 kV, which is also the default, and at the file's power factor
     assert cables.current_a.min() == pytest.approx(10_000 / (3**0.5 * 35 * 0.8), abs=0.01)
-    assert "Assumed electrical.voltage_kv" not in log and "Assumed economics.discount_rate" in log
+    assert "Assumed “Voltage”" not in log and "Assumed “Discount rate”" in log
     assert results["TOTAL_COST"] == pytest.approx(cables.lifecycle.sum())
     assert results["LENGTH_M"] == pytest.approx(cables.length_m.sum(), abs=0.1)
     assert results["LOWER_BOUND"] <= results["OBJECTIVE_VALUE"] * (1 + 1e-9)
@@ -103,6 +105,23 @@ def test_qgis_and_the_command_line_agree_on_a_real_seabed(qgis, samples, tmp_pat
     for term, value in answer["cost"].items():
         assert results[f"{term.upper()}_COST"] == pytest.approx(value, rel=1e-5)
     assert results["AEP_GWH"] == pytest.approx(answer["aep_gwh"], rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["layout.gpkg", "layout.shp"])
+def test_a_result_of_the_command_line_brings_its_settings_when_its_folder_has_moved(
+    qgis, farm, tmp_path, name
+):
+    settings = [
+        "site.substations=" + str(farm["SUBSTATIONS"]),
+        "economics.discount_rate=3%",
+        "turbine.curve=v80-2mw",
+    ]
+    options = [f"--set={setting}" for setting in settings]
+    answer = command_line("optimize", farm["TURBINES"], *options, "--time-limit=2", "-o", tmp_path / name)
+    moved = tmp_path.rename(tmp_path.with_name(f"moved-{name}"))
+    results, log = qgis.run("evaluate", LAYOUT=moved / name)
+    assert results["TOTAL_COST"] == pytest.approx(answer["cost"]["total"], rel=1e-6)
+    assert f"Taken from the settings that {name} was made with" in log
 
 
 def test_the_command_line_repeats_a_saved_study(qgis, farm, tmp_path):
@@ -151,8 +170,41 @@ def test_compare(qgis, farm, tmp_path):
     assert "<svg" in files["REPORT"].read_text()
 
 
+def test_designs_are_compared_term_by_term(qgis, farm, tmp_path):
+    given = {"BASIS": "fixed-66kv", "DESIGNS": "branched,radial", "RUNS": 1, "OUTPUT": tmp_path / "rows.gpkg"}
+    _, log = qgis.run("compare", **farm, **given, **QUICK)
+    rows = pyogrio.read_dataframe(given["OUTPUT"]).set_index("name")
+    assert "up to 2 runs" in log and list(rows.index) == ["branched", "radial"]
+    assert rows.loc[:, "equipment":].sum(axis=1).tolist() == pytest.approx(rows.best.tolist())
+
+
+def test_a_priced_seabed_and_a_ring_agree_with_the_command_line(qgis, farm, tmp_path):
+    ring = [(0, 0), (1000, 0), (2000, 0), (3000, 0), (3000, 1000), (2000, 1000), (1000, 1000), (0, 0)]
+    given = {
+        "LAYOUT": save(tmp_path / "ring.shp", [LineString(ring)]),
+        "CROSSINGS": save(
+            tmp_path / "pipeline.shp", [LineString([(1500, -900), (1500, 1900)])], name=["Gas"]
+        ),
+        "COST_ZONES": save(tmp_path / "rock.shp", [box(2200, -300, 2700, 300)], factor=[3]),
+        "LANDFALL": save(tmp_path / "landfall.shp", [Point(-5000, 0)]),
+    }
+    settings = {"BASIS": "fixed-66kv", "CURRENCY": "EUR", "TOPOLOGY": "ring", "EXPORT_PRICE_PER_M": 1000}
+    lists = {f"OUTPUT_{name}": tmp_path / f"{name}.csv" for name in ("ROUTE_LIST", "SCHEDULE", "MATERIALS")}
+    files = {"OUTPUT": tmp_path / "out.gpkg", "OUTPUT_STUDY": tmp_path / "study.toml", **lists}
+    results, _ = qgis.run("evaluate", **farm, **given, **settings, **files)
+    assert (results["TIES"], results["CROSSING_COUNT"], results["CURRENCY"]) == (1, 2, "EUR")
+    assert len(geopandas.read_file(files["OUTPUT"], layer="crossings")) == 2
+    assert results["EXPORT_COST"] == pytest.approx(1000 * 5000 / 0.9996)
+    answer = command_line("evaluate", files["OUTPUT_STUDY"], given["LAYOUT"])
+    assert results["TOTAL_COST"] == pytest.approx(answer["cost"]["total"], rel=1e-6)
+    routes, schedule, materials = map(pandas.read_csv, lists.values())
+    assert materials.cost.sum() == pytest.approx(results["CAPEX"])
+    assert schedule.cable_m.sum() == pytest.approx(results["CABLE_M"], abs=0.1)
+    assert set(routes.cable) == set(schedule.cable)
+
+
 def test_an_impossible_study_fails_with_its_rule_and_writes_nothing(qgis, farm, tmp_path):
     done = qgis.attempt("optimize", MAX_FEEDERS=1, OUTPUT=tmp_path / "cables.gpkg", **farm)
     assert done.returncode != 0
-    assert "max_feeders" in done.stdout + done.stderr
+    assert "(MAX_FEEDERS)" in done.stdout + done.stderr
     assert not (tmp_path / "cables.gpkg").exists()

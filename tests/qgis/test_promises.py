@@ -18,7 +18,9 @@ def test_ids_parameters_and_results(qgis, algorithm):
     for name, then in OFFERED[f"{algorithm} parameters"].items():
         parameter = now["parameters"].pop(name)
         assert parameter | {"options": parameter["options"][: len(then["options"])]} == then, name
-    assert [name for name, new in now["parameters"].items() if not new["optional"]] == []
+    assert [
+        name for name, new in now["parameters"].items() if not new["optional"] and new["default"] is None
+    ] == []
     assert OFFERED[f"{algorithm} outputs"].items() <= now["outputs"].items()
 
 

@@ -2,6 +2,8 @@
 
 import ast
 import configparser
+import posixpath
+import re
 import sys
 import tomllib
 import zipfile
@@ -13,6 +15,7 @@ import pytest
 
 ALLOWED_IMPORTS = {
     "qgis",
+    "processing",  # a part of QGIS
     "osgeo",
     "numpy",
     "scipy",
@@ -69,6 +72,17 @@ def test_code_imports_only_what_qgis_has_and_runs_no_text(files):
                 faults.append((name, "sys.path"))
             faults += [(name, m) for m in modules if m.split(".")[0] not in ALLOWED_IMPORTS - REFUSED_IMPORTS]
     assert faults == []
+
+
+def test_the_manual_comes_as_pages_that_lead_to_each_other(files):
+    page = files["windcable_qgis/help/qgis.html"].decode()
+    assert all(f"<{tag}" in page for tag in ("h2", "table", "ol", "b", "code"))
+    assert not re.search(r"\*\*|\]\(|`", page)
+    links = re.findall(r'href="([^"#:]+)(?:#([^"]+))?"', page)
+    assert links
+    for name, anchor in links:
+        target = files[posixpath.normpath(f"windcable_qgis/help/{name}")].decode()
+        assert not anchor or f'id="{anchor}"' in target
 
 
 def test_the_plugins_files_import_in_no_circle(files):

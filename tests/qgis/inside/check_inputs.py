@@ -17,10 +17,6 @@ def opened(uri, provider="ogr"):
     return QgsProject.instance().addMapLayer(QgsVectorLayer(str(uri), "given", provider))
 
 
-def said(log, words):
-    return any(words in line for line in log.lines)
-
-
 @pytest.mark.parametrize("kind", ["csv", "text", "xlsx", "gpkg"])
 def test_a_table_without_geometry_is_read_like_its_file(tmp_path, kind):
     QgsProject.instance().clear()
@@ -48,15 +44,15 @@ def test_a_table_without_geometry_is_read_like_its_file(tmp_path, kind):
 def test_a_filter_and_a_crs_are_named_where_they_count_and_where_they_do_not(tmp_path):
     turbines, log = stored(farm()["TURBINES"], tmp_path / "wtg.shp"), Log()
     optimize(log, TURBINES=turbines, OUTPUT_STUDY="farm.toml")
-    assert not said(log, "is read with")
+    assert not log.said("is read with")
     turbines.setSubsetString("name <> 'B3'")
     turbines.setCrs(QgsCoordinateReferenceSystem("EPSG:23032"))
     cables = optimize(log, TURBINES=turbines, OUTPUT="memory:")["OUTPUT"]
     assert (cables.featureCount(), cables.crs().authid()) == (5, "EPSG:23032")
-    assert said(log, "wtg is read with an assigned CRS (EPSG:23032), the filter name <> 'B3'")
-    assert not said(log, "as it is saved")
+    assert log.said("wtg is read with an assigned CRS (EPSG:23032), the filter name <> 'B3'")
+    assert not log.said("as it is saved")
     assert optimize(log, STUDY="farm.toml", OUTPUT="memory:")["OUTPUT"].featureCount() == 6
-    assert said(log, "wtg.shp is read as it is saved")
+    assert log.said("wtg.shp is read as it is saved")
 
 
 def test_an_edited_layout_keeps_its_placed_substations(tmp_path):

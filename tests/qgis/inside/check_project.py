@@ -5,7 +5,19 @@ import threading
 import tomllib
 
 import pytest
-from project import QUICK, Log, column, farm, layer, new_context, optimize, processing, stored
+from project import (
+    QUICK,
+    Log,
+    column,
+    farm,
+    layer,
+    loaded,
+    new_context,
+    optimize,
+    processing,
+    stored,
+    to_load,
+)
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
@@ -15,7 +27,6 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
-    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsVectorLayer,
 )
@@ -34,28 +45,17 @@ CATALOGUE = ["name:string"] + [
 ]
 
 
-def loaded(name):
-    (found,) = QgsProject.instance().mapLayersByName(name)
-    return found
-
-
-def to_load(sink, name):
-    definition = QgsProcessingOutputLayerDefinition(str(sink), QgsProject.instance())
-    definition.destinationName = name
-    return definition
-
-
 def test_every_setting_is_a_parameter_with_help_and_few_are_up_front():
     algorithm = QgsApplication.processingRegistry().algorithmById("windcable:optimize")
     inputs = {p.name(): p for p in algorithm.parameterDefinitions() if not p.isDestination()}
     assert set(map(str.upper, SETTINGS)) <= set(inputs)
     assert all(parameter.help() for parameter in inputs.values())
-    assert sum(not p.flags() & p.Flag.FlagAdvanced for p in inputs.values()) == 10
-    assert inputs["VOLTAGE_KV"].description() == "Voltage (kV; default 35)"
+    assert sum(not p.flags() & p.Flag.FlagAdvanced for p in inputs.values()) == 12
+    assert inputs["VOLTAGE_KV"].description() == "Voltage (kV)"
 
 
 @pytest.mark.parametrize("name", ["optimize", "evaluate", "compare"])
-def test_an_untouched_dialog_sets_nothing(name):
+def test_processings_own_dialog_sets_only_the_basis(name):
     from processing.gui.AlgorithmDialog import AlgorithmDialog
     from windcable_qgis.inputs import entered_values, study_values
 
@@ -64,7 +64,7 @@ def test_an_untouched_dialog_sets_nothing(name):
     dialog = AlgorithmDialog(algorithm)
     dialog.setParameters({"TURBINES": loaded("turbines").id(), "LAYOUT": "cables.shp"})
     entered = entered_values(algorithm, dialog.createProcessingParameters(), new_context())
-    assert list(study_values(entered, new_context())) == ["turbines"]
+    assert study_values(entered, new_context()) | {"turbines": 0} == {"basis": "fixed-66kv", "turbines": 0}
 
 
 @pytest.mark.parametrize("sink", ["TEMPORARY_OUTPUT", "cables.shp", "cables.gpkg"])
@@ -81,7 +81,8 @@ def test_layers_arrive_styled(sink, tmp_path, monkeypatch):
     assert sorted(cables.styleManager().styles()) == ["Cable type", "Loading"]
     cables.styleManager().setCurrentStyle("Loading")
     assert cables.renderer().classAttribute() == "load_pct"
-    assert loaded("Turbines").labelsEnabled() and loaded("Turbines").labeling().settings().fieldName == "id"
+    turbines = loaded("Turbines (layout 1)")
+    assert turbines.labelsEnabled() and turbines.labeling().settings().fieldName == "id"
 
 
 def test_a_batch_row_with_empty_cells(tmp_path):
@@ -170,12 +171,12 @@ def test_a_layer_of_the_users_own_is_not_replaced_unasked(tmp_path):
         ({"OUTPUT": "notes.gpkg"}, "not a database"),
         ({"OUTPUT": "a.dxf"}, "End the name in"),
         ({"VOLTAGE": 66}, "Did you mean VOLTAGE_KV"),
-        ({"DISCOUNT_RATE": 8}, "0.08"),
-        ({"TURBINES": None}, "Choose a turbine layer"),
+        ({"DISCOUNT_RATE": 8}, r"^“Discount rate” \(DISCOUNT_RATE\) is .*write 0.08"),
+        ({"TURBINES": None}, "Choose a turbine layer as “Turbines”"),
         ({"BOUNDARY": "nowhere.shp"}, "nowhere.shp"),
         ({"DEPTH": 20, "DEPTH_RASTER": "depth.tif"}, "both set"),
         ({"DEPTH_RASTER": "notes.gpkg"}, "notes.gpkg"),
-        ({"CABLES": "66kv-usd", "CURRENCY": "EUR"}, "USD"),
+        ({"CABLES": "66kv-usd", "CURRENCY": "NOK"}, "NOK"),
     ],
 )
 def test_refusals_come_before_the_search_and_change_no_file(parameters, message, tmp_path, monkeypatch):
@@ -221,7 +222,10 @@ def test_a_model_chains_optimize_and_evaluate():
     layers, parameters = farm(), QgsProcessingModelChildParameterSource
     model = QgsProcessingModelAlgorithm("chain")
     for name, more in {
-        "optimize": {key: parameters.fromStaticValue(value) for key, value in QUICK.items()},
+        "optimize": {
+            key: parameters.fromStaticValue(value)
+            for key, value in (QUICK | {"DEPTH": 5, "DISCOUNT_RATE": 0.03}).items()
+        },
         "evaluate": {
             "LAYOUT": parameters.fromChildOutput("optimize", "OUTPUT"),
             "LAYOUT_SUBSTATIONS": parameters.fromChildOutput("optimize", "OUTPUT_SUBSTATIONS"),

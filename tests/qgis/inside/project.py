@@ -8,6 +8,7 @@ from qgis.core import (
     QgsGeometry,
     QgsProcessingContext,
     QgsProcessingFeedback,
+    QgsProcessingOutputLayerDefinition,
     QgsProject,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -37,7 +38,10 @@ class Log(QgsProcessingFeedback):
     def pushInfo(self, text):
         self.lines.append(text)
 
-    pushWarning = setProgressText = pushInfo
+    pushWarning = pushConsoleInfo = setProgressText = pushInfo
+
+    def said(self, words):
+        return any(words in line for line in self.lines)
 
 
 def layer(name, kind, fields, rows):
@@ -87,3 +91,21 @@ def optimize(feedback=None, **parameters):
 def column(source, field):
     source = QgsVectorLayer(source) if isinstance(source, str) else source
     return [feature[field] for feature in source.getFeatures()]
+
+
+def to_load(sink, name=""):
+    """An output as a dialog gives it."""
+    definition = QgsProcessingOutputLayerDefinition(str(sink), QgsProject.instance())
+    definition.destinationName = name
+    return definition
+
+
+def loaded(name):
+    (found,) = QgsProject.instance().mapLayersByName(name)
+    return found
+
+
+def run_groups():
+    """The names of each group's layers, top down."""
+    groups = QgsProject.instance().layerTreeRoot().findGroups()
+    return {group.name(): [node.name() for node in group.children()] for group in groups}

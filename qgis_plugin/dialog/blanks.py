@@ -1,0 +1,87 @@
+"""What each blank box will take, worked out as a run would."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from core.equipment.blanks import blank_values
+from core.errors import InputError
+from core.intake.bathymetry import ASSUMED_DEPTH_M
+from core.remarks import Remarks
+from core.settings import SETTINGS, Setting
+from core.settings.values import checked_value, plain
+
+from ..gis import QgisGis
+from ..inputs import inherited_values, own_values
+from ..sources import ProjectLayer
+
+_WITHOUT = {
+    "turbines": "choose a point layer",
+    "substations": "none: the search places one",
+    "depth": f"{ASSUMED_DEPTH_M:g} m, with a warning",
+    "time_limit_s": "none: the effort follows the farm's size",
+    "id_field": "guessed",
+    "exchange_rate": "the built-in rate, if one is needed",
+}
+
+
+class Blanks(NamedTuple):
+    """Each key's value and its text, the keys that a study or layout gives, and what would stop a run."""
+
+    values: dict[str, Any]
+    texts: dict[str, str]
+    inherited: set[str]
+    problem: InputError | None
+
+
+def blanks_of(entered: dict[str, Any], context: Any) -> Blanks:
+    try:
+        own = own_values(entered, context)
+        inherited = inherited_values(entered, own, context, Remarks())
+        sound = {key: value for key, value in own.items() if _is_sound(key, value)}
+        values = blank_values(**_with_tables_opened(inherited | sound, context))
+    except InputError as error:
+        return Blanks({}, dict.fromkeys(SETTINGS, ""), set(), error)
+    origin = " (from the study file)" if "STUDY" in entered else " (from the layout)"
+    texts = {
+        key: _text(setting, values[key], values["currency"]) + (origin if key in inherited else "")
+        for key, setting in SETTINGS.items()
+    }
+    if "BASIS" in entered:  # the blank option is not the one in force
+        texts["basis"] = f"{SETTINGS['basis'].default}, unless a study or layout is given"
+    return Blanks(values, texts, set(inherited), None)
+
+
+def _is_sound(key: str, value: Any) -> bool:
+    """A number's box names its own fault, which must not blank out the others."""
+    if SETTINGS[key].kind in ("text", "choice"):
+        return True
+    with suppress(InputError):
+        checked_value(SETTINGS[key], value)
+        return True
+    return False
+
+
+def _with_tables_opened(values: dict[str, Any], context: Any) -> dict[str, Any]:
+    gis = QgisGis(context.transformContext())
+    return values | {
+        key: gis.open_table(values[key])
+        for key in ("curve", "cables")
+        if isinstance(values.get(key), ProjectLayer)
+    }
+
+
+def _text(setting: Setting, value: Any, currency: str) -> str:
+    if value is None and setting.is_price:
+        return "unknown without an exchange rate"
+    if value is None or (isinstance(value, tuple) and not value):
+        return _WITHOUT.get(setting.key, "no limit" if setting.is_limit else "none")
+    if isinstance(value, tuple):
+        return ", ".join(_text(setting, item, currency) for item in value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float) and setting.unit == "share":
+        return f"{value * 100:g} %"
+    if isinstance(value, float):
+        return f"{plain(float(f'{value:.6g}'))} {setting.unit.replace('currency', currency)}".strip()
+    return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else str(value)

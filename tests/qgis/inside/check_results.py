@@ -1,0 +1,191 @@
+"""How results arrive in a project, and what they bring to a later run."""
+
+import re
+import shutil
+import tempfile
+from pathlib import Path
+
+import pytest
+from project import QUICK, Log, column, farm, layer, loaded, optimize, processing, run_groups, stored, to_load
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProject,
+    QgsVectorLayer,
+)
+from windcable_qgis import declared
+from windcable_qgis.core.model.comparison import DESIGNS, variants_of
+from windcable_qgis.core.model.cost import TERMS
+from windcable_qgis.core.output.lists import LISTS
+from windcable_qgis.log import in_dialog_words
+
+TEMPORARY = dict.fromkeys(
+    ["OUTPUT", "OUTPUT_SUBSTATIONS", "OUTPUT_TURBINES", "OUTPUT_CROSSINGS"], "TEMPORARY_OUTPUT"
+)
+OWN = {"DISCOUNT_RATE": 0.03, "CURVE": "v80-2mw", "EXCLUSION_BUFFER_M": 100}
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+
+
+def lay_out(**parameters):
+    return processing.runAndLoadResults("windcable:optimize", QUICK | TEMPORARY | parameters)
+
+
+def evaluate(feedback=None, **parameters):
+    return processing.run("windcable:evaluate", parameters, feedback=feedback)
+
+
+def wreck():
+    return layer("wreck", "Point", [], [("POINT(1500 10)",)])
+
+
+def test_each_run_has_a_group_and_names_of_its_own():
+    layers = farm()
+    first = lay_out(**layers)
+    lay_out(**layers, OUTPUT="b.gpkg")
+    assert run_groups() == {
+        "Layout 2: b.gpkg": ["Substations (layout 2)", "Turbines (layout 2)", "Cables (layout 2)"],
+        f"Layout 1: {first['TOTAL_COST'] / 1e6:.2f} million CNY": [
+            "Substations (layout 1)",
+            "Turbines (layout 1)",
+            "Cables (layout 1)",
+        ],
+    }
+    assert len(QgsProject.instance().layerTreeRoot().findLayers()) == 8
+
+
+def test_a_run_into_the_same_file_shows_its_own_cables():
+    layers = farm()
+    lay_out(**layers, OUTPUT="a.gpkg")
+    lay_out(**layers, OUTPUT="a.gpkg", CURVE="v80-2mw")
+    assert set(column(loaded("Turbines (layout 2)"), "rated_mw")) == {2}
+    assert all(run_groups().values())
+
+
+@pytest.mark.parametrize("cables", ["a.gpkg", "a.shp", "ogr:dbname='{}/a.gpkg' table=\"routes\" (geom)"])
+def test_a_project_opens_again_with_the_whole_result(tmp_path, cables):
+    turbines, project = stored(farm()["TURBINES"], tmp_path / "wtg.shp"), QgsProject.instance()
+    first = lay_out(TURBINES=turbines, PLACE_SUBSTATIONS=2, OUTPUT=to_load(cables.format(tmp_path)), **OWN)
+    assert project.write("farm.qgz") and project.read("farm.qgz")
+    counts = [loaded(f"{name} (layout 1)").featureCount() for name in ("Cables", "Turbines", "Substations")]
+    assert counts == [6, 6, 2]
+    assert evaluate(LAYOUT=loaded("Cables (layout 1)"))["TOTAL_COST"] == pytest.approx(first["TOTAL_COST"])
+
+
+@pytest.mark.parametrize("cables", ["a.gpkg", "a.shp"])
+def test_crossings_arrive_only_with_lines_to_cross_and_leave_no_stale_layer(cables):
+    layers, pipeline = farm(), layer("pipeline", "LineString", [], [("LINESTRING(2500 -9000, 2500 9000)",)])
+    lay_out(**layers)
+    given = TEMPORARY | {"LAYOUT": loaded("Cables (layout 1)"), "OUTPUT": cables}
+    crossed = processing.runAndLoadResults("windcable:evaluate", given | {"CROSSINGS": [pipeline]})
+    assert loaded("Crossings (evaluation 2)").featureCount() == crossed["CROSSING_COUNT"] > 0
+    processing.runAndLoadResults("windcable:evaluate", given)
+    assert not QgsProject.instance().mapLayersByName("Crossings (evaluation 3)")
+    assert column(crossed["OUTPUT_CROSSINGS"], "price") == []
+
+
+def test_a_users_file_beside_the_cables_is_not_replaced(tmp_path):
+    layers = farm()
+    stored(layers["TURBINES"], tmp_path / "a_turbines.shp")
+    with pytest.raises(QgsProcessingException, match="a_turbines.shp, which windcable did not write"):
+        lay_out(**layers, OUTPUT="a.shp")
+
+
+def test_a_temporary_result_brings_its_settings_its_selection_and_its_substations():
+    turbines = farm()["TURBINES"]
+    turbines.selectByExpression("name <> 'B3'")
+    selection = QgsProcessingFeatureSourceDefinition(turbines.id(), selectedFeaturesOnly=True)
+    first = lay_out(TURBINES=selection, EXCLUSIONS=[wreck()], PLACE_SUBSTATIONS=2, **OWN)
+    turbines.removeSelection()
+    cables = loaded("Cables (layout 1)")
+    again = evaluate(LAYOUT=cables)
+    assert again["VALID"] and again["TOTAL_COST"] == pytest.approx(first["TOTAL_COST"])
+    restart = processing.run("windcable:optimize", {"START_LAYOUT": cables})
+    assert restart["TOTAL_COST"] + restart["SAVING"] == pytest.approx(first["TOTAL_COST"])
+
+
+def test_a_results_settings_give_way_to_what_is_said(tmp_path):
+    layers = farm()
+    first = lay_out(**layers, **OWN)
+    cables = loaded("Cables (layout 1)")
+    plain = evaluate(LAYOUT=cables, LAYOUT_SETTINGS="none", CURVE="v80-2mw", OUTPUT_STUDY="a.toml", **layers)
+    assert plain["LOSSES_COST"] < 0.8 * first["LOSSES_COST"]  # discounted at 8 %
+    assert evaluate(LAYOUT=cables, DISCOUNT_RATE=0.08)["TOTAL_COST"] == pytest.approx(plain["TOTAL_COST"])
+    assert evaluate(LAYOUT=cables, STUDY="a.toml")["TOTAL_COST"] == pytest.approx(plain["TOTAL_COST"])
+    larger = evaluate(LAYOUT=cables, RATED_POWER_KW=3000, ROTOR_DIAMETER_M=100)
+    assert larger["AEP_GWH"] > 1.3 * first["AEP_GWH"]
+
+
+def test_a_zone_that_is_gone_is_never_dropped_unasked():
+    layers, zone, log = farm(), wreck(), Log()
+    lay_out(**layers, EXCLUSIONS=[zone], **OWN)
+    QgsProject.instance().removeMapLayer(zone)
+    with pytest.raises(QgsProcessingException, match="made with wreck as “Exclusion zones”.*not found"):
+        evaluate(LAYOUT=loaded("Cables (layout 1)"))
+    assert evaluate(log, LAYOUT=loaded("Cables (layout 1)"), LAYOUT_SETTINGS="found")["VALID"]
+    assert log.said("It is left out")
+
+
+def test_damaged_settings_are_named():
+    layers = farm()
+    optimize(**layers, OUTPUT="a.shp")
+    Path("a.shp.windcable.json").write_text('{"windcable_settings": {"turbines": {}}}')
+    with pytest.raises(QgsProcessingException, match="a.shp: its settings are damaged"):
+        evaluate(LAYOUT="a.shp")
+    assert evaluate(LAYOUT="a.shp", LAYOUT_SETTINGS="none", **layers)["VALID"]
+
+
+def test_a_result_of_the_first_release_stays_on_the_papers_basis_in_a_dialog(tmp_path):
+    released = shutil.copytree(Path(__file__).with_name("ac2d442"), tmp_path / "released")
+    given = {"LAYOUT": str(released / "defaults.shp"), "TURBINES": str(released / "turbines.geojson")}
+    algorithm = QgsApplication.processingRegistry().algorithmById("windcable:evaluate")
+    opening = algorithm.parameterDefinition("BASIS").defaultValueForGui()
+    assert evaluate(BASIS=opening, **given)["TOTAL_COST"] == evaluate(**given)["TOTAL_COST"]
+
+
+def test_a_layout_that_cannot_be_written_is_saved_elsewhere(tmp_path):
+    class Losing(Log):
+        def setProgressText(self, text):  # the outputs are checked by now
+            shutil.rmtree(tmp_path / "share", ignore_errors=True)
+
+    (tmp_path / "share").mkdir()
+    layers, log = farm(), Losing()
+    with pytest.raises(QgsProcessingException, match="Cannot write .*report.html") as failure:
+        optimize(log, **layers, **OWN, OUTPUT="a.gpkg", REPORT="share/report.html")
+    saved = re.search(r"The layout is saved in (.*)\.", str(failure.value))[1]
+    assert QgsVectorLayer(f"{saved}|layername=cables").featureCount() == 6
+    assert evaluate(LAYOUT=saved)["VALID"]
+    assert log.said("Life-cycle cost")
+
+
+def test_every_cost_term_is_a_declared_result():
+    algorithm = QgsApplication.processingRegistry().algorithmById("windcable:optimize")
+    results, names = optimize(**farm()), [f"{term.name.upper()}_COST" for term in TERMS]
+    assert {*names, *results} <= {output.name() for output in algorithm.outputDefinitions()}
+    assert sum(results[name] for name in names) == pytest.approx(results["TOTAL_COST"])
+
+
+def test_the_names_that_are_read_at_start_up_are_those_of_the_tables():
+    assert tuple(variants_of(DESIGNS)) == declared.DESIGN_NAMES
+    assert {name: listing.title for name, listing in LISTS.items()} == declared.LIST_TITLES
+
+
+def test_a_lifted_limit_stays_lifted():
+    lay_out(**farm(), BASIS="fixed-66kv", MAX_CABLE_TYPES="none")
+    evaluate(LAYOUT=loaded("Cables (layout 1)"), OUTPUT_STUDY="again.toml")
+    assert 'max_cable_types = "none"' in Path("again.toml").read_text()
+
+
+def test_messages_name_parameters_by_their_labels_and_leave_files_and_fields_alone():
+    algorithm = QgsApplication.processingRegistry().algorithmById("windcable:optimize")
+    assert in_dialog_words("Give site.crs, or raise time_limit_s. See `STUDY`.", algorithm) == (
+        "Give “CRS of layers that have none” (CRS), or raise “Time limit” (TIME_LIMIT_S). "
+        "See “Study file” (STUDY)."
+    )
+    kept = 'The depth of /a/cost_zones/site.gpkg, cost_zones.shp and site.boundary.shp, in "rated_power_kw".'
+    assert in_dialog_words(kept, algorithm) == kept
