@@ -90,6 +90,24 @@ def test_locks_that_some_layout_can_hold_pass(text, fields, settings):
     assert len(study(text, fields, **settings).site.locked) == text.count("-")
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_any_part_of_a_legal_layout_passes_at_its_tightest_limits(seed):
+    farm = {"substations": substation(), "climate": ONE_WIND, "topology": "radial", "max_feeders": 2}
+    first = windcable.evaluate(turbines(), strings(), **farm)
+    cables = first.cables
+    assert first.valid
+    tight = {
+        "max_cable_types": cables.cable_type.nunique(),
+        "max_cable_length_m": cables.length_m.max() + 0.01,
+        "max_voltage_drop": max(cable.drop_pct for cable in first._result.cables) / 100 + 1e-8,
+        "max_turbines_per_feeder": 3,
+        "max_cables_per_turbine": 2,
+        "substation_capacity_mw": 60,
+    }
+    kept = cables.sample(6 - seed, random_state=seed)
+    assert len(load(locked_cables=kept, **farm, **tight).study.site.locked) == 6 - seed
+
+
 def test_part_of_a_result_is_locked_and_evaluate_shows_what_it_breaks():
     farm = {"substations": substation(), "climate": ONE_WIND}
     first = windcable.evaluate(turbines(), strings(), **farm)

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+import shapely
 import windcable
 from layer_files import layer, said, strings, substation, turbines, write_study
 from windcable.cli import main
@@ -66,6 +67,17 @@ def test_only_a_run_with_no_basis_is_told_of_the_others():
         assert not said(result.notes, "search.seed")
 
 
+def test_every_list_of_layers_adds_up_on_the_command_line_and_is_saved(tmp_path, capsys):
+    strings().to_file(tmp_path / "lines.gpkg")
+    sets = ["--set=crossing_price=1000", "--save-study", str(tmp_path / "saved.toml")]
+    for x in (500, 1500):
+        layer(shapely.LineString([(x, -900), (x, 1900)])).to_file(tmp_path / f"{x}.gpkg")
+        sets.append(f"--set=crossings={tmp_path / f'{x}.gpkg'}")
+    main(["evaluate", str(write_study(tmp_path)), str(tmp_path / "lines.gpkg"), *sets])
+    assert "4 crossings" in capsys.readouterr().out
+    assert 'crossings = ["500.gpkg", "1500.gpkg"]' in (tmp_path / "saved.toml").read_text()
+
+
 def test_a_saved_study_repeats_the_cost(tmp_path, capsys):
     lines, saved = str(tmp_path / "lines.gpkg"), str(tmp_path / "saved.toml")
     strings().to_file(lines)
@@ -79,5 +91,5 @@ def test_a_saved_study_repeats_the_cost(tmp_path, capsys):
     ):
         main(["evaluate", str(study), lines, "--json", *more])
         costs.append(json.loads(capsys.readouterr().out)["cost"])
-    assert costs[0] == costs[1]
+    assert costs[0] == costs[1] and costs[0]["export"] > 0
     assert 'max_cable_types = "none"' in (tmp_path / "saved.toml").read_text()
