@@ -98,8 +98,35 @@ class _Cells:
         return (xy + 10_000) / 250
 
 
-def random_study(seed, most_turbines=22, **more):
-    """A made-up site with a random mix of zones, depths, ratings, substations and rules."""
+def _random_ground(rng, spots, side_m):
+    """Cost zones that overlap, lines that end, bend and meet, and ragged steep cells."""
+    zones = [
+        (shapely.MultiPoint(rng.uniform(0, side_m, 2) + rng.normal(0, 500, (4, 2))).convex_hull, factor)
+        for factor in rng.choice([1.2, 2, 6, 100], rng.integers(1, 7))
+    ]
+    width_m, paths = float(rng.choice([30, 50, 120])), []
+    for _ in range(60):
+        start = paths[0][1] if paths and rng.random() < 0.3 else rng.uniform(0, side_m, 2)
+        steps = rng.uniform(0.1, 0.7) * side_m * np.exp(1j * (rng.uniform(0, 7) + rng.normal(0, 0.3, 2)))
+        path = start + np.cumsum([(0, 0), *zip(steps.real, steps.imag, strict=True)], axis=0)
+        if len(paths) < 3 and shapely.LineString(path).distance(shapely.multipoints(spots)) > width_m:
+            paths.append(path)
+    chosen = {"cost_zones": cost_zones(*zones), "laying_price_per_m": float(rng.choice([400, 4000]))}
+    if paths and rng.random() < 0.8:
+        chosen["lines"] = pipelines(*paths, price=rng.choice([0, 3e5, 5e6], len(paths)))
+        chosen |= {"crossing_corridor_m": width_m, "min_crossing_angle_deg": float(rng.choice([30, 45, 80]))}
+    if rng.random() < 0.4:
+        cells = np.repeat(rng.uniform(0, side_m, (5, 2)), 30, axis=0) + rng.normal(0, 90, (150, 2))
+        x, y = 40 * np.round(cells.T / 40)
+        chosen |= {"steep": shapely.union_all(shapely.box(x, y, x + 40, y + 40)), "max_slope_deg": 5.0}
+    return chosen
+
+
+def random_study(seed, most_turbines=22, ground=False, **more):
+    """A made-up site with a random mix of zones, depths, ratings, substations and rules.
+
+    With `ground` it also has cost zones, and mostly lines to cross or steep cells.
+    """
     rng = np.random.default_rng(seed)
     count, stations = int(rng.integers(1, most_turbines + 1)), int(rng.choice([1, 1, 2, 3]))
     side = int(np.sqrt(count + stations)) + 2
@@ -133,4 +160,6 @@ def random_study(seed, most_turbines=22, **more):
     if rng.random() < 0.3:
         chosen["ratings_kw"] = rng.choice([3600.0, 5000, 8000], count)
     fixed = spots[count:] if rng.random() < 0.7 else ()
+    if ground:
+        chosen |= _random_ground(rng, spots, 800 * side)
     return make_study(spots[:count], fixed, stations, **(chosen | more))

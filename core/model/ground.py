@@ -9,8 +9,10 @@ import shapely
 
 from .arrays import Floats, Geometries, Ints, Points, totals
 from .edges import Edges
+from .tiles import Tiles
 
 _SAME_CROSSING_M = 1.0
+_MOST_FILED = 1_000_000
 _BESIDE_M = 0.05  # more than a change of CRS rounds by
 
 
@@ -26,9 +28,11 @@ class CostZones:
         return Edges(shapely.get_rings(self.polygons))
 
     @cached_property
-    def _index(self) -> shapely.STRtree:
+    def _tiles(self) -> Tiles:
         shapely.prepare(self.polygons)
-        return shapely.STRtree(self.polygons)
+        low, high = (shapely.bounds(self.polygons).reshape(-1, 2, 2) @ [1, 1j]).T
+        side_m = max(self._edges.tiles.side_m, np.sqrt(((high - low) ** 2).imag.sum() / _MOST_FILED))
+        return Tiles(np.arange(len(low)), low, high, side_m)
 
     def along(self, starts: Points, ends: Points, exact: bool = True) -> tuple[Floats, Floats]:
         """For each segment, its metres in zones, and the metres that their factors add to its length.
@@ -50,7 +54,7 @@ class CostZones:
         return totals(segment, metres * (factor > 1), count), totals(segment, metres * (factor - 1), count)
 
     def factor_at(self, points: Points) -> Floats:
-        point, zone = self._index.query(shapely.points(points.real, points.imag))
+        point, zone = self._tiles.at(points)
         inside = shapely.intersects_xy(self.polygons[zone], points.real[point], points.imag[point])
         factors = np.ones(len(points))
         np.maximum.at(factors, point[inside], self.factors[zone[inside]])

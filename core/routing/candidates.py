@@ -9,15 +9,15 @@ from scipy.spatial import Delaunay, QhullError
 
 from ..errors import NoLayoutError
 from ..model.arrays import Floats, Ints
+from .cheapest.offers import Offer, cheapest_offers
+from .dodges import dodges, rank_in_group
 from .graph import Route
 from .seabed import Seabed
-from .segments import cross
 from .waters import turbine_names
 
 _NEIGHBOURS = 12
 _FEEDER_VARIANTS = 3
 _FEEDERS_WITH_VARIANTS = 130  # at each substation; conflicts grow with the square of the feeders
-_VARIANT_DETOUR = 0.06
 _OTHER_SUBSTATION = 2.5  # a turbine may feed a substation this many times as far as its nearest
 
 
@@ -54,75 +54,50 @@ def feeder_routes(seabed: Seabed, checkpoint: Callable[[], None]) -> list[Route]
 
 
 def _routes(seabed: Seabed, pairs: Ints, variants: Ints, checkpoint: Callable[[], None]) -> list[Route]:
-    """The shortest route of each pair, both ways round a turbine in its way, and some variants."""
+    """The cheapest route of each pair, both ways round a turbine in its way, and some variants."""
     if not len(pairs):
         return []
-    starts, ends = seabed.nodes[pairs].T
-    straight = np.stack([starts, ends], axis=1)
+    straight = seabed.nodes[pairs]
+    starts, ends = straight.T
     legal = seabed.legal(pairs, list(straight))
-    routes = [(a, b, path) for (a, b), path in zip(pairs[legal].tolist(), straight[legal], strict=True)]
+    tolled = seabed.terrain.tolls(starts, ends).sum(axis=0) > 0
+    offers = [(index, straight[index]) for index in np.flatnonzero(legal & ~tolled).tolist()]
 
     pair, node, gap = seabed.passing(starts, ends, float(seabed.berth_m.max()))
     in_way = np.bincount(
         pair[(gap < seabed.berth_m[node]) & (pairs[pair] != node[:, None]).all(axis=1)], minlength=len(pairs)
     )
     in_zone = seabed.in_zones(starts, ends)
-    bent = _bent_routes(seabed, pairs, variants + 2 * ((in_way > 0) & ~in_zone), checkpoint)
-    served = {route[:2] for route in bent}
-    for index in np.flatnonzero(in_zone | (in_way > 0) | ~legal):
-        a, b = pairs[index].tolist()
-        is_feeder = b >= seabed.study.count
-        if in_zone[index] or (a, b) not in served or (is_feeder and in_way[index] > 1):
+    bent = _bent(seabed, pairs, (variants + 2 * ((in_way > 0) & ~in_zone)) * ~tolled, checkpoint)
+    served = np.isin(np.arange(len(pairs)), [index for index, _ in bent])
+    slalom = (pairs[:, 1] >= seabed.study.count) & (in_way > 1)
+    hard = np.flatnonzero(tolled | in_zone | slalom | (((in_way > 0) | ~legal) & ~served))
+    if seabed.needs_network:
+        found = cheapest_offers(seabed, pairs[hard], (variants * (tolled | in_zone))[hard], checkpoint)
+        offers += [(int(hard[i]), path) for i, path in found if len(path) > 2 or tolled[hard[i]]]
+    else:
+        for index in hard.tolist():
             checkpoint()
-            direct_m = abs(ends[index] - starts[index])
+            (a, b), direct_m = pairs[index].tolist(), abs(ends[index] - starts[index])
             # A narrow search is far quicker, and usually enough.
             path = seabed.route(a, b, 1.02 * direct_m + 2 * seabed.berth_m.max())
             path = seabed.route(a, b, 2 * direct_m + 1000) if path is None else path
             if path is not None and (len(path) > 2 or not legal[index]):
-                routes.append((a, b, path))
-    return routes + bent
+                offers.append((index, path))
+    nodes = pairs.tolist()
+    return [(nodes[index][0], nodes[index][1], path) for index, path in offers + bent]
 
 
-def _bent_routes(seabed: Seabed, pairs: Ints, wanted: Ints, checkpoint: Callable[[], None]) -> list[Route]:
-    """For each pair, the shortest few routes with one bend that takes them round the far side of a node."""
-    routes: list[Route] = []
+def _bent(seabed: Seabed, pairs: Ints, wanted: Ints, checkpoint: Callable[[], None]) -> list[Offer]:
+    """For each pair, the shortest few paths with one bend that takes them round the far side of a node."""
     chosen = np.flatnonzero(wanted)
-    for batch in np.array_split(chosen, len(chosen) // 200 + 1):
-        checkpoint()
-        start, end = seabed.nodes[pairs[batch]].T
-        out, back = seabed.nodes - start[:, None], seabed.nodes - end[:, None]
-        direct_m = np.abs(end - start)
-        row, node = np.nonzero(
-            (np.abs(out) + np.abs(back) < (1 + _VARIANT_DETOUR) * direct_m[:, None])
-            & (np.minimum(np.abs(out), np.abs(back)) > 1.2 * seabed.berth_m)
-        )
-        row, node, side = np.tile(row, 2), np.tile(node, 2), np.repeat([1, -1], len(row))
-        out, back, berth = out[row, node], back[row, node], side * seabed.berth_m[node]
-        # The bend is where the tangents from the two ends to the node's berth meet.
-        leave = out * np.exp(1j * np.arcsin(berth / np.abs(out)))
-        arrive = back * np.exp(-1j * np.arcsin(berth / np.abs(back)))
-        span = (end - start)[row]
-        bend = start[row] + leave * cross(span, arrive) / (cross(leave, arrive) + 1e-12)
-        length = np.abs(bend - start[row]) + np.abs(bend - end[row])
-        useful = (
-            (side * cross(span, leave) > 0)
-            & (side * cross(span, arrive) > 0)
-            & (length < 1.3 * direct_m[row])
-        )
-        order = np.flatnonzero(useful)[np.lexsort((length[useful], row[useful]))]
-        order = order[_rank_in_group(row[order]) < 4 * wanted[batch][row[order]]]
-        row, paths = row[order], np.stack([start[row], bend, end[row]], axis=1)[order]
-        keep = seabed.legal(pairs[batch][row], list(paths))
-        row, paths = row[keep], paths[keep]
-        keep = _rank_in_group(row) < wanted[batch][row]
-        routes += [
-            (a, b, path) for (a, b), path in zip(pairs[batch][row[keep]].tolist(), paths[keep], strict=True)
-        ]
-    return routes
-
-
-def _rank_in_group(sorted_groups: Ints) -> Ints:
-    return np.arange(len(sorted_groups)) - np.searchsorted(sorted_groups, sorted_groups)
+    starts, ends = seabed.nodes[pairs[chosen]].T
+    step, bend = dodges(seabed, starts, ends, 4 * wanted[chosen], checkpoint)
+    pair, paths = chosen[step], np.stack([starts[step], bend, ends[step]], axis=1)
+    keep = seabed.legal(pairs[pair], list(paths))
+    pair, paths = pair[keep], paths[keep]
+    keep = rank_in_group(pair) < wanted[pair]
+    return list(zip(pair[keep].tolist(), paths[keep], strict=True))
 
 
 def connecting_routes(seabed: Seabed, routes: list[Route], checkpoint: Callable[[], None]) -> list[Route]:

@@ -1,20 +1,23 @@
 """Areas that a route must go round, as outlines and the corners at which it may bend."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
-from ..model.arrays import Floats, Points
+from ..model.arrays import Floats, Geometries, Ints, Points
+from ..model.edges import Edges
 from ..model.findings import TOLERANCE_M
 from ..model.site import Site
+from .barred import barred_area, shrunk
 from .segments import as_complex, as_xy, cross, sideways_m
 
 MIN_GAP_M = 0.25  # between cables where no spacing applies, so that no change of CRS makes them touch
 _ZONE_MARGIN_M = 1.0  # bends keep this far from a zone's corner
-_ZONE_VERTICES, _PART_VERTICES = 3000, 17  # finer zones are routed round a slightly wider outline
+_FEW_CORNERS = 1000  # with more, a network of waypoints finds routes sooner than an exact search
 ROUNDING = 1.021  # a buffer's chords lie inside its true circle
 
 
@@ -45,48 +48,42 @@ def obstacle_of(area: BaseGeometry, margin_m: float = 0.02) -> Obstacle:
     return Obstacle(rings, np.hstack(corners))
 
 
-class Zones:
-    """The exclusion zones and all that lies outside the boundary."""
+def oriented_rings(areas: Geometries) -> tuple[Geometries, Ints]:
+    """Each outline, with the inside on its left, and the area that it belongs to."""
+    polygons, area = shapely.get_parts(areas, return_index=True)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    backward = shapely.is_ccw(rings) != (np.diff(polygon, prepend=-1) != 0)
+    rings[backward] = shapely.reverse(rings[backward])
+    return rings, area[polygon]
 
-    def __init__(self, site: Site) -> None:
-        structures = np.vstack([site.turbines_xy, site.substations_xy])
-        parts = [] if site.exclusions is None else [_coarsened(site.exclusions, structures)]
-        if site.boundary is not None:
-            frame = site.boundary.envelope.buffer(1000, join_style="mitre")
-            parts.append(_coarsened(frame.difference(site.boundary), structures))
+
+class Zones:
+    """The exclusion zones, the steep cells, and all that lies outside the boundary or was not surveyed.
+
+    Outlines with very many vertices are widened into plainer ones, unless that would part two structures.
+    Steep cells within `clearance_m` of a structure are left open.
+    """
+
+    def __init__(self, site: Site, clearance_m: float = 0.0) -> None:
         # A structure may stand on the very edge of a zone, and a cable run along it.
-        self.area = shapely.union_all(parts).buffer(-TOLERANCE_M / 2, join_style="mitre")
+        self.area = shrunk(barred_area(site, clearance_m), TOLERANCE_M / 2)
         shapely.prepare(self.area)
-        self._all = obstacle_of(self.area, _ZONE_MARGIN_M)
-        self._index = shapely.STRtree(self._all.rings)
+        self.all = obstacle_of(self.area, _ZONE_MARGIN_M)
+        self._index = shapely.STRtree(self.all.rings)
+        self.is_intricate = self.all.corners.shape[1] > _FEW_CORNERS
+
+    @cached_property
+    def edges(self) -> Edges:
+        return Edges(np.array(self.all.rings, object))
 
     def near(self, start: complex, goal: complex, longest_m: float) -> Obstacle:
         """Without the outlines that no path of this length between the two points can reach."""
         if np.isinf(longest_m):
-            return self._all
+            return self.all
         reach_m = sideways_m(start, goal, longest_m) + 1
         reach = shapely.LineString(as_xy(np.array([start, goal]))).buffer(reach_m, cap_style="square")
         rings = np.sort(self._index.query(reach, "intersects"))
-        return Obstacle([self._all.rings[ring] for ring in rings], self._all.corners)
-
-
-def _coarsened(area: BaseGeometry, structures_xy: Floats) -> BaseGeometry:
-    """An outline with few vertices that covers the area and still leaves the structures free."""
-    parts = shapely.get_parts(area)
-    most = _ZONE_VERTICES + _PART_VERTICES * len(parts)
-    if shapely.get_num_coordinates(area) <= most:
-        return area
-    for tolerance_m in (1, 2, 4, 8, 16):
-        rough = shapely.simplify(parts, tolerance_m, preserve_topology=False)
-        if shapely.get_num_coordinates(rough).sum() <= most:
-            break
-    wide = shapely.buffer(shapely.make_valid(rough), 1.2 * tolerance_m, join_style="mitre", mitre_limit=2)
-    # What simplifying lost altogether, such as a sliver, is put back as it is.
-    missed = ~shapely.covers(wide, parts)
-    outline = shapely.union_all([*wide, *shapely.difference(parts[missed], wide[missed])])
-    points = shapely.points(structures_xy)
-    covered = points[shapely.intersects(outline, points)]
-    return outline.difference(shapely.union_all(shapely.buffer(covered, 8 * tolerance_m)).difference(area))
+        return Obstacle([self.all.rings[ring] for ring in rings], self.all.corners)
 
 
 def disc_obstacles(centres: Points, radii_m: Floats) -> list[Obstacle]:

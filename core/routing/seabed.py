@@ -1,6 +1,6 @@
 """The zones and structures that a single route must respect."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,15 @@ from scipy.spatial import cKDTree
 
 from ..model.arrays import Flags, Floats, Geometries, Ints, Points
 from ..model.study import Study
+from ..model.tiles import SegmentTiles
+from .cheapest.network import Network
+from .cheapest.router import Router
+from .cheapest.terrain import terrain_of
 from .obstacles import MIN_GAP_M, ROUNDING, Obstacle, Zones, disc_obstacles
-from .segments import as_complex, as_xy, meets, point_gap, segments_of
+from .segments import as_complex, as_xy, meets, segments_of
 from .shortest import shortest_path
+
+_ROUND_THE_FARM_M = 2000.0
 
 
 class Seabed:
@@ -27,25 +33,49 @@ class Seabed:
         self.nodes = as_complex(xy)
         self.clearance_m = max(study.settings.structure_clearance_m, 2 * MIN_GAP_M)
         self.berth_m = np.maximum(self.clearance_m, ROUNDING * self._spacing_near(xy)) + 0.05
+        self.terrain = terrain_of(study)
+        self.is_priced = bool(self.terrain.zones or self.terrain.corridors)
+        self.needs_network = self.is_priced or zones.is_intricate
+        self._network: Network | None = None
         self.nearest = cKDTree(xy)
-        self._index = shapely.STRtree(shapely.points(xy))
+        self._tiles: dict[float, SegmentTiles] = {}
 
     @cached_property
     def _discs(self) -> list[Obstacle]:
         return disc_obstacles(self.nodes, self.berth_m)
+
+    def network(self, checkpoint: Callable[[], None]) -> Network:
+        """Between all the nodes, and as far round them as routes usually go."""
+        if self._network is None:
+            region = shapely.multipoints(as_xy(self.nodes)).convex_hull.buffer(_ROUND_THE_FARM_M)
+            shapely.prepare(region)
+            self._network = Router(self).network(
+                np.arange(len(self.nodes)),
+                lambda p: shapely.intersects_xy(region, p.real, p.imag),
+                checkpoint,
+            )
+        return self._network
 
     def _spacing_near(self, xy: Floats) -> Floats:
         return self.study.spacing_m(self.study.site.depth.deepest_near(xy))
 
     def passing(self, starts: Points, ends: Points, reach_m: float) -> tuple[Ints, Ints, Floats]:
         """Every segment and node within reach of each other, and their distance."""
-        segment, node = self._index.query(boxes(starts, ends, reach_m))
-        gaps = point_gap(self.nodes[node], starts[segment], ends[segment])
-        near = gaps < reach_m
-        return segment[near], node[near], gaps[near]
+        wide_m = 2.0 ** np.ceil(np.log2(max(reach_m, 128)))
+        if wide_m not in self._tiles:
+            self._tiles[wide_m] = SegmentTiles(self.nodes, self.nodes, wide_m)
+        found = []
+        for near in self._tiles[wide_m].near(starts, ends):
+            step, offset = (ends - starts)[near.segment], self.nodes[near.item] - starts[near.segment]
+            share = np.clip((offset * step.conj()).real / (step.real**2 + step.imag**2 + 1e-18), 0, 1)
+            gaps = np.abs(offset - share * step)
+            kept = (gaps < reach_m) & near.holds(share)
+            found.append((near.segment[kept], near.item[kept], gaps[kept]))
+        segment, node, gaps = map(np.concatenate, zip(*found, strict=True))
+        return segment, node, gaps
 
     def legal(self, ends: Ints, paths: Sequence[Points]) -> Flags:
-        """Whether each path, between its two nodes, keeps clear of the other nodes and of the zones."""
+        """Whether each path between its two nodes avoids other nodes and zones, and crosses lines well."""
         if not len(paths):
             return np.zeros(0, bool)
         owner, starts, stops = segments_of(paths)
@@ -53,6 +83,8 @@ class Seabed:
         legal = np.ones(len(paths), bool)
         legal[owner[segment][(ends[owner[segment]] != node[:, None]).all(axis=1)]] = False
         legal[owner[self.in_zones(starts, stops)]] = False
+        if self.terrain.corridors:
+            legal &= np.isfinite(self.terrain.corridors.fees(owner, starts, stops, len(paths)))
         return legal
 
     def in_zones(self, starts: Points, ends: Points) -> Flags:
@@ -61,9 +93,22 @@ class Seabed:
         return meets(self.zones.area, starts, ends)
 
     def route(
-        self, a: int, b: int, longest_m: float = np.inf, cables: Sequence[Obstacle] = ()
+        self,
+        a: int,
+        b: int,
+        longest_m: float = np.inf,
+        cables: Sequence[Obstacle] = (),
+        per_m: float | None = None,
     ) -> Points | None:
-        """The shortest legal path from node a to node b, round these cables too."""
+        """The cheapest legal path from node a to node b, round these cables too.
+
+        `per_m` is the cost of a metre of the cable, beside laying it. Without it, a middling one is taken.
+        """
+        if self.needs_network:
+            return Router(self, cables).route(a, b, longest_m, self.terrain.per_m(per_m))
+        return self._shortest(a, b, longest_m, cables)
+
+    def _shortest(self, a: int, b: int, longest_m: float, cables: Sequence[Obstacle]) -> Points | None:
         start, goal = self.nodes[a], self.nodes[b]
         out, back = np.abs(self.nodes - start), np.abs(self.nodes - goal)
         near = out + back <= longest_m + 2.2 * self.berth_m

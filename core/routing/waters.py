@@ -6,6 +6,7 @@ import shapely
 from ..errors import InputError
 from ..model.arrays import Ints
 from ..model.site import Site
+from .barred import basins_of
 from .obstacles import Zones
 
 _REMEDY = "Open a corridor through the exclusion zones or the boundary, or lower exclusion_buffer_m."
@@ -16,20 +17,21 @@ def check_open_water(site: Site, zones: Zones) -> None:
     if zones.area.is_empty:
         return
     points, count = shapely.points(np.vstack([site.turbines_xy, site.substations_xy])), len(site.turbines_xy)
-    frame = shapely.GeometryCollection([zones.area, *points]).envelope.buffer(100, join_style="mitre")
-    basin = shapely.STRtree(shapely.get_parts(frame.difference(zones.area))).nearest(points)
+    basin, remedy = basins_of(zones.area, points), _REMEDY
+    if site.steep is not None:
+        remedy += " If steep seabed is the wall, raise max_slope_deg or smooth the depth raster."
     if site.places_substations:
         served = np.argsort(-np.bincount(basin), kind="stable")[: len(site.substation_ids)]
     else:
-        served = basin[count:]
+        served = basin[count:].astype(np.intp)
         for index in np.flatnonzero(~np.isin(served, basin[:count])):
             raise InputError(
                 f"Substation {site.substation_ids[index]} is walled in: no turbine can be reached from it. "
-                f"{_REMEDY}"
+                f"{remedy}"
             )
     if len(cut_off := np.flatnonzero(~np.isin(basin[:count], served))):
         raise InputError(
-            f"No cable can run from {turbine_names(site, cut_off)} to a substation: walled in. {_REMEDY}"
+            f"No cable can run from {turbine_names(site, cut_off)} to a substation: walled in. {remedy}"
         )
 
 

@@ -30,7 +30,7 @@ class Run:
     ) -> None:
         self.study, self.max_feeders, self.clock, self.threads = study, max_feeders, clock, threads
         self.bays = np.array([limit or max_feeders for limit in study.feeder_limits])  # at each substation
-        self.rates, self.zones = rates_of(study), Zones(study.site)
+        self.rates, self.zones = rates_of(study), Zones(study.site, study.settings.structure_clearance_m)
         check_open_water(study.site, self.zones)
         self.rng = np.random.default_rng(study.settings.seed)
         self.substations = len(study.site.substation_ids)
