@@ -198,6 +198,8 @@ def test_each_tie_has_its_cost_and_saving(built, result):
         gain = float(rows(page, "Ties")["T2–T4"][-1].replace(",", ""))
         assert gain == pytest.approx((tree.cost.total - tied.cost.total) / 1e6, abs=0.005)
         assert answer in words(section(page, "Ties"))
+    ring = assess(built.study.varied(topology="ring"), built.layout)
+    assert ring.valid and "Is a ring worth its cable? 0 of 1" in words(parse(result_html(ring)))
     assert "has none" in words(section(parse(result_html(tree)), "Ties"))
     averaged = assess(built.study.varied(fault_model="average"), built.layout)
     assert "ties earn nothing" in words(section(parse(result_html(averaged)), "Ties"))
