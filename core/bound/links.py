@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
+from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
 from ..model.arrays import Floats
@@ -10,10 +12,12 @@ from ..model.findings import END_GAP_M
 from ..model.measures import end_lengths_m
 from ..model.open_water import open_water_measures
 from ..model.rates import Rates
+from ..model.site import Site
 from ..model.study import Study
 
 # A cable may end beside its structure, over another cell of the depth raster.
 _AROUND_XY = END_GAP_M * np.mgrid[-2:3, -2:3].reshape(2, -1).T
+_CUT_M, _BESIDE_M = 0.001, 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +48,22 @@ def links_of(study: Study, rates: Rates, lengths_m: Floats) -> Links:
             lengths_m[cell] = max(lengths_m[cell], by_bend_m)
     ends_m = np.min([end_lengths_m(study, nodes_xy + step) for step in _AROUND_XY], axis=0)
     measures = open_water_measures(study, lengths_m.ravel(), (ends_m[:count, None] + ends_m).ravel())
+    measures = measures._replace(crossing_fees=_least_fees(site, nodes_xy)[:count].ravel())
     longest_m = (study.settings.max_cable_length_m or np.inf) * (1 + 1e-9)
     fixed = np.where(measures.cable_m <= longest_m, rates.fixed(measures), np.inf).reshape(lengths_m.shape)
     np.fill_diagonal(fixed, np.inf)
     return Links(measures.cable_m.reshape(lengths_m.shape), fixed)
+
+
+def _least_fees(site: Site, nodes_xy: Floats) -> Floats:
+    """Between structures: where lines part the water, the cheapest crossing for each one on the way."""
+    fees = np.zeros((len(nodes_xy), len(nodes_xy)))
+    if site.lines is None or site.boundary is None:
+        return fees
+    lines, nodes = shapely.multilinestrings(site.lines.pieces), shapely.points(nodes_xy)
+    parts = shapely.get_parts(site.boundary.buffer(_BESIDE_M).difference(lines.buffer(_CUT_M, quad_segs=1)))
+    node, part = shapely.STRtree(parts).query(nodes, "within")
+    if len(node) != len(nodes) or shapely.distance(lines, nodes).min() < _BESIDE_M:
+        return fees
+    steps = shortest_path(shapely.distance(parts[:, None], parts) < _BESIDE_M, unweighted=True)
+    return site.lines.prices.min() * np.nan_to_num(steps, posinf=0)[np.ix_(part, part)]

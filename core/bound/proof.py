@@ -44,8 +44,6 @@ def _prove(study: Study, upper: float, seconds: float | None, cancelled: Callabl
         raise InputError(reason)
     rates = least_rates(study)
     floors = floors_of(study, rates)
-    if rates.per_m[rates.capacity_a > 0].min() < 0 and study.may_tie:
-        return -math.inf  # scrap pays for a tie, and nothing limits its length
     if (least_per_m := floors.metre(floors.feeders[-1]).min()) < 0:
         # Scrap pays for the cable, so longer is cheaper, and only the voltage drop limits the length.
         longest_m = study.settings.max_voltage_drop / (study.design_a * study.drop_per_amp_m.min())

@@ -19,6 +19,7 @@ _KNOWN_RATES = frozenset(
     {
         *("per_m", "faults_per_m", "per_m_kw", "per_m_kw2", "per_fixed", "per_feeder", "per_feeder_kw"),
         *("per_export_m", "constant", "capacity_a", "length_m", "laid_m", "terminations"),
+        "crossing_fees",
     }
 )
 
@@ -26,6 +27,9 @@ _KNOWN_RATES = frozenset(
 def why_no_bound(study: Study) -> str | None:
     if study.site.places_substations:
         return "There is no lower bound for placed substations. Give fixed substations to get one."
+    rates = rates_of(study)
+    if study.may_tie and (rates.per_m[rates.capacity_a > 0] < 0).any():
+        return "There is no lower bound: scrap pays for a tie of any length. Check copper_price_per_t."
     return None
 
 
@@ -44,6 +48,10 @@ def _costs_left_out(study: Study) -> Iterator[str]:
     for name, rate in (vars(rates) | rates.per_fixed).items():
         if name not in _KNOWN_RATES and np.any(rate):
             yield name.replace("_", " ")
+    if study.site.cost_zones is not None and rates.per_fixed.get("laid_m"):
+        yield "cost zones"
+    if study.site.lines is not None and rates.per_fixed.get("crossing_fees"):
+        yield "crossings that a cable could go round"
     if study.may_tie and (rates.per_m_kw.any() or rates.per_feeder_kw):
         yield "all the energy lost in faults (which ties may save)"
     if study.settings.objective != "length" and any(c.type_index is not None for c in study.site.locked):

@@ -9,12 +9,13 @@ import numpy as np
 import pytest
 import shapely
 from farms import CATALOGUE, grid, make_study, straight_layout
-from windcable.bound import lower_bound, relaxation
+from windcable.bound import bound_warnings, lower_bound, relaxation
 from windcable.errors import DefectError, InputError, NoLayoutError
 from windcable.model.assess import assess
 from windcable.model.cables import CableType, Catalogue
 from windcable.model.cost import Quantities, price
 from windcable.model.depth import DepthGrid
+from windcable.model.ground import CostZones, Lines
 from windcable.model.layout import Cable, Layout
 
 SLOPE = DepthGrid(np.tile(np.linspace(30, 900, 31), (31, 1)), lambda xy: xy / 100, 100.0, 30.0)
@@ -207,6 +208,31 @@ def test_bound_is_under_every_layout_with_ties(ties, objective):
         results += [assess(study, replace(layout, cables=layout.cables + more)) for more in {(), tie}]
     best = min(result.objective for result in results if result.valid)
     assert (0.97 if objective == "length" else 0.6) * best < lower_bound(study, None, None, never) <= best
+
+
+def crossed_farm(*lines_x, top=900, **more):
+    """Pipelines run north, between a substation and a turbine 3 km east of it, from south of the boundary."""
+    pieces = np.array([shapely.LineString([(x, -900), (x, top)]) for x in lines_x])
+    lines = Lines(pieces, ("pipe",) * len(pieces), np.full(len(pieces), 4e6), np.arange(len(pieces)))
+    study = make_study([(3000, 0)], [(0, 0)], boundary=shapely.box(-500, -500, 3500, 500))
+    return replace(study, site=replace(study.site, lines=lines, **more))
+
+
+def test_bound_pays_for_the_lines_that_part_the_water():
+    study = crossed_farm(1000, 2000, 3300)
+    result = assess(study, straight_layout(study, [1]))
+    assert result.valid and len(result.cables[0].crossings) == 2
+    assert 0.999 * result.objective < lower_bound(study, None, None, never) <= result.objective
+
+
+def test_bound_is_under_the_way_round_a_line_and_a_cost_zone():
+    zones = CostZones(np.array([shapely.box(1200, -500, 1800, 100)]), np.array([9.0]))
+    study = crossed_farm(1500, top=100, cost_zones=zones)
+    way = Cable(0, 1, np.array([(3000.0, 0), (1500, 200), (0, 0)]))
+    result = assess(study, Layout(study.site.substations_xy, (way,)))
+    assert result.valid
+    assert 0.98 * result.objective < lower_bound(study, None, None, never) <= result.objective
+    assert "costs: cost zones, crossings that a cable could go round." in bound_warnings(study)[1]
 
 
 def test_bound_allows_for_an_end_in_shallower_water_beside_its_structure():

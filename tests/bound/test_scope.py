@@ -39,3 +39,8 @@ def test_a_run_passes_on_what_the_bound_says():
     result = optimize_study(placed)
     assert result.lower_bound is None
     assert "placed substations" in why_no_bound(placed) in result.warnings
+
+
+def test_there_is_no_bound_where_scrap_pays_for_ties():
+    assert why_no_bound(farm(allow_ties=True)) is None
+    assert "copper_price_per_t" in why_no_bound(farm(allow_ties=True, copper_price_per_t=1e7))
