@@ -5,7 +5,10 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
+from .findings import Findings
 from .layout import LOOSE, Cable, Layout
+from .network import trace_network
+from .network_rules import check_loads
 from .pricing import price_layout
 from .study import Study
 
@@ -55,17 +58,20 @@ def open_loops(study: Study, layout: Layout) -> tuple[Layout, list[Cable]]:
     return replace(layout, cables=tuple(with_open(opened))), [cables[i] for i in opened]
 
 
-def _worth(study: Study, layout: Layout, cables: list[Cable], turbines: set[int]) -> tuple[int, float]:
-    """The rules that the cables of these turbines break, then their cost."""
-    settings = study.settings
+def _worth(study: Study, layout: Layout, cables: list[Cable], turbines: set[int]) -> tuple[float, int, float]:
+    """The power over the substations' capacity, then the rules and the cost of these turbines' cables."""
+    network = trace_network(replace(layout, cables=tuple(cables)), study.count)
+    rated_kw = np.zeros(len(layout.substations_xy))
+    for head in network.heads:
+        rated_kw[network.cables[head].target - study.count] += study.rated_kw[network.carried[head]].sum()
     own = tuple(cable for cable in cables if {cable.source, cable.target} & turbines)
-    priced = price_layout(study, replace(layout, cables=own))
-    sizes = np.array([priced.cables[head].turbines for head in priced.network.heads])
-    broken = [
-        *(cable.load_pct * settings.ampacity_margin > 100 + 1e-7 for cable in priced.cables),
-        *(cable.drop_pct > 100 * settings.max_voltage_drop for cable in priced.cables),
-        *(priced.outages.redundancy < settings.redundancy - 1e-9),
-        *(sizes < (settings.min_turbines_per_feeder or 1)),
-        *(sizes > (settings.max_turbines_per_feeder or study.count)),
-    ]
-    return sum(broken), round(priced.cost.capex if settings.objective == "capex" else priced.cost.total, 2)
+    priced, found = price_layout(study, replace(layout, cables=own)), Findings()
+    check_loads(
+        study, priced, np.vstack([study.site.turbines_xy, layout.substations_xy]), [""] * len(own), found
+    )
+    cost = priced.cost.capex if study.settings.objective == "capex" else priced.cost.total
+    return (
+        round(np.maximum(rated_kw - study.capacities_kw, 0).sum(), 3),
+        len(found.violations),
+        round(cost, 2),
+    )

@@ -14,11 +14,16 @@ from .study import Study
 
 def check_network(study: Study, priced: Priced, nodes_xy: Floats, names: list[str], found: Findings) -> None:
     _check_connections(study, priced, nodes_xy, names, found)
-    _check_turbines(study, priced, nodes_xy, found)
     _check_substations(study, priced, nodes_xy, found)
+    check_loads(study, priced, nodes_xy, names, found)
+    _check_locked(study, priced, found)
+
+
+def check_loads(study: Study, priced: Priced, nodes_xy: Floats, names: list[str], found: Findings) -> None:
+    """The rules of turbines, feeders and cables, which hold for some feeders as for the whole farm."""
+    _check_turbines(study, priced, nodes_xy, found)
     _check_feeders(study, priced, names, found)
     _check_cables(study, priced, names, found)
-    _check_locked(study, priced, found)
 
 
 def _check_connections(

@@ -1,0 +1,42 @@
+"""Seeded random networks with ties. Their straight cables may cross, which pricing does not mind."""
+
+from dataclasses import replace
+
+import numpy as np
+from farms import make_study, straight_layout
+from windcable.model.findings import Findings
+from windcable.model.layout import Cable
+from windcable.model.network_rules import check_network
+from windcable.model.pricing import price_layout
+
+FAULTS = {"allow_ties": True, "fault_model": "carried", "cable_failures_per_km_year": 0.03}
+
+
+def random_network(rng, count, ties, substations=1, **more):
+    """A study, and a tree of at least two feeders with up to this many ties. No cable has a type."""
+    xy = rng.uniform(0, 4000, (count + substations, 2))
+    study = make_study(xy[:count], xy[count:], **FAULTS | more)
+    parents = [
+        count + int(rng.integers(substations))
+        if i < 2 or rng.random() < 0.1
+        else int(rng.integers(max(i - 3, 0), i))
+        for i in range(count)
+    ]
+    free = [(a, b) for b in range(count) for a in range(b) if parents[b] != a]
+    extra = [Cable(a, b, xy[[a, b]], open=True) for a, b in rng.permutation(free)[:ties].tolist()]
+    layout = straight_layout(study, parents)
+    return study, replace(layout, cables=(*layout.cables, *extra))
+
+
+def typed(layout, types):
+    return replace(
+        layout, cables=tuple(replace(c, type_index=int(k)) for c, k in zip(layout.cables, types, strict=True))
+    )
+
+
+def legal_cost(study, layout):
+    """The life-cycle cost, or infinity where a rule other than those of geometry is broken."""
+    priced, found = price_layout(study, layout), Findings()
+    nodes_xy = np.vstack([study.site.turbines_xy, layout.substations_xy])
+    check_network(study, priced, nodes_xy, [""] * len(layout.cables), found)
+    return np.inf if found.violations else priced.cost.total
