@@ -15,7 +15,7 @@ from .tie_sizing import TieSizing
 
 _FRONT_SIZE = 300  # trade-offs of drop against cost that are kept for each cable
 _SETS = 6000  # sets of types that are ranked at each size
-_TIED_SETS = 6  # are sized in full where there are ties, which is slow
+_RANKED_SETS, _TIED_SETS = 40, 3  # with ties, sizing is slow: so many are estimated, and sized in full
 
 # Worst drop beyond a point, cost beyond it, and the type of each cable there (-1 elsewhere).
 _Front = tuple[Floats, Floats, Ints]
@@ -61,11 +61,18 @@ def choose_types(study: Study, network: Network, cable_m: Floats) -> list[int]:
     free, most = sized(costs), study.settings.max_cable_types
     if most is None or len(set(free.types.tolist())) <= most:
         return free.types.tolist()
-    best = None
-    for floor, kinds in cheapest_sets(free.costs, most)[: _TIED_SETS if ties else None]:
+
+    def only(kinds: list[int]) -> Floats:
+        return np.where(np.isin(np.arange(costs.shape[1]), kinds), costs, np.inf)
+
+    best, sets = None, cheapest_sets(free.costs, most)
+    if ties:  # their costs depend on each other, so the sums are no floors
+        ranked = sorted((ties.estimate(only(kinds)), kinds) for _, kinds in sets[:_RANKED_SETS])
+        sets = [(-np.inf, kinds) for _, kinds in ranked[:_TIED_SETS]]
+    for floor, kinds in sets:
         if best and not best.sagging and floor >= best.cost:
             break
-        found = sized(np.where(np.isin(np.arange(costs.shape[1]), kinds), costs, np.inf))
+        found = sized(only(kinds))
         best = found if best is None or found[:2] < best[:2] else best
     return (best or free).types.tolist()
 

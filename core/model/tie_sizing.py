@@ -11,10 +11,14 @@ from .rates import Rates
 from .study import Study
 
 _BREACH = 1e4  # the price of a rule that is broken, in the cost of all cables
+_SHARES = np.linspace(0, 1, 21)  # of the switched currents
 
 
 class TieSizing:
-    """A descent, cable by cable, from the smallest and from the largest types. It is not proven best.
+    """A descent, cable by cable. It is not proven best.
+
+    One larger cable saves little while its neighbours are as tight. So the descent starts from the best two
+    sizings in which all cables carry about the same share of the most that a fault may put on them.
 
     Its costs are those of `sizing.type_costs` plus the faults that ties can ease, with the wind in classes.
     """
@@ -37,6 +41,8 @@ class TieSizing:
         for index in np.flatnonzero(feeder).tolist():
             self.on_path[index, network.path(index)] = True
         row, slot = np.nonzero(switchings.cable >= 0)
+        self.switched_a = np.zeros(len(feeder))
+        np.maximum.at(self.switched_a, switchings.cable[row, slot], switchings.amps[row, slot])
         joins = switchings.out[row], switchings.cable[row, slot]
         _, group = connected_components(coo_matrix((np.ones(len(row)), joins), self.on_path.shape))
         self.groups = [np.flatnonzero(group == number) for number in np.unique(group[switchings.out])]
@@ -44,16 +50,34 @@ class TieSizing:
     def improve(self, costs: Floats, types: Ints) -> tuple[Ints, Floats]:
         """Better types, and each type's cost on each cable while the others keep theirs."""
         types, marginal = types.copy(), costs.copy()
-        largest = np.where(np.isfinite(costs), self.study.carrying_a, 0).argmax(axis=1)
+        even = np.c_[types, self._even_sizings(costs)]
         for cables in self.groups:
-            ends = [self._descend(costs, start.copy(), cables) for start in (types, largest)]
+            starts = even[:, np.unique(even[cables], axis=1, return_index=True)[1]]
+            order = np.argsort(self._totals(costs, starts, cables), kind="stable")
+            ends = [self._descend(costs, starts[:, start].copy(), cables) for start in order[:2]]
             total, best, trials = min(ends, key=lambda end: end[0])
             types[cables], marginal[cables] = best[cables], trials + total / len(cables)
         return types, marginal
 
+    def estimate(self, costs: Floats) -> float:
+        """What the best even sizing costs: a quick figure by which to rank sets of types."""
+        even = np.unique(self._even_sizings(costs), axis=1)
+        return float(self._totals(costs, even, np.arange(len(costs))).min())
+
+    def _even_sizings(self, costs: Floats) -> Ints:
+        """A column for each share: the cheapest types that carry it, or the largest."""
+        carrying_a = np.where(np.isfinite(costs), self.study.carrying_a, 0)
+        shares = np.r_[_SHARES, self.study.settings.redundancy]
+        needed_a = np.minimum(np.outer(self.switched_a, shares), carrying_a.max(axis=1, keepdims=True))
+        return np.where(carrying_a[:, None] >= needed_a[..., None], costs[:, None], np.inf).argmin(axis=2)
+
+    def _totals(self, costs: Floats, options: Ints, cables: Ints) -> Floats:
+        own = costs[cables[:, None], options[cables]].sum(axis=0)
+        return own + self._coupled(options, cables, cables, _breach_price(costs))
+
     def _descend(self, costs: Floats, types: Ints, cables: Ints) -> tuple[float, Ints, Floats]:
         switchings, kinds = self.switchings, np.arange(costs.shape[1])
-        price = _BREACH * (np.abs(costs[np.isfinite(costs)]).mean() * len(costs) + 1)
+        price = _breach_price(costs)
         trials, unchanged, turn = np.zeros((len(cables), len(kinds))), 0, 0
         while unchanged < len(cables):
             place = len(cables) - 1 - turn % len(cables)  # from the far ends inward
@@ -69,8 +93,7 @@ class TieSizing:
                 1 if better else unchanged + 1,
                 turn + 1,
             )
-        total = costs[cables, types[cables]].sum() + self._coupled(types[:, None], cables, cables, price)[0]
-        return float(total), types, trials
+        return float(self._totals(costs, types[:, None], cables)[0]), types, trials
 
     def _coupled(self, options: Ints, outs: Ints, ends: Ints, price: float) -> Floats:
         """For each column of types: what ties save with these cables out, and the price of broken rules."""
@@ -87,3 +110,7 @@ class TieSizing:
         return price * (np.where(np.isfinite(short), short, 0).sum(axis=0) + sag.sum(axis=0)) - saved.sum(
             axis=0
         )
+
+
+def _breach_price(costs: Floats) -> float:
+    return _BREACH * (np.abs(costs[np.isfinite(costs)]).mean() * len(costs) + 1)
