@@ -5,7 +5,7 @@ import pytest
 import shapely
 from farms import CATALOGUE, make_study, straight_layout
 from windcable.model.assess import assess
-from windcable.model.depth import DepthGrid
+from windcable.model.depth import ConstantDepth, DepthGrid
 from windcable.model.layout import Cable, Layout
 
 
@@ -98,3 +98,26 @@ def test_the_voltage_drop_counts_reactance():
 def test_sizing_for_mean_output_always_warns():
     study = make_study([(900, 0)], [(0, 0)], size_for="mean")
     assert "overload in strong wind" in assess(study, straight_layout(study, [1])).warnings[0]
+
+
+def test_the_spacing_has_a_cap():
+    assert not side_by_side(101, depth=ConstantDepth(800.0)).valid
+    assert side_by_side(101, depth=ConstantDepth(800.0), max_spacing_m=100.0).valid
+    assert not side_by_side(99, depth=ConstantDepth(800.0), max_spacing_m=100.0).valid
+
+
+def test_a_cable_that_crosses_itself_is_found_at_the_place():
+    study = make_study([(2000, 0)], [(0, 0)])
+    path = np.array([(2000.0, 0), (800, 0), (800, 300), (1200, 300), (1200, -300), (0, 0)])
+    (violation,) = assess(study, Layout(np.zeros((1, 2)), (Cable(0, 1, path),))).violations
+    assert (violation.rule, violation.xy) == ("crossing", (1200, 0))
+
+
+def test_a_placed_substation_stays_out_of_the_zones_and_inside_the_boundary():
+    for areas, words in (
+        ({"exclusions": shapely.box(-50, -50, 50, 50)}, "Substation OSS1 is in an exclusion zone"),
+        ({"boundary": shapely.box(50, -50, 950, 50)}, "Substation OSS1 is outside the boundary"),
+    ):
+        study = make_study([(900, 0)], **areas)
+        result = assess(study, straight_layout(study, [1], None, [(0, 0)]))
+        assert words in [violation.message for violation in result.violations]

@@ -1,0 +1,11 @@
+import numpy as np
+from windcable.model.depth import DepthGrid
+
+
+def test_the_deepest_near_a_point_looks_one_cell_around():
+    depth_m = np.full((7, 7), 20.0)
+    depth_m[2, 4] = 90
+    grid = DepthGrid(depth_m, lambda xy: xy / 100, 100.0, 35.0)
+    xy = np.array([(450.0, 250), (350, 350), (250, 350), (50, 350), (-50, 350)])
+    assert grid.at(xy).tolist() == [90, 20, 20, 20, 35]
+    assert grid.deepest_near(xy).tolist() == [90, 90, 20, 35, 35]
