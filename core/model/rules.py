@@ -36,7 +36,7 @@ RULES: dict[str, Rule] = {
     "unconnected": Rule("Every turbine connected"),
     "loop": Rule("No loops"),
     "loose_end": Rule("No loose ends"),
-    "crossing": Rule("No crossings", _ROOM),
+    "crossing": Rule("Cables do not cross", _ROOM),
     "spacing": Rule(
         "Cable spacing", _ROOM, lambda s: s.settings.spacing_depth_factor == 0 and "The spacing is set to 0"
     ),

@@ -12,7 +12,7 @@ def farm(**more):
 
 def test_the_rules_left_out_are_named_only_where_they_are_in_force():
     (warning,) = bound_warnings(farm(spacing_depth_factor=0, max_turbines_per_feeder=3))
-    assert "rules: no crossings, structure clearance, voltage drop." in warning
+    assert "rules: cables do not cross, structure clearance, voltage drop." in warning
 
 
 def test_a_new_rule_and_a_new_rate_are_named(monkeypatch):

@@ -71,7 +71,7 @@ def test_rules_are_kept_broken_or_not_in_force(result, crossed):
     assert rules["Ampacity"][:2] == ["Kept", "113.2 A"]  # 200 A less one turbine's 86.8 A
     assert rules["Boundary"][0] == "Not in force"
     page = parse(result_html(crossed))
-    assert rows(page, "Rules")["No crossings"][0] == "Broken (1)"
+    assert rows(page, "Rules")["Cables do not cross"][0] == "Broken (1)"
     assert "cross or touch" in rows(page, "Violations")["1"][1] and "not valid" in words(page)
 
 
