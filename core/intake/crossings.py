@@ -46,12 +46,6 @@ def read_lines(settings: Settings, structures: Structures, window: Box, opener: 
     shapes = shapely.remove_repeated_points(np.array(pieces))
     lines = Lines(shapes, tuple(names), np.array(prices), _joined(shapes, own))
     _check_corridors(lines, structures, settings.crossing_corridor_m)
-    if assumed := [
-        f"site.{key} = {getattr(settings, key):g}{unit}"
-        for key, unit in (("crossing_corridor_m", " m"), ("min_crossing_angle_deg", "°"))
-        if key not in settings.explicit
-    ]:
-        remarks.notes.append(f"Assumed {' and '.join(assumed)}. A line's owner sets these.")
     return lines
 
 
