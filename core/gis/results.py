@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..intake.plane import Plane
 from ..model import comparison as core_comparison
 from ..model import result as core_result
+from ..model.arrays import Floats
 from ..model.cost import Cost
+from ..model.gradient import gradient_of
 from ..output.files import PathText, check_output, write_whole
 from ..output.layers import OutputLayer, result_layers
 from ..output.lists import list_csv
 from ..output.summary import comparison_json, comparison_records, comparison_text, result_json, result_text
 from ..report.page import comparison_html, notebook_html, result_html
+from .load_flow import pandapower_net
 from .writing import as_frame, check_format_holds, check_layers_output, write_layers
 
 
@@ -121,6 +125,41 @@ class Result:
         """What `--json` prints."""
         return result_json(self._result)
 
+    def to_pandapower(self) -> Any:
+        """A pandapower network with the turbines at rated power. It needs the extra `pandapower`.
+
+        `net.line` is in the order of `cables`, and `net.bus` in that of `turbines`, then `substations`.
+        Each substation is an external grid at nominal voltage, and each tie has an open switch.
+        """
+        self._check_tree("to_pandapower")
+        return pandapower_net(self._result, self._plane)
+
+    def gradient(self, *, seabed_slope: bool = False) -> tuple[Floats, Floats]:
+        """The objective's change for each metre that a structure moves east and north.
+
+        The tree, the types, the bends, the crossings and the wakes are held, and no rule is looked at.
+
+        Args:
+            seabed_slope: Count the cable that an end gains on a sloping seabed. The objective takes a
+                raster cell's depth, which a short move does not change.
+
+        Returns:
+            Two arrays, with a row for each of `turbines` and for each of `substations`. Their two columns
+            are for a metre on the ground along the x and y of those layers.
+        """
+        self._check_tree("gradient")
+        result, plane = self._result, self._plane
+        nodes_xy = np.vstack([result.study.site.turbines_xy, result.layout.substations_xy])
+        layer_xy = plane.to_crs(nodes_xy, plane.crs)
+        step = 1e-6 if plane.gis.describe_crs(plane.crs).geographic else 0.1
+        ahead, behind = (
+            np.stack([plane.from_crs(layer_xy + move, plane.crs) for move in sign * step * np.eye(2)], axis=1)
+            for sign in (1, -1)
+        )
+        axes = (ahead - behind) / np.linalg.norm(ahead - behind, axis=2, keepdims=True)
+        slopes = np.einsum("nij,nj->ni", axes, gradient_of(result, seabed_slope))
+        return slopes[: result.study.count], slopes[result.study.count :]
+
     def __repr__(self) -> str:
         return "\n".join([result_text(self._result), *(f"Warning: {line}" for line in self.warnings)])
 
@@ -130,6 +169,11 @@ class Result:
     @cached_property
     def _layers(self) -> dict[str, OutputLayer]:
         return result_layers(self._result, self._plane)
+
+    def _check_tree(self, method: str) -> None:
+        for found in self._result.violations:
+            if found.rule in ("loose_end", "unconnected", "loop"):
+                raise InputError(f"{method} needs a layout whose closed cables form a tree. {found.message}.")
 
     def _save_list(self, name: str, path: PathText) -> None:
         path = os.path.expanduser(path)

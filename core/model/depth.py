@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.ndimage import maximum_filter
+from scipy.ndimage import map_coordinates, maximum_filter
 
 from .arrays import Floats
 
@@ -24,6 +24,9 @@ class ConstantDepth:
 
     def deepest_near(self, xy: Floats) -> Floats:
         return self.at(xy)
+
+    def smoothed(self) -> "ConstantDepth":
+        return self
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +52,10 @@ class DepthGrid:
         """The greatest depth within a cell of each point, so that samples along a route miss nothing."""
         return self._read(self._widened, xy)
 
+    def smoothed(self) -> "DepthGrid":
+        """Linear between the cells' centres, in place of a step from cell to cell."""
+        return _SmoothGrid(self.depth_m, self.to_cell, self.cell_m, self.fallback_m)
+
     @cached_property
     def _widened(self) -> Floats:
         return maximum_filter(self.depth_m, size=3, mode="constant", cval=self.fallback_m)
@@ -59,6 +66,11 @@ class DepthGrid:
         depth = np.full(len(xy), self.fallback_m)
         depth[inside] = grid[row[inside], column[inside]]
         return depth
+
+
+class _SmoothGrid(DepthGrid):
+    def _read(self, grid: Floats, xy: Floats) -> Floats:
+        return map_coordinates(grid, self.to_cell(xy).T[::-1] - 0.5, float, order=1, mode="nearest")
 
 
 Depth = ConstantDepth | DepthGrid

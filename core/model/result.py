@@ -10,6 +10,10 @@ from .layout import Layout
 from .study import HOURS_PER_YEAR, Study
 
 
+def objective_of(study: Study, cost: Cost, length_m: float) -> float:
+    return {"lifecycle": cost.total, "capex": cost.capex, "length": length_m}[study.settings.objective]
+
+
 @dataclass(frozen=True)
 class Crossing:
     """Where a cable crosses another owner's line, and that line's name."""
@@ -114,8 +118,7 @@ class Result:
 
     @property
     def objective(self) -> float:
-        values = {"lifecycle": self.cost.total, "capex": self.cost.capex, "length": self.length_m}
-        return values[self.study.settings.objective]
+        return objective_of(self.study, self.cost, self.length_m)
 
     @property
     def aep_gwh(self) -> float:

@@ -63,7 +63,13 @@ class Study:
 
     def varied(self, **changes: Any) -> "Study":
         """The same farm under other settings. They must not touch the wakes, which are kept."""
-        other = replace(self, settings=replace(self.settings, **changes))
+        return self._with_wakes(replace(self, settings=replace(self.settings, **changes)))
+
+    def on_seabed(self, **changes: Any) -> "Study":
+        """The same turbines on a site with these changes."""
+        return self._with_wakes(replace(self, site=replace(self.site, **changes)))
+
+    def _with_wakes(self, other: "Study") -> "Study":
         other.__dict__["production"] = self.production
         other.__dict__.update(
             {name: vars(self)[name] for name in ("power_kw", "wind_classes") if name in vars(self)}
