@@ -1,6 +1,5 @@
 """The settings that a result of windcable brings along, when it is evaluated or improved on."""
 
-from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
@@ -53,7 +52,7 @@ def layout_values(
         recorded = _recorded(layout)
     except InputError as error:
         raise InputError(
-            f"Cannot read {name}: {error}. To do without, set `LAYOUT_SETTINGS` to none."
+            f"Cannot read {name}: {str(error).rstrip('.')}. To do without, set `LAYOUT_SETTINGS` to none."
         ) from None
     if recorded is None:
         return {} if _is_from_before_bases(layout) else None
@@ -88,13 +87,10 @@ def layout_values(
 
 def _recorded(layout: ProjectLayer | str) -> dict[str, Any] | None:
     file = layout.file if isinstance(layout, ProjectLayer) else layout
-    try:
-        record = stored_record(file) if file else ""
-    except (InputError, OSError):
-        return None  # reading the layout itself will say what is wrong with the file
-    if not record and isinstance(layout, ProjectLayer):
-        record = layout.properties.get(SETTINGS_PROPERTY, "")
-    return recorded_values(record, split_source(file)[0].parent if file else Path()) if record else None
+    record = stored_record(file) if file else None
+    if record is None and isinstance(layout, ProjectLayer):
+        record = layout.properties.get(SETTINGS_PROPERTY)
+    return None if record is None else recorded_values(record, split_source(file or "")[0].parent)
 
 
 def _is_from_before_bases(layout: ProjectLayer | str) -> bool:

@@ -6,18 +6,22 @@ The record is JSON: in a GeoPackage the table's description, and for other forma
 import json
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..equipment.presets import preset_name
 from ..errors import InputError
+from ..formats.decoding import decode, read_bytes
+from ..limits import MIB
 from ..settings import SETTINGS, Settings
 from ..settings.paths import absolute_path, relative_path
 from .files import is_geopackage, split_source
 from .geopackage import description_of
 
 _MARK = "windcable_settings"
+_MAX_BYTES = 16 * MIB
 _OF_THE_GIVEN_LAYOUT = ("start_layout", "cable_type_field")
 
 
@@ -67,14 +71,16 @@ def settings_record(values: Mapping[str, Any], folder: Path | None) -> str:
     return json.dumps({_MARK: kept}, ensure_ascii=False)
 
 
-def stored_record(cables: str) -> str:
-    """That of a file's cables, or nothing."""
+def stored_record(cables: str) -> str | None:
+    """That of a file's cables, if they have one."""
     path, table = split_source(cables)
     if is_geopackage(path):
-        text = description_of(path, table or "cables")
-    else:
-        text = record_beside(path).read_text("utf-8", "replace") if record_beside(path).is_file() else ""
-    return text if _MARK in text else ""
+        with suppress(InputError):  # reading the cables will say what is wrong with the file
+            if _MARK in (text := description_of(path, table or "cables")):
+                return text
+    elif path.name and os.path.isfile(beside := record_beside(path)):
+        return decode(read_bytes(beside, _MAX_BYTES), beside.name)[0]
+    return None
 
 
 def recorded_values(record: str, folder: Path) -> dict[str, Any]:
@@ -91,7 +97,7 @@ def recorded_values(record: str, folder: Path) -> dict[str, Any]:
         return Input(str(value["name"]), file, value["layer"] and str(value["layer"]), features)
 
     try:
-        values = {key: found(value) for key, value in json.loads(record.lstrip("\ufeff"))[_MARK].items()}
+        values = {key: found(value) for key, value in json.loads(record)[_MARK].items()}
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
         raise InputError("its settings are damaged") from None
     if unknown := sorted(values.keys() - SETTINGS.keys()):
