@@ -73,19 +73,23 @@ class Log:
 
     def close(self) -> None:
         if self.summary:
-            self._feedback.pushInfo("")
-            self._feedback.pushInfo(RESULT_HEADING)
+            self._heading(RESULT_HEADING)
         for line in self.summary.splitlines():
             if "  " in line.strip():  # of a table. The dialog's log is HTML, where spaces run together.
                 self._feedback.pushConsoleInfo(line.replace(" ", "\xa0") if _in_desktop() else line)
             else:
                 self.say(line)
+        if self.summary and self.remarks.warnings:
+            self._heading("Warnings")
         self._warn()
         if self.remarks.notes:
-            self._feedback.pushInfo("")
-            self._feedback.pushInfo("How the inputs were read, and what was assumed")
+            self._heading("How the inputs were read, and what was assumed")
         for note in self.remarks.notes:
             self.say(note)
+
+    def _heading(self, text: str) -> None:
+        self._feedback.pushInfo("")
+        self._feedback.pushInfo(text)
 
     def _warn(self) -> None:
         for warning in dict.fromkeys(self.remarks.warnings):

@@ -93,7 +93,7 @@ class Run:
             for key, setting in SETTINGS.items()
             if setting.kind in ("layer", "layers")
         }
-        loaded = load_study(replace(self.settings, **layers), self.gis)
+        loaded = load_study(replace(self.settings, **layers), self.gis, searches="LAYOUT" not in self.entered)
         self._destinations.check_crs(self.gis.system(loaded.plane.crs))
         if self._layout:
             layout, substations = self._readable((self._layout, self._layout_substations))

@@ -64,5 +64,5 @@ def result_sheet(name: str, layer: OutputLayer, result: Result, crs: Any) -> She
         geometry = QgsGeometry()
         geometry.fromWkb(shapely.to_wkb(shape, output_dimension=2))
         feature.setGeometry(geometry)
-    styles = layer_styles(name, result.study.catalogue, currency)
+    styles = layer_styles(name, result.study.catalogue, currency, layer.rows)
     return Sheet(table.fields, table.features, QgsWkbTypes.parseType(layer.kind), crs, styles)

@@ -89,7 +89,7 @@ def _write_layers(path: Path, layers: dict[str, OutputLayer], crs: str, study: S
             for name in names:
                 file = draft if is_geopackage(path) else draft.with_name(paths[name].name)
                 _write(file, name, layers[name], crs, path)
-                styles = layer_styles(name, study.catalogue, study.settings.currency)
+                styles = layer_styles(name, study.catalogue, study.settings.currency, layers[name].rows)
                 if is_geopackage(path):
                     finish_table(file, name, styles, record if name == "cables" else "")
                 elif file.suffix == ".shp" and (qml := style_file(paths[name].with_suffix(".qml"), styles)):

@@ -1,7 +1,9 @@
 """How the result layers look on a map, as QML. QGIS reads it from the plugin and from a GeoPackage alike."""
 
 import sqlite3
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # it only writes
 
 import numpy as np
@@ -28,6 +30,7 @@ _TIES_DASHED = {  # round caps would close the gaps
     "outlineStyle": """if("open" = 1, 'dash', 'solid')""",
     "capStyle": """if("open" = 1, 'flat', 'round')""",
 }
+_TIE = "Tie, normally open"
 _OURS = "Made by windcable"
 _TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
     id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
@@ -48,10 +51,14 @@ def cable_look(catalogue: Catalogue) -> dict[str, tuple[str, float]]:
     return look
 
 
-def layer_styles(layer: str, catalogue: Catalogue, currency: str) -> dict[str, str]:
+def layer_styles(
+    layer: str, catalogue: Catalogue, currency: str, rows: Iterable[tuple[Any, ...]] = ()
+) -> dict[str, str]:
     """A result layer's styles by name, the default first."""
     if layer == "cables":
-        parts = {"Cable type": [_by_type(catalogue)], "Loading": [_by_loading()]}
+        column = [field.name for field in FIELDS[layer]].index("open")
+        has_ties = any(row[column] for row in rows)
+        parts = {"Cable type": [_by_type(catalogue, has_ties)], "Loading": [_by_loading(has_ties)]}
     else:
         shape, fill, outline, size_mm, field, label_pt = _MARKERS[layer]
         renderer = Element("renderer-v2", type="singleSymbol")
@@ -101,7 +108,7 @@ def _document(layer: str, currency: str, elements: list[Element]) -> str:
     return tostring(root, encoding="unicode")
 
 
-def _by_type(catalogue: Catalogue) -> Element:
+def _by_type(catalogue: Catalogue, has_ties: bool) -> Element:
     renderer = Element("renderer-v2", type="categorizedSymbol", attr="cable_type")
     categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
     labels = {kind.name: _legend_label(kind) for kind in catalogue.types}
@@ -116,6 +123,8 @@ def _by_type(catalogue: Catalogue) -> Element:
             symbol=symbol,
             render="true",
         )
+    if has_ties:
+        SubElement(categories, "category", _tie_key(symbols), value=_TIE)
     return renderer
 
 
@@ -124,7 +133,7 @@ def _legend_label(kind: CableType) -> str:
     return f"{name}, {kind.ampacity_a:g} A"
 
 
-def _by_loading() -> Element:
+def _by_loading(has_ties: bool) -> Element:
     renderer = Element("renderer-v2", type="graduatedSymbol", attr="load_pct")
     ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
     for low, high, label, colour, width_mm in _LOADINGS:
@@ -132,7 +141,15 @@ def _by_loading() -> Element:
         SubElement(
             ranges, "range", lower=str(low), upper=str(high), label=label, symbol=symbol, render="true"
         )
+    if has_ties:
+        SubElement(ranges, "range", _tie_key(symbols), lower="-1", upper="-1")
     return renderer
+
+
+def _tie_key(symbols: Element) -> dict[str, str]:
+    """A class for the legend alone: on the map, a tie keeps the colour of its type."""
+    look = {"line_color": _rgba("#22303c"), "line_width": "0.6", "line_style": "dash", "capstyle": "flat"}
+    return {"label": _TIE, "symbol": _add_symbol(symbols, "line", look), "render": "true"}
 
 
 def _add_line(symbols: Element, colour: str, width_mm: float) -> str:

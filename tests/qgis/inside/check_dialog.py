@@ -5,7 +5,7 @@ from pathlib import Path
 from urllib.parse import unquote, urlparse
 
 import pytest
-from project import QUICK, farm, loaded, optimize, run_groups
+from project import QUICK, column, farm, loaded, optimize, run_groups
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtWidgets import QComboBox, QTextEdit
 
@@ -91,6 +91,16 @@ def test_no_number_changes_unseen():
     assert [again.boxes[name].text() for name in ("DISCOUNT_RATE", "MAX_FEEDERS")] == ["0.06", "auto"]
 
 
+def test_a_limit_of_the_basis_is_lifted_and_megawatts_are_understood():
+    dialog = dialog_of("optimize", **farm(), **QUICK)
+    assert blank(dialog, "MAX_CABLE_TYPES") == "3"
+    dialog.mainWidget().boxes["MAX_CABLE_TYPES"].setText("none")
+    dialog.mainWidget().boxes["RATED_POWER_KW"].setText("14")
+    run(dialog)
+    assert '"max_cable_types": "none"' in loaded("Cables (layout 1)").customProperty("windcable/settings")
+    assert column(loaded("Substations (layout 1)"), "rated_mw") == [6 * 14]
+
+
 def test_processings_own_spin_boxes_clamp_nothing_either():
     from processing.gui.AlgorithmDialog import AlgorithmDialog
 
@@ -105,7 +115,8 @@ def test_evaluate_needs_only_the_result_and_can_turn_a_flag_off():
     dialog = dialog_of("evaluate", LAYOUT=loaded("Cables (layout 1)"))
     assert blank(dialog, "DISCOUNT_RATE") == "3 % (from the layout)"
     assert run(dialog)["TOTAL_COST"] == pytest.approx(first["TOTAL_COST"])
-    assert log_of(dialog).index("Life-cycle cost:") < log_of(dialog).index("Assumed")
+    places = [log_of(dialog).index(words) for words in ("Life-cycle cost:", "Warnings", "Assumed")]
+    assert places == sorted(places)
     assert loaded("Violations (evaluation 2)").featureCount() == 0
 
     restart = dialog_of("optimize", START_LAYOUT=loaded("Cables (layout 1)"))

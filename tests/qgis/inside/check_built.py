@@ -1,0 +1,94 @@
+"""Ties, locks, a landfall and a priced seabed, from the layers of a project."""
+
+import pytest
+from project import EAST, NORTH, farm, layer, loaded, processing
+from qgis.core import (
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsProcessingException,
+    QgsProcessingFeatureSourceDefinition,
+    QgsRectangle,
+)
+from qgis.PyQt.QtCore import QSize
+
+RING = "LINESTRING(0 0, 1000 0, 2000 0, 3000 0, 3000 1000, 2000 1000, 1000 1000, 0 0)"
+TODAY = {"BASIS": "fixed-66kv", "TIME_LIMIT_S": 2, "OUTPUT": "TEMPORARY_OUTPUT"}
+GRID_SCALE = 0.9996
+
+
+def lines(name, *shapes):
+    return layer(name, "LineString", [], [(shape,) for shape in shapes])
+
+
+def links(cables):
+    return {frozenset((cable["from_id"], cable["to_id"])) for cable in cables.getFeatures()}
+
+
+def inked_share(cables, cable):
+    """Of the points along a cable, as QGIS draws the layer."""
+    settings = QgsMapSettings()
+    settings.setLayers([cables])
+    settings.setDestinationCrs(cables.crs())
+    settings.setOutputSize(QSize(1200, 600))
+    settings.setExtent(QgsRectangle(EAST - 500, NORTH - 500, EAST + 3500, NORTH + 1500))
+    job = QgsMapRendererSequentialJob(settings)
+    job.start()
+    job.waitForFinished()
+    image, shape = job.renderedImage(), cable.geometry()
+    places = [shape.interpolate(shape.length() * n / 100).asPoint() for n in range(10, 90)]
+    pixels = [settings.mapToPixel().transform(place) for place in places]
+    return sum(image.pixelColor(int(p.x()), int(p.y())).name() != "#ffffff" for p in pixels) / len(pixels)
+
+
+def legend(cables):
+    return [item.label() for item in cables.renderer().legendSymbolItems()]
+
+
+@pytest.mark.parametrize("style", ["Cable type", "Loading"])
+def test_a_tie_is_dashed_and_has_a_key(style):
+    given = farm() | {"BASIS": "fixed-66kv", "OUTPUT": "TEMPORARY_OUTPUT", "TOPOLOGY": "ring"}
+    processing.runAndLoadResults("windcable:evaluate", given | {"LAYOUT": lines("ring", RING)})
+    cables = loaded("Cables (evaluation 1)")
+    cables.styleManager().setCurrentStyle(style)
+    *closed, tie = sorted(cables.getFeatures(), key=lambda cable: cable["open"])
+    assert tie["open"] == 1 and 0.4 < inked_share(cables, tie) < 0.9
+    assert {inked_share(cables, cable) for cable in closed} == {1}
+    assert legend(cables)[-1] == "Tie, normally open"
+
+
+def test_selected_cables_are_locked_and_a_layout_without_ties_has_no_key():
+    layers = farm()
+    drawn = lines("phase one", "LINESTRING(3000 0, 2000 1000)", "LINESTRING(2000 0, 3000 1000)")
+    drawn.selectByIds([1])
+    locked = QgsProcessingFeatureSourceDefinition(drawn.id(), selectedFeaturesOnly=True)
+    processing.runAndLoadResults("windcable:optimize", layers | TODAY | {"LOCKED_CABLES": locked})
+    cables = loaded("Cables (layout 1)")
+    assert {"A3", "B2"} in links(cables) and {"A2", "B3"} not in links(cables)
+    assert "Tie, normally open" not in legend(cables)
+
+
+def test_a_lock_that_breaks_a_rule_stops_a_search_and_is_a_violation_in_an_evaluation():
+    given = farm() | {"BASIS": "fixed-66kv", "EXCLUSION_BUFFER_M": 100}
+    given["EXCLUSIONS"] = [layer("wreck", "Point", [], [("POINT(1500 10)",)])]
+    given["LOCKED_CABLES"] = lines("locked", "LINESTRING(1000 0, 2000 0)")
+    with pytest.raises(QgsProcessingException, match="(?i)locked"):
+        processing.run("windcable:optimize", given)
+    layout = lines("drawn", RING.replace(", 0 0)", ")"))
+    assert processing.run("windcable:evaluate", given | {"LAYOUT": layout})["VALID"] is False
+
+
+def test_a_search_sees_cost_zones_lines_to_cross_and_the_landfall():
+    rock = "POLYGON((400 -60, 600 -60, 600 60, 400 60, 400 -60))"
+    given = farm() | {
+        "COST_ZONES": [layer("rock", "Polygon", ["factor:double"], [(rock, 20)])],
+        "CROSSINGS": [
+            layer("pipes", "LineString", ["name:string"], [("LINESTRING(2500 -9000, 2500 9000)", "Gas")])
+        ],
+        "LANDFALL": layer("landfall", "Point", [], [("POINT(-5000 0)",)]),
+        "EXPORT_PRICE_PER_M": 1000,
+        "OUTPUT_CROSSINGS": "TEMPORARY_OUTPUT",
+    }
+    results = processing.runAndLoadResults("windcable:optimize", TODAY | given)
+    assert results["EXPORT_COST"] == pytest.approx(1000 * 5000 / GRID_SCALE)
+    assert [crossing["line"] for crossing in loaded("Crossings (layout 1)").getFeatures()] == ["Gas"]
+    assert sum(cable["zone_m"] for cable in loaded("Cables (layout 1)").getFeatures()) < 1
