@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
-from farms import CATALOGUE, grid, make_study, straight_layout
+from farms import CATALOGUE, cost_zones, grid, make_study, pipelines, straight_layout
 from windcable.bound import bound_warnings, lower_bound, relaxation
 from windcable.errors import DefectError, InputError, NoLayoutError
 from windcable.model.assess import assess
@@ -196,18 +196,70 @@ def test_bound_holds_for_any_mix_of_costs_and_limits(seed):
     assert bound <= cheapest_tree(study)
 
 
-@pytest.mark.parametrize("objective", ["lifecycle", "length"])
-@pytest.mark.parametrize("ties", [{"topology": "ring"}, {"allow_ties": True, "topology": "radial"}])
-def test_bound_is_under_every_layout_with_ties(ties, objective):
-    xy = [(2000, 500), (3000, 600), (3000, -400), (2000, -500)]
-    study = make_study(xy, [(0, 0)], objective=objective, max_feeders=2, **ties, **CARRIED)
-    results = []
-    for parents, _ in all_trees(study):
-        layout, leaves = straight_layout(study, parents), sorted(set(range(4)) - set(parents))
-        tie = (Cable(*leaves, study.site.turbines_xy[leaves], open=True),) if len(leaves) == 2 else ()
-        results += [assess(study, replace(layout, cables=layout.cables + more)) for more in {(), tie}]
-    best = min(result.objective for result in results if result.valid)
-    assert (0.97 if objective == "length" else 0.6) * best < lower_bound(study, None, None, never) <= best
+def best_assessed(study):
+    """Of all trees of straight cables, with any one or two ties if allowed, by the final check and price."""
+    xy, best = study.site.turbines_xy, math.inf
+    is_ring, pairs = study.settings.topology == "ring", list(itertools.combinations(range(study.count), 2))
+    for parents, _ in all_trees(replace(study, site=replace(study.site, locked=()))):
+        tree, leaves = straight_layout(study, parents), sorted(set(range(study.count)) - set(parents))
+        free = [(a, b) for a, b in pairs if study.may_tie and parents[a] != b and parents[b] != a]
+        for ties in (ties for count in range(3) for ties in itertools.combinations(free, count)):
+            if not is_ring or sorted(sum(ties, ())) == leaves:
+                more = tuple(Cable(a, b, xy[[a, b]], open=True) for a, b in ties)
+                result = assess(study, replace(tree, cables=tree.cables + more))
+                best = min(best, result.objective if result.valid else math.inf)
+    return best
+
+
+SQUARE_XY = np.array([(2000.0, 500), (3000, 600), (3000, -400), (2000, -500)])
+RING, TIED = {"topology": "ring"}, {"allow_ties": True, "count": 3}
+OPEN_LOCK = (Cable(0, 2, SQUARE_XY[[0, 2]], open=True),)
+# With the least share of the best value that the bound reaches.
+TIES = {
+    "ring": (RING | CARRIED, 0.6),
+    "ring by length": (RING | {"objective": "length"}, 0.97),
+    "ring by capex, redundant": (RING | {"objective": "capex", "redundancy": 1.0}, 0.6),
+    "rings, averaged faults": (RING | {"max_feeders": 4}, 0.9),
+    "ring between substations": (
+        RING | {"at": [(0, 0), (5000, 0)], "max_feeders": 1, "objective": "length"},
+        0.97,
+    ),
+    "ties": (TIED | CARRIED, 0.6),
+    "ties, radial, by length": (TIED | {"topology": "radial", "objective": "length"}, 0.97),
+    "ties for failing switchgear": (TIED | CARRIED | {"switchgear_failures_per_year": 5.0}, 0.5),
+    "a locked tie": (TIED | {"locked": OPEN_LOCK, "objective": "length"}, 0.7),
+    "a locked triangle": (
+        TIED | {"locked": tuple(Cable(a, b, SQUARE_XY[[a, b]]) for a, b in ((0, 1), (1, 2), (0, 2)))},
+        0.7,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", TIES)
+def test_bound_is_under_every_layout_with_ties(name):
+    more, share = {"max_feeders": 2} | TIES[name][0], TIES[name][1]
+    study = make_study(SQUARE_XY[: more.pop("count", 4)], more.pop("at", [(0, 0)]), **more)
+    best = best_assessed(study)
+    assert share * best < lower_bound(study, None, None, never) <= best
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_bound_is_under_every_layout_on_a_priced_seabed(seed):
+    """Two lines at different prices part the water, and a branch ends in it."""
+    rng = np.random.default_rng(seed)
+    xy = np.c_[rng.choice([0, 2000, 4000], 4) + rng.uniform(-400, 400, 4), rng.permutation(4) * 500]
+    paths = [(1000, -900), (1000, 3000)], [(3000, -900), (3000, 3000)], [(3000, 2200), (3500, 2300)]
+    study = make_study(
+        xy[:3],
+        xy[3:],
+        boundary=shapely.box(-500, -500, 4500, 2500),
+        lines=pipelines(*paths, price=rng.uniform(1e6, 9e6, 3)),
+        cost_zones=cost_zones((shapely.Point(rng.uniform(0, 2000, 2)).buffer(700), 3)),
+        min_crossing_angle_deg=10.0,
+        objective=["lifecycle", "capex"][seed % 2],
+    )
+    best = best_assessed(study)
+    assert 0.5 * best < lower_bound(study, None, None, never) <= best
 
 
 def crossed_farm(*lines_x, top=900, **more):
@@ -247,8 +299,7 @@ def test_bound_allows_for_an_end_in_shallower_water_beside_its_structure():
 
 def test_bound_is_under_the_best_layout_that_passes_the_final_check():
     study = random_study(3, count=4, max_feeders=2)
-    results = [assess(study, straight_layout(study, parents)) for parents, _ in all_trees(study)]
-    best = min(result.objective for result in results if result.valid)
+    best = best_assessed(study)
     assert 0.98 * best < lower_bound(study, None, None, never) <= best
 
 

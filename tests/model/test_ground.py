@@ -83,6 +83,7 @@ def test_a_line_in_pieces_is_crossed_once(pieces, bends):
         ([(900, -105), (1100, 105)], NORTH, ["corridor", "crossing_angle"]),
         ([(980, 0), (980, 200), (1100, 200)], NORTH, ["corridor"]),
         ([(995, -10), (1005, 10)], NORTH, ["crossing_angle"]),
+        ([], [(900, 900), (950, -20), (1050, -20), (1100, 900)], []),  # two crossings on one stretch
         ([], [(1000, 49), (1000, 900)], ["corridor"]),
         ([], [(1000, 50), (1000, 900)], []),
     ],

@@ -85,6 +85,12 @@ def test_a_lock_must_be_laid_and_gives_its_type_to_a_cable_with_none():
     assert result.valid and [cable.kind.name for cable in result.cables[-2:]] == ["small", "large"]
 
 
+def test_a_loop_is_opened_where_a_lock_says():
+    lock = Cable(0, 1, RING_XY[[0, 1]], open=True)
+    result = ringed(is_open=None, allow_ties=True, locked=(lock,))
+    assert [{cable.from_id, cable.to_id} for cable in result.cables if cable.open] == [{"T1", "T2"}]
+
+
 def test_a_tie_needs_leave_and_the_message_names_the_setting():
     for is_open in (True, None):
         (violation,) = ringed(is_open=is_open).violations

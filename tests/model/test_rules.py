@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from farms import CATALOGUE, make_study, straight_layout
+from windcable.errors import InputError
 from windcable.model.assess import assess
 from windcable.model.depth import ConstantDepth, DepthGrid
 from windcable.model.layout import Cable, Layout
@@ -121,3 +122,17 @@ def test_a_placed_substation_stays_out_of_the_zones_and_inside_the_boundary():
         study = make_study([(900, 0)], **areas)
         result = assess(study, straight_layout(study, [1], None, [(0, 0)]))
         assert words in [violation.message for violation in result.violations]
+
+
+@pytest.mark.parametrize(("short_m", "rules"), [(0.49, []), (0.51, ["loose_end"])])
+def test_a_cable_must_reach_the_structure_that_it_names(short_m, rules):
+    cable = Cable(0, 1, np.array([(900.0, 0), (short_m, 0)]))
+    result = assess(make_study([(900, 0)], [(0, 0)]), Layout(np.zeros((1, 2)), (cable,)))
+    assert [violation.rule for violation in result.violations] == rules
+
+
+def test_a_layout_cannot_move_a_fixed_substation():
+    study = make_study([(900, 0)], [(0, 0)])
+    assert broken(study, [1], None, [(0.4, 0)]) == []
+    with pytest.raises(InputError, match="substations are not the study's"):
+        broken(study, [1], None, [(0.6, 0)])
