@@ -35,6 +35,15 @@ def test_refraction_at_a_straight_edge(factor, per_m):
     assert cost(seabed, path, per_m) == pytest.approx(exact.fun, rel=1e-4)
 
 
+def test_a_strip_of_very_hard_ground_is_crossed_square():
+    zones = cost_zones((shapely.box(-90_000, -100, 90_000, 100), 200))
+    seabed = seabed_between((0, -1100), (3000, 1100), cost_zones=zones)
+    exact = minimize_scalar(lambda x: 400 * (np.hypot(3000 - x, 2000) + 200 * np.hypot(x, 200)), (0, 50))
+    path = seabed.route(0, 1, per_m=0)
+    assert len(path) == 4 and path[2] - path[1] == pytest.approx(exact.x + 200j, abs=5)
+    assert cost(seabed, path, 0) == pytest.approx(exact.fun, rel=1e-3)
+
+
 def test_a_light_cable_goes_round_a_zone_that_a_heavy_one_crosses():
     seabed = seabed_between((0, 0), (3000, 0), cost_zones=cost_zones((shapely.box(1000, -900, 2000, 800), 3)))
     assert seabed.route(0, 1, per_m=100) == pytest.approx([0, 1000 + 800j, 2000 + 800j, 3000], abs=1)
