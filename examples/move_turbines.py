@@ -21,7 +21,6 @@ STUDY = {
     "depth": 35,
     "curve": "iea-15mw",
     "climate": "horns-rev",
-    "time_limit_s": 2,
     # The last layout's cables must still reach their turbines, after a move from corner to corner.
     "snap_tolerance_m": 3 * LEEWAY_M,
 }
