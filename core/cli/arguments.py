@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from .. import __version__
 from ..errors import InputError
@@ -15,6 +15,13 @@ _STATUSES = "Exit status: 0 for a valid layout; 1 where none was found or a rule
 class _Parser(ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See {self.prog} --help.")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Older Pythons give up on an optional LAYOUT at the first option."""
+        arguments, rest = super().parse_known_args(args, namespace)
+        if getattr(arguments, "layout", "") is None and rest and not rest[0].startswith("-"):
+            arguments.layout = rest.pop(0)
+        return arguments, rest
 
 
 def parse_arguments(argv: Sequence[str]) -> Namespace:
@@ -31,21 +38,30 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
         own = commands.add_parser(
             name, help=purpose, description=purpose, epilog=_STATUSES, allow_abbrev=False
         )
-        own.add_argument("study", metavar="STUDY", help="a study file (.toml), or just a turbine layer")
+        own.add_argument(
+            "study",
+            metavar="STUDY",
+            help="a study file (.toml), a windIO plant (.yaml), or just a turbine layer",
+        )
         return own
 
     optimize = command("optimize", "lay out a farm's cables")
     evaluate = command("evaluate", "price a given layout and check it against every rule")
     compare = command("compare", "run several methods or design variants on one farm")
 
-    evaluate.add_argument("layout", metavar="LAYOUT", help="a line layer, or a GeoPackage from optimize")
+    evaluate.add_argument(
+        "layout",
+        metavar="LAYOUT",
+        nargs="?",
+        help="a line layer, a GeoPackage from optimize, or a windIO plant; by default a STUDY plant's own",
+    )
     for own in (optimize, evaluate):
         own.add_argument(
             "-o",
             "--output",
             type=Path,
             metavar="FILE",
-            help="write the layers: .gpkg, .shp, .geojson or .csv",
+            help="write the layers: .gpkg, .shp, .geojson or .csv; or a windIO plant: .yaml",
         )
         for flag, what in (
             ("--route-list", "route position list"),

@@ -2,13 +2,18 @@
 
 import os
 from argparse import Namespace
+from collections.abc import Iterable
 from contextlib import ExitStack, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..control import Control, usable_cores
 from ..errors import InputError
-from ..gis.job import Job, stoppable
+from ..gis.job import Job, own_layout, stoppable
+from ..gis.windio.document import is_plant
+from ..gis.windio.export import check_plant_holds, plant_text
+from ..gis.windio.saving import study_files
 from ..gis.writing import check_format_holds, check_layers_output, layer_paths, rescuing_layers, write_layers
 from ..output.files import check_output, staged
 from ..output.layers import result_layers
@@ -21,6 +26,7 @@ from ..settings.together import warnings_of
 from .pool import process_pool
 from .terminal import Terminal
 
+Texts = dict[Path, str | bytes]  # the files to write
 _ENDINGS = {
     "report": (".html", ".htm"),
     "save_study": (".toml",),
@@ -30,13 +36,19 @@ _ENDINGS = {
 
 def run(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
     """Returns whether the outcome is valid."""
-    job = Job(arguments.study, _overrides(arguments), getattr(arguments, "layout", None))
+    layout = own_layout(arguments.study, arguments.layout) if arguments.command == "evaluate" else None
+    job = Job(arguments.study, _overrides(arguments), layout)
     _check_outputs(arguments, job)
-    texts = {}
-    if arguments.save_study:
-        texts[arguments.save_study] = study_file_text(job.values, arguments.save_study.parent)
     study = job.site.study
-    if arguments.output and arguments.command != "compare":
+    texts: Texts = {}
+    if arguments.save_study and job.plant:
+        texts |= study_files(job.plant, job.values, arguments.save_study)
+        _check_outputs(arguments, job, texts)
+    elif arguments.save_study:
+        texts[arguments.save_study] = study_file_text(job.values, arguments.save_study.parent)
+    if is_plant(arguments.output):
+        check_plant_holds(study)
+    elif arguments.output and arguments.command != "compare":
         check_format_holds(arguments.output, job.site.plane.crs)
     if arguments.command != "evaluate":
         # What is true of the study's keys need not be of a design's. The comparison says where it is.
@@ -48,9 +60,7 @@ def run(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
         return command(arguments, job, control, terminal, texts)
 
 
-def _lay_out(
-    arguments: Namespace, job: Job, control: Control, terminal: Terminal, texts: dict[Path, str]
-) -> bool:
+def _lay_out(arguments: Namespace, job: Job, control: Control, terminal: Terminal, texts: Texts) -> bool:
     result = job.evaluate(control) if arguments.command == "evaluate" else job.optimize(control)
     terminal.remarks(result.study.reading_notes, result.warnings, result.study.assumptions)
     files, plane = [], job.site.plane
@@ -59,8 +69,12 @@ def _lay_out(
         if arguments.report:
             texts[arguments.report] = result_html(result)
         texts |= {path: list_csv(name, result, plane) for name in LISTS if (path := getattr(arguments, name))}
+        if is_plant(arguments.output):
+            texts[arguments.output], lost = plant_text(result, plane, job.plant)
+            terminal.remarks((), lost)
+            result = replace(result, warnings=(*result.warnings, *lost))
         _draft(texts, drafts)
-        if arguments.output:
+        if arguments.output and not is_plant(arguments.output):
             files = write_layers(arguments.output, layers, plane.crs, result.study)
     lines = [result_text(result), *(f"Wrote {path}" for path in [*files, *texts])]
     if arguments.command == "optimize" and not arguments.output:
@@ -69,9 +83,7 @@ def _lay_out(
     return result.valid
 
 
-def _compare(
-    arguments: Namespace, job: Job, control: Control, terminal: Terminal, texts: dict[Path, str]
-) -> bool:
+def _compare(arguments: Namespace, job: Job, control: Control, terminal: Terminal, texts: Texts) -> bool:
     processes = usable_cores() if arguments.processes is None else arguments.processes
     if processes < 1:
         raise InputError(f"--processes is {processes}; give 1 or more.")
@@ -108,19 +120,22 @@ def _as_list(value: object) -> list[object]:
     return value if isinstance(value, list) else [value]
 
 
-def _check_outputs(arguments: Namespace, job: Job) -> None:
-    """The endings keep a slip from putting a report over someone's data."""
+def _check_outputs(arguments: Namespace, job: Job, saved: Iterable[Path] = ()) -> None:
+    """The endings keep a slip from putting a report over someone's data. `saved` are the study's files."""
     taken: dict[str, str] = {}
     for option, endings in _ENDINGS.items():
         if (path := getattr(arguments, option, None)) is None:
             continue
         flag, files = f"--{option.replace('_', '-')}", [path]
-        if option == "output" and arguments.command != "compare":
+        is_layout = option == "output" and arguments.command != "compare"
+        if is_layout and not is_plant(path):
             check_layers_output(path, job.inputs)
             files = list(layer_paths(path).values())
         else:
-            check_output(path, job.inputs)
-            if path.suffix.lower() not in endings:
+            files += saved if option == "save_study" else ()
+            for file in files:
+                check_output(file, job.inputs)
+            if not is_layout and path.suffix.lower() not in endings:
                 raise InputError(f"{flag} is {path}; end its name in {endings[0]}.")
         for file in files:
             # Many disks take names that differ only in case for one file.
@@ -128,7 +143,7 @@ def _check_outputs(arguments: Namespace, job: Job) -> None:
                 raise InputError(f"{other} and {flag} would both write {file}. Give each a name of its own.")
 
 
-def _draft(texts: dict[Path, str], drafts: ExitStack) -> None:
+def _draft(texts: Texts, drafts: ExitStack) -> None:
     """They are put in place as the stack closes, so a failure before then leaves none."""
     for path, text in texts.items():
-        drafts.enter_context(staged(path)).write_bytes(text.encode())
+        drafts.enter_context(staged(path)).write_bytes(text.encode() if isinstance(text, str) else text)

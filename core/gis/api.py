@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from typing import Any, TypeVar
 
 from ..control import Control
-from .job import Job, stoppable
+from .job import Job, own_layout, stoppable
 from .results import Comparison, Result
 
 Progress = Callable[[float, str], None]
@@ -18,7 +18,8 @@ def optimize(turbines: Any, *, progress: Progress | None = None, **settings: Any
     """Lay out a farm's cables. Ctrl-C ends the search early and returns the best layout so far.
 
     Args:
-        turbines: A GeoDataFrame of points, the path of a layer or table of them, or a study file (.toml).
+        turbines: A GeoDataFrame of points, the path of a layer or table of them, a study file (.toml),
+            or a windIO plant (.yaml).
         progress: Called with the share done and the stage's name.
         **settings: Any key of a study file, such as `basis`, `substations`, `exclusions`, `depth`
             or `time_limit_s`. Layers are GeoDataFrames or paths; tables are DataFrames, paths or presets.
@@ -42,15 +43,16 @@ def optimize(turbines: Any, *, progress: Progress | None = None, **settings: Any
     job = Job(turbines, settings)
     plane = job.site.plane
     with stoppable(control) as control:
-        return _announced(Result(job.optimize(control), plane, job.inputs))
+        return _announced(Result(job.optimize(control), plane, job.inputs, job.plant))
 
 
-def evaluate(turbines: Any, layout: Any, **settings: Any) -> Result:
+def evaluate(turbines: Any, layout: Any = None, **settings: Any) -> Result:
     """Price a given layout and check it against every rule.
 
     Args:
         turbines: As for `optimize`.
-        layout: A GeoDataFrame of lines, the path of a line layer, or a `Result`.
+        layout: A GeoDataFrame of lines, the path of a line layer or a windIO plant, or a `Result`.
+            Where `turbines` is a windIO plant, its own collection array is the default.
         **settings: As for `optimize`.
 
     Returns:
@@ -60,8 +62,8 @@ def evaluate(turbines: Any, layout: Any, **settings: Any) -> Result:
         InputError: An input is wrong or ambiguous.
     """
     control = Control()
-    job = Job(turbines, settings, layout)
-    return _announced(Result(job.evaluate(control), job.site.plane, job.inputs))
+    job = Job(turbines, settings, own_layout(turbines, layout))
+    return _announced(Result(job.evaluate(control), job.site.plane, job.inputs, job.plant))
 
 
 def compare(
@@ -96,7 +98,7 @@ def compare(
     plane = job.site.plane
     with stoppable(control) as control:
         comparison = job.compare(methods, variants, runs, control, executor, designs)
-    return _announced(Comparison(comparison, plane, job.inputs))
+    return _announced(Comparison(comparison, plane, job.inputs, job.plant))
 
 
 def _announced(outcome: _Outcome) -> _Outcome:

@@ -44,6 +44,8 @@ class ScriptGis:
     def open_layer(self, source: Any, near: Near | None = None) -> RawLayer:
         if isinstance(source, LayerFile):
             return _read_file(source, near)
+        if isinstance(source, RawLayer):
+            return source
         name = self._name(source)
         if isinstance(source, shapely.Geometry):
             return RawLayer(name, None, np.array([source]))
@@ -75,6 +77,8 @@ class ScriptGis:
     def open_raster(self, source: Any, **options: str) -> Raster:
         import rasterio  # slow to load, and most studies need none
 
+        if isinstance(source, Raster):
+            return source
         is_path = isinstance(source, str)
         if not is_path and (not isinstance(source, rasterio.io.DatasetReaderBase) or source.closed):
             raise InputError(

@@ -1,5 +1,6 @@
 """What the Python door returns."""
 
+import logging
 import os
 from dataclasses import asdict
 from functools import cached_property
@@ -23,6 +24,9 @@ from ..output.lists import list_csv
 from ..output.summary import comparison_json, comparison_records, comparison_text, result_json, result_text
 from ..report.page import comparison_html, notebook_html, result_html
 from .load_flow import pandapower_net
+from .windio.document import is_plant
+from .windio.export import plant_text
+from .windio.plant import Plant
 from .writing import as_frame, check_format_holds, check_layers_output, write_layers
 
 
@@ -46,8 +50,10 @@ class Result:
         notes: How the inputs were read, and which defaults were taken.
     """
 
-    def __init__(self, result: core_result.Result, plane: Plane, inputs: list[Path]) -> None:
-        self._result, self._plane, self._inputs = result, plane, inputs
+    def __init__(
+        self, result: core_result.Result, plane: Plane, inputs: list[Path], plant: Plant | None = None
+    ) -> None:
+        self._result, self._plane, self._inputs, self._plant = result, plane, inputs, plant
         self.valid: bool = result.valid
         self.objective: float = float(result.objective)
         self.cost: Cost = result.cost
@@ -97,8 +103,15 @@ class Result:
         return pd.DataFrame(steps, columns=["stage", "iteration", "seconds", "objective"])
 
     def save(self, path: PathText) -> None:
-        """Write the layers as they were returned: .gpkg, .shp, .geojson or .csv."""
+        """Write the layers as they were returned: .gpkg, .shp, .geojson or .csv. Or a windIO plant: .yaml."""
         path = Path(os.path.expanduser(path))
+        if is_plant(path):
+            check_output(path, self._inputs)
+            text, warnings = plant_text(self._result, self._plane, self._plant)
+            write_whole(path, text)
+            for warning in warnings:
+                logging.getLogger("windcable").warning(warning)
+            return
         check_layers_output(path, self._inputs)
         check_format_holds(path, self._plane.crs)
         write_layers(path, self._layers, self._plane.crs, self._result.study)
@@ -197,12 +210,20 @@ class Comparison:
         notes: How the inputs were read, and which defaults were taken.
     """
 
-    def __init__(self, comparison: core_comparison.Comparison, plane: Plane, inputs: list[Path]) -> None:
+    def __init__(
+        self,
+        comparison: core_comparison.Comparison,
+        plane: Plane,
+        inputs: list[Path],
+        plant: Plant | None = None,
+    ) -> None:
         self._comparison, self._inputs = comparison, inputs
         records = pd.DataFrame(comparison_records(comparison))
         self.table: pd.DataFrame = records.set_index("name").drop(columns=["unit", "currency"])
         self.best: dict[str, Result] = {
-            row.name: Result(row.best_result, plane, inputs) for row in comparison.rows if row.best_result
+            row.name: Result(row.best_result, plane, inputs, plant)
+            for row in comparison.rows
+            if row.best_result
         }
         self.seconds: float = comparison.seconds
         self.warnings: tuple[str, ...] = comparison.warnings

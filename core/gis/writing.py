@@ -47,7 +47,9 @@ def as_frame(name: str, layer: OutputLayer, crs: str) -> gpd.GeoDataFrame:
 def layer_paths(path: Path) -> dict[str, Path]:
     """A GeoPackage holds every layer. In other formats the cables take the name, and the rest lie beside."""
     if path.suffix.lower() not in _DRIVERS:
-        raise InputError(f"Cannot tell the format of {path}. End its name in one of {', '.join(_DRIVERS)}.")
+        raise InputError(
+            f"Cannot tell the format of {path}. End its name in one of {', '.join(_DRIVERS)}, .yaml."
+        )
     if is_geopackage(path):
         return dict.fromkeys(FIELDS, path)
     if path.suffix.lower() == ".shp":

@@ -28,6 +28,7 @@ _KEPT_CELLS = 4_000_000  # a finer window is kept as the deepest of each block o
 _STRIP_CELLS = 4_000_000
 _DEEPEST_M = SETTINGS["depth"].high or 0
 _FILLERS = (9999, 999)  # stand for no data in rasters that do not declare it
+_FEWEST_LEVELS, _FILLER_SHARE = 5, 0.05  # a raster of fewer levels may well be drawn in steps
 _FARM_MARGIN_M = 200.0
 _CLEAR_MAJORITY = 0.8
 _FIT_M = 0.005
@@ -73,8 +74,9 @@ class Window(NamedTuple):
 def read_depth(settings: Settings, structures: Structures, reach: Box, opener: Opener) -> Depth:
     source, remarks = settings.depth, opener.remarks
     if source is None:
+        ends = " and the cable at each end" if settings.end_depth_factor else ""
         remarks.warnings.append(
-            f"No depth is given, so {ASSUMED_DEPTH_M:g} m is assumed for the spacing of cables. "
+            f"No depth is given, so {ASSUMED_DEPTH_M:g} m is assumed for the spacing of cables{ends}. "
             "Set site.depth."
         )
         return ConstantDepth(ASSUMED_DEPTH_M)
@@ -110,6 +112,12 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
             f"{raster.name} makes the farm up to {deepest_m:,.0f} m deep. Check the unit of its values: "
             "they are taken as metres unless it states feet or fathoms."
         )
+    if (filler := lone_filler(most[known])) is not None:
+        remarks.warnings.append(
+            f"In {raster.name}, {filler:g} covers {_share((most[known] == filler).mean())} of the farm and "
+            "lies far from every other value. It is taken as a depth. If it stands for no data, declare it "
+            "so."
+        )
     if dry:
         remarks.warnings.append(
             f"{raster.name} shows {_share(dry)} of the farm as dry. Its depth counts as 0 m."
@@ -125,6 +133,17 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
         remarks.notes.append(f"Round the farm, {fallback_m:.1f} m is taken where {raster.name} has no data.")
     depth_m = np.maximum(np.where(gaps, np.fmax(depth_m, fallback_m), depth_m), 0)
     return DepthGrid(depth_m, to_cell, cell_m, fallback_m)
+
+
+def lone_filler(values: Floats) -> float | None:
+    """The deepest value, if it fills many cells and lies too far from the others to be a seabed with them."""
+    levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    if len(levels) <= _FEWEST_LEVELS:
+        return None
+    order = np.argsort(np.abs(levels))
+    *others, deepest = levels[order]
+    apart = abs(deepest - others[-1]) > np.ptp(others) / 2
+    return float(deepest) if apart and counts[order[-1]] > _FILLER_SHARE * counts.sum() else None
 
 
 def metres_per_unit(raster: Raster, remarks: Remarks) -> float:

@@ -127,6 +127,12 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
         drawing.layer, settings.cable_type_field, "site.cable_type_field"
     )
     layout, warnings = trace_drawing(drawing, study, field, substations_xy, outlines)
+    if untyped := sum(cable.type_index is None for cable in layout.cables):
+        warnings.append(
+            f"The layout gives no type for {untyped} of its {len(layout.cables)} cables, so the best was "
+            "chosen. To price its own types, fill the field `cable_type` or name one in "
+            "site.cable_type_field."
+        )
     notes = [note for note in study.notes if note != ONE_PLACED] + remarks.notes
     warnings = [*study.warnings, *remarks.warnings, *warnings]
     study = replace(study, warnings=tuple(dict.fromkeys(warnings)), notes=tuple(dict.fromkeys(notes)))

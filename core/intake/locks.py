@@ -25,7 +25,6 @@ def trace_locks(drawing: Drawing, study: Study, outlines: Outlines, remarks: Rem
         )
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
-    warnings = [line for line in warnings if "gives no type" not in line]  # a lock needs none
     locks, ids = layout.cables, site.structure_ids
     if loose := [lock for lock in locks if LOOSE in (lock.source, lock.target)]:
         ends = (max(lock.source, lock.target) for lock in loose)

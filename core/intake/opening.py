@@ -30,6 +30,7 @@ from .fields import listed
 from .point_tables import read_point_table, table_layer
 
 KINDS = ("point", "line", "polygon")  # by dimension
+PLANT_ENDINGS = (".yaml", ".yml")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _FORMATS = (
     "Layers are read from shapefiles (also zipped), GeoPackage, GeoJSON, FlatGeobuf, KML, KMZ, CSV, XLSX "
@@ -97,6 +98,12 @@ class Opener:
             return self._kml_folder(read_kml(path, self.remarks), name, role)
         if suffix in (".dbf", ".shx", ".prj", ".cpg"):
             raise InputError(f"{path.name} is a part of a shapefile. Give {path.stem}.shp as {role.key}.")
+        if suffix in PLANT_ENDINGS:
+            raise InputError(
+                f"{path.name} is no layer, so it cannot be {role.key}. A windIO plant serves as the whole "
+                f"study, outside QGIS: `windcable optimize {path.name} --save-study study.toml` also writes "
+                "its layers."
+            )
         if suffix != ".zip":
             return self._open_file(path, path.name, name, role, near)
         with open_zip(path) as archive, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:

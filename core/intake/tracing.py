@@ -81,11 +81,6 @@ def trace_layout(
         warnings[-1] += " At a substation, twice site.snap_tolerance_m counts as the platform's edge."
     if advice:
         warnings.append(advice)
-    if untyped := sum(cable.type_index is None for cable in cables):
-        warnings.append(
-            f"The layout gives no type for {untyped} of its {len(cables)} cables, so the best was chosen. "
-            "To price its own types, fill the field `cable_type` or name one in site.cable_type_field."
-        )
     return Layout(substations_xy, tuple(cables)), warnings
 
 

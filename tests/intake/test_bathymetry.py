@@ -23,6 +23,15 @@ def test_without_a_depth_one_is_assumed_with_a_warning():
     assert said(loaded.study.warnings, "20 m is assumed")
 
 
+@pytest.mark.parametrize(("value", "warned"), [(70, True), (48, False)])
+def test_a_value_that_may_stand_for_no_data_is_named(tmp_path, value, warned):
+    values = SLOPE.copy()
+    values[:45] = value  # the farm's northern half, where the rest is 34 to 46 m deep
+    loaded = load(depth=write_raster(tmp_path / "sea.tif", values))
+    assert depths(loaded, (0, 1000)) == [value]
+    assert said(loaded.study.warnings, f"{value} covers", "no data") == warned
+
+
 @pytest.mark.parametrize(("sign", "words"), [(1, "depths, positive"), (-1, "elevations, negative")])
 def test_the_sign_is_detected_and_said(tmp_path, sign, words):
     path = write_raster(tmp_path / "sea.tif", sign * SLOPE)

@@ -16,7 +16,14 @@ def test_a_layout_in_another_crs_with_types_in_a_named_field():
     )
     assert result.length_m == pytest.approx(STRINGS_M, rel=1e-6)
     assert set(result.cables.section) == {500}
-    assert said(result.notes, "snap_tolerance_m = 25")
+    assert said(result.notes, "snap_tolerance_m = 25") and not said(result.warnings, "no type")
+
+
+def test_missing_types_and_what_an_assumed_depth_sets_are_told():
+    lines = strings(cable_type=["500", None])
+    result = windcable.evaluate(turbines(), lines, substations=substation(), end_depth_factor=1)
+    assert said(result.warnings, "no type for 3 of its 6 cables")
+    assert said(result.warnings, "20 m is assumed", "cable at each end")
 
 
 def test_a_geopackage_brings_its_substations(tmp_path):

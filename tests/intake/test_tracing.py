@@ -169,9 +169,9 @@ def test_a_name_wins_over_a_section_and_a_shared_section_is_refused():
         trace(SOUND, ["300"] * 6, study)
 
 
-def test_missing_types_are_chosen_and_said_so():
-    result, warnings = trace(SOUND, [None, "", float("nan"), "large", "large", "large"])
-    assert result.valid and "no type for 3 of its 6 cables" in warnings
+def test_missing_types_are_chosen():
+    result, _ = trace(SOUND, [None, "", float("nan"), "large", "large", "large"])
+    assert result.valid
     assert result.cables[2].kind.name == "small" and result.cables[5].kind.name == "large"
 
 

@@ -20,6 +20,8 @@ from windcable.settings.checking import make_settings
 
 RELEASED = Path(__file__).with_name("ac2d442")
 OFFERED = json.loads((RELEASED / "offered.json").read_text())
+# The layout may now be left out, as a windIO plant brings its own.
+OFFERED["flags"]["evaluate"]["layout"][0], OFFERED["arguments"]["evaluate"]["layout"][1] = "?", "None"
 
 
 @pytest.fixture
