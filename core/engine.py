@@ -6,6 +6,7 @@ from .bound import bound_warnings, lower_bound, why_no_bound
 from .control import Control, usable_cores
 from .model.assess import assess
 from .model.layout import Layout
+from .model.rates import rates_of
 from .model.result import Result
 from .model.study import Study
 from .search.anneal.compiled import start_compiling
@@ -21,7 +22,7 @@ def optimize_study(
 ) -> Result:
     """The best layout found that passes every rule. Raises NoLayoutError where there is none."""
     control, settings = control or Control(), study.settings
-    if settings.method == "hybrid":
+    if settings.method == "hybrid" and settings.topology != "ring":
         start_compiling()
     no_bound = why_no_bound(study) if settings.bound else None
     proves = settings.bound and not no_bound
@@ -39,6 +40,18 @@ def optimize_study(
         warnings.append(
             f"The start layout breaks rules ({rules}), so its cost is not that of a legal layout."
         )
+    lone = [c.from_id for c in result.cables if c.turbines == 1 and c.used.feeders]
+    if (
+        lone
+        and settings.fault_model == "average"
+        and rates_of(study).faults_per_m.any()
+        and result.feeders > len(lone)
+    ):
+        warnings.append(
+            f"Feeders of one turbine: {', '.join(lone)}. Averaged faults reward each further "
+            "feeder, although "
+            'such a one protects nothing. Set fault_model = "carried" to price faults where they strike.'
+        )
     if hurried:
         warnings.append(
             f"time_limit_s left little time for {study.count} turbines. A longer search may save several "
@@ -51,7 +64,8 @@ def optimize_study(
         seconds = (
             None if settings.time_limit_s is None else max(settings.time_limit_s - control.seconds(), 0.1)
         )
-        bound = lower_bound(study.varied(max_feeders=limit), result.objective, seconds, control.cancelled)
+        limited = study.varied(max_feeders=limit) if settings.max_feeders == "auto" else study
+        bound = lower_bound(limited, result.objective, seconds, control.cancelled)
         result = replace(result, lower_bound=bound)
         warnings += bound_warnings(study)
         if None in study.feeder_limits:

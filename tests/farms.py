@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from windcable.control import Control
 from windcable.model.cables import CableType, Catalogue
 from windcable.model.depth import DepthGrid
 from windcable.model.ground import CostZones, Lines
@@ -10,6 +11,9 @@ from windcable.model.site import Site
 from windcable.model.study import Study
 from windcable.model.turbine import Turbine
 from windcable.model.wind import Climate
+from windcable.search.clock import Clock
+from windcable.search.hybrid.refiner import Refiner
+from windcable.search.run import Run
 from windcable.settings import Settings
 
 # 5 MW draws 86.8 A at 35 kV, so the three types carry 2, 4 and 6 turbines.
@@ -63,6 +67,12 @@ def make_study(turbines_xy, substations_xy=(), place=1, **more):
     parts = {"turbine": TURBINE, "climate": CLIMATE, "catalogue": CATALOGUE}
     parts |= {key: more.pop(key) for key in STUDY_KEYS if key in more}
     return Study(site, settings=Settings(**more, explicit=frozenset(more)), **parts)
+
+
+def make_refiner(turbines_xy, substations_xy, bays, **more):
+    study = make_study(turbines_xy, substations_xy, **more)
+    run = Run(study, bays, Clock(Control(), None), 1)
+    return Refiner(run, run.graph(study.site.substations_xy))
 
 
 def grid(columns, rows, pitch_m=800.0):

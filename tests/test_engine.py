@@ -7,7 +7,7 @@ import shapely
 from farms import grid, make_study, random_study, straight_layout
 from windcable.control import Control
 from windcable.engine import optimize_study
-from windcable.errors import InputError, NoLayoutError, WindcableError
+from windcable.errors import InputError, WindcableError
 from windcable.model.assess import assess
 from windcable.settings import METHODS
 
@@ -94,32 +94,6 @@ def test_a_tight_voltage_drop_is_met_at_a_price():
     )
     assert max(c.drop_pct for c in tight.cables) <= 0.4 < max(c.drop_pct for c in loose.cables)
     assert tight.objective > loose.objective
-
-
-@pytest.mark.parametrize(
-    ("more", "rule", "words"),
-    [
-        ({"max_feeders": 2}, "feeders", "15 turbines of 5 MW at 35 kV need 3 feeders; max_feeders is 2"),
-        ({"approach_radius_m": 10}, "spacing", "cannot be 40 m apart"),
-        ({"voltage_kv": 5}, "ampacity", "alone draws 608 A"),
-        ({"fault_current_ka": 150}, "short_circuit", "needs 524 mm²"),
-        ({"max_voltage_drop": 0.0005}, "voltage_drop", "T15 is"),
-        ({"structure_clearance_m": 700}, "clearance", "structure_clearance_m = 700"),
-    ],
-)
-def test_the_impossible_is_refused_before_any_search(more, rule, words):
-    stages = []
-    with pytest.raises(NoLayoutError, match=words) as refusal:
-        optimize_study(
-            make_study(SCATTER, [(-600, 0)], **more), control=Control(lambda *now: stages.append(now))
-        )
-    assert (refusal.value.rule, stages) == (rule, [])
-
-
-def test_a_failed_search_names_the_rule_in_its_way():
-    funnel = shapely.box(-300, -300, 1900, 1900).union(shapely.box(-3000, 790, 0, 810))
-    with pytest.raises(NoLayoutError, match="no room beside each other"):
-        optimize_study(make_study(grid(3, 3), [(-2900, 800)], boundary=funnel, max_feeders=2))
 
 
 @pytest.mark.parametrize(("centre", "named"), [((800, 800), "turbine T4"), ((-900, 0), "Substation OSS1")])

@@ -19,6 +19,10 @@ class ConstantDepth:
     def deepest_m(self) -> float:
         return self.depth_m
 
+    @property
+    def shallowest_m(self) -> float:
+        return self.depth_m
+
     def at(self, xy: Floats) -> Floats:
         return np.full(len(xy), self.depth_m)
 
@@ -44,6 +48,10 @@ class DepthGrid:
     @cached_property
     def deepest_m(self) -> float:
         return max(float(self.depth_m.max()), self.fallback_m)
+
+    @cached_property
+    def shallowest_m(self) -> float:
+        return min(float(self.depth_m.min()), self.fallback_m)
 
     def at(self, xy: Floats) -> Floats:
         return self._read(self.depth_m, xy)

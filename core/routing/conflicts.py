@@ -13,7 +13,7 @@ from .seabed import boxes
 from .segments import as_xy, crosses, end_gap, outside_circle, segments_of
 
 _PIECE_M = 1500.0  # over a raster, a route is cut into pieces that each take their own greatest depth
-_BATCH = 100
+_BATCH = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,7 @@ class Pieces:
     start: Points
     end: Points
     spacing_m: Floats
+    locked: Flags
     node: Ints
     reaches: Flags
     far_start: Points
@@ -51,12 +52,14 @@ def cut_pieces(study: Study, first_route: int, ends: Ints, paths: Sequence[Point
     else:
         deepest = depth.at(as_xy(start))
     tips = np.array([(path[0], path[-1]) for path in paths])[owner]
+    locks = {frozenset((lock.source, lock.target)) for lock in study.site.locked}
     new_route = np.diff(owner) != 0
     return Pieces(
         owner + first_route,
         start,
         end,
         np.maximum(study.spacing_m(deepest), MIN_GAP_M),
+        np.array([frozenset(pair) in locks for pair in ends.tolist()])[owner],
         ends[owner],
         np.stack([np.r_[True, new_route], np.r_[new_route, True]], axis=1),
         *outside_circle(start[:, None], end[:, None], tips, study.settings.approach_radius_m),
@@ -74,24 +77,31 @@ def _subdivide(parts: Floats) -> tuple[Ints, Floats, Floats]:
     )
 
 
-def find_conflicts(pieces: Pieces, first_new: int, checkpoint: Callable[[], None]) -> tuple[Ints, Flags]:
-    """Pairs of routes in conflict, one with a piece from `first_new` on, and whether the two truly cross."""
+def find_conflicts(
+    pieces: Pieces, first_new: int, first_substation: float, checkpoint: Callable[[], None]
+) -> tuple[Ints, Flags]:
+    """Pairs of routes in conflict, one with a piece from `first_new` on, and whether the two truly cross.
+
+    Routes to a node from `first_substation` on are left to lanes, as far as those can part them.
+    """
     frames = boxes(pieces.start, pieces.end, pieces.spacing_m / 2)
     index, size = shapely.STRtree(frames), int(pieces.route[-1]) + 1
     found = [np.empty(0, np.int64)]
     for first in range(first_new, len(frames), _BATCH):
         checkpoint()
         i, j = index.query(frames[first : first + _BATCH])
-        earlier = pieces.route[j] < pieces.route[i + first]
-        i, j = i[earlier] + first, j[earlier]
-        near, crossing = _too_close(pieces, i, j)
+        i, home = i + first, pieces.node[:, 1]
+        tested = (pieces.route[j] < pieces.route[i]) & ((home[i] != home[j]) | (home[i] < first_substation))
+        tested &= ~(pieces.locked[i] & pieces.locked[j])
+        i, j = i[tested], j[tested]
+        near, crossing = _too_close(pieces, i, j, np.maximum(home[i], home[j]) >= first_substation)
         found.append((2 * (pieces.route[i].astype(np.int64) * size + pieces.route[j]) + crossing)[near])
     codes = np.sort(np.concatenate(found))
     codes = codes[np.diff(codes // 2, append=-1) != 0]
     return np.stack(np.divmod(codes // 2, size), axis=1).astype(np.int32), codes % 2 == 1
 
 
-def _too_close(pieces: Pieces, i: Ints, j: Ints) -> tuple[Flags, Flags]:
+def _too_close(pieces: Pieces, i: Ints, j: Ints, will_part: Flags) -> tuple[Flags, Flags]:
     same = pieces.node[i][:, :, None] == pieces.node[j][:, None, :]
     shared = same.sum(axis=(1, 2))
     side_i, side_j = np.divmod(same.reshape(-1, 4).argmax(axis=1), 2)
@@ -103,7 +113,9 @@ def _too_close(pieces: Pieces, i: Ints, j: Ints) -> tuple[Flags, Flags]:
     k = np.flatnonzero(apart)
     corners = pieces.start[i[k]], pieces.end[i[k]], pieces.start[j[k]], pieces.end[j[k]]
     crossing[k] = crosses(*corners)
-    near[k] = crossing[k] | (end_gap(*corners) < np.where(shared[k] == 0, needed[k], MIN_GAP_M))
+    near[k] = crossing[k] | (
+        end_gap(*corners) < np.where((shared[k] == 0) & ~will_part[k], needed[k], MIN_GAP_M)
+    )
 
     k = np.flatnonzero((shared == 1) & ~near & (needed > MIN_GAP_M))
     a, b = (i[k], side_i[k]), (j[k], side_j[k])

@@ -4,39 +4,52 @@ from collections.abc import Callable, Sequence
 from copy import copy
 
 import numpy as np
+import shapely
 from scipy.sparse import csr_matrix
 
-from ..model.arrays import Floats, Ints, Points
+from ..model.arrays import Flags, Floats, Ints, Points
 from ..model.layout import Cable, Layout
 from ..model.measures import measure_routes
 from ..model.rates import rates_of
 from .conflicts import Pieces, cut_pieces, find_conflicts
 from .obstacles import Obstacle, cable_obstacle, neighbour_obstacle
 from .seabed import Seabed
-from .segments import as_xy
+from .segments import as_complex, as_xy
 
 Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 UNROUTED = 1.25  # a line through a zone counts this much longer until it is routed
 
 
 class RouteGraph:
-    """Every route is legal by itself. A route whose higher node is a substation is a feeder.
+    """A route whose higher node is a substation is a feeder.
 
-    `checkpoint` is called during long work, and raises to abandon it.
+    Unless `in_lanes`, conflicts that lanes resolve are not listed: a feeder that runs too near another
+    cable, or crosses a feeder of its own substation. `checkpoint` is called during long work, and raises
+    to abandon it.
     """
 
     def __init__(
-        self, seabed: Seabed, routes: Sequence[Route], checkpoint: Callable[[], None] = lambda: None
+        self,
+        seabed: Seabed,
+        routes: Sequence[Route],
+        checkpoint: Callable[[], None] = lambda: None,
+        in_lanes: bool = False,
     ):
-        self.seabed, self.checkpoint = seabed, checkpoint
+        self.seabed, self.checkpoint, self.in_lanes = seabed, checkpoint, in_lanes
         self.turbines = seabed.study.count
         self.ends: Ints = np.empty((0, 2), int)
+        self.paths: list[Points] = []
         self.length_m: Floats = np.empty(0)
         self.cable_m: Floats = np.empty(0)
         self.fixed: Floats = np.empty(0)  # the cost that no load changes
-        self.paths: list[Points] = []
-        self.between: dict[tuple[int, int], list[int]] = {}  # the shortest first
+        self.usual_cost: Floats = np.empty(0)  # with a middling cable in it
+        self.surcharged: Flags = np.empty(0, bool)  # whether it pays for a zone or a crossing
+        self.locked: Flags = np.empty(0, bool)
         self.spacing_m: Floats = np.empty(0)
+        self.between: dict[tuple[int, int], list[int]] = {}  # the cheapest first
+        self.locks = {
+            (a, b): lock for lock in seabed.study.site.locked for a, b in [sorted((lock.source, lock.target))]
+        }
         self._pieces: Pieces | None = None
         self._pairs, self._crossing = np.empty((0, 2), np.int32), np.empty(0, bool)
         self._matrices: dict[str, csr_matrix] = {}
@@ -57,45 +70,59 @@ class RouteGraph:
             self._stock(np.array([route[:2] for route in new]), [route[2] for route in new])
         return numbers
 
+    def route(self, number: int) -> Route:
+        return int(self.ends[number, 0]), int(self.ends[number, 1]), self.paths[number]
+
+    def admits(self, a: int, b: int, path: Points) -> bool:
+        """Whether a new route is legal by itself."""
+        return bool(self.seabed.legal(np.array([[a, b]]), [path])[0]) and bool(
+            usable(self.seabed, [(a, b, path)])
+        )
+
     def _stock(self, ends: Ints, paths: list[Points]) -> None:
-        first = len(self.paths)
-        cut = cut_pieces(self.seabed.study, first, ends, paths)
+        cut = cut_pieces(self.seabed.study, len(self.paths), ends, paths)
         pieces = cut if self._pieces is None else self._pieces.joined(cut)
-        pairs, crossing = find_conflicts(pieces, len(pieces.route) - len(cut.route), self.checkpoint)
+        first_new, first_feeder = (
+            len(pieces.route) - len(cut.route),
+            np.inf if self.in_lanes else self.turbines,
+        )
+        pairs, crossing = find_conflicts(pieces, first_new, first_feeder, self.checkpoint)
         self._pieces = pieces
         self._pairs, self._crossing = np.vstack([self._pairs, pairs]), np.r_[self._crossing, crossing]
         self.spacing_m = np.r_[
             self.spacing_m, np.maximum.reduceat(cut.spacing_m, np.flatnonzero(cut.reaches[:, 0]))
         ]
-        self.ends = np.vstack([self.ends, ends])
-        self._measure(paths)
-        self.paths += paths
+        self._enter(ends, paths)
+
+    def _enter(self, ends: Ints, paths: list[Points], stretch: Floats | float = 1.0) -> None:
+        study, first = self.seabed.study, len(self.paths)
+        rates, measures = rates_of(study), measure_routes(study, [as_xy(path) for path in paths])
+        extra_m, fixed = (stretch - 1) * measures.length_m, rates.fixed(measures)
+        plain = fixed - rates.route_per_m * measures.length_m
+        self.ends, self.paths = np.vstack([self.ends, ends]), self.paths + paths
+        self.length_m = np.r_[self.length_m, measures.length_m + extra_m]
+        self.cable_m = np.r_[self.cable_m, measures.cable_m + extra_m]
+        self.fixed = np.r_[self.fixed, fixed + rates.route_per_m * extra_m]
+        self.usual_cost = self.fixed + self.cable_m * np.median(rates.per_m)
+        self.surcharged = np.r_[self.surcharged, plain > 2 * rates.per_fixed.get("terminations", 0) + 1e-3]
+        self.locked = np.r_[self.locked, [(a, b) in self.locks for a, b in ends.tolist()]]
         for number, (a, b) in enumerate(ends.tolist(), first):
             self.between[a, b] = sorted(
-                [*self.between.get((a, b), ()), number], key=self.length_m.__getitem__
+                [*self.between.get((a, b), ()), number], key=self.usual_cost.__getitem__
             )
-        self._matrices.clear()
-
-    def _measure(self, paths: Sequence[Points], stretch: Floats | float = 1.0) -> None:
-        study = self.seabed.study
-        measures = measure_routes(study, [as_xy(path) for path in paths])
-        self.length_m = np.r_[self.length_m, stretch * measures.length_m]
-        self.cable_m = np.r_[self.cable_m, stretch * measures.cable_m]
-        self.fixed = np.r_[self.fixed, stretch * rates_of(study).fixed(measures)]
+        self._matrices = {}
 
     def sketch(self, seabed: Seabed) -> "RouteGraph":
         """These links plus a straight feeder from each turbine to each substation, free of any conflict.
 
         It is for ranking positions quickly: it is not legal and takes no new routes.
         """
-        sketch, first = copy(self), len(self.paths)
+        sketch = copy(self)
+        sketch.seabed, sketch.between = seabed, dict(self.between)
         ends = np.argwhere(np.ones((self.turbines, len(seabed.substations_xy))))
         ends[:, 1] += self.turbines
         paths = seabed.nodes[ends]
-        sketch.seabed, sketch._matrices, sketch.paths = seabed, {}, self.paths + list(paths)
-        sketch.ends = np.vstack([self.ends, ends])
-        sketch._measure(list(paths), np.where(seabed.in_zones(*paths.T), UNROUTED, 1))
-        sketch.between = self.between | {(a, b): [first + i] for i, (a, b) in enumerate(ends.tolist())}
+        sketch._enter(ends, list(paths), np.where(seabed.in_zones(*paths.T), UNROUTED, 1))
         return sketch
 
     def conflicts(self, kind: str = "all") -> csr_matrix:
@@ -105,7 +132,7 @@ class RouteGraph:
             if kind == "crossings":
                 pairs = pairs[self._crossing]
             elif kind == "links":
-                is_link = self.ends[:, 1] < self.turbines
+                is_link = (self.ends[:, 1] < self.turbines) | self.locked
                 pairs = pairs[self._crossing & is_link[pairs[:, 0]] & is_link[pairs[:, 1]]]
             cells = np.r_[pairs[:, 0], pairs[:, 1]], np.r_[pairs[:, 1], pairs[:, 0]]
             matrix = csr_matrix((np.ones(2 * len(pairs), np.int32), cells), shape=(len(self.paths),) * 2)
@@ -120,8 +147,12 @@ class RouteGraph:
         pairs = self._pairs[laid[self._pairs[:, 0]]]
         return [(a, b) for a, b in pairs[laid[pairs[:, 1]]].tolist()]
 
-    def obstacle(self, route: int, ends: tuple[int, int]) -> Obstacle:
-        """What this route, once laid, is to another between `ends`."""
+    def obstacles(self, routes: list[int], ends: tuple[int, int]) -> list[Obstacle]:
+        """What these routes, once laid, are to another between `ends`."""
+        own_fan = -1 if self.in_lanes or ends[1] < self.turbines else ends[1]
+        return [self._obstacle(r, ends) for r in routes if self.ends[r, 1] != own_fan or self.locked[r]]
+
+    def _obstacle(self, route: int, ends: tuple[int, int]) -> Obstacle:
         a, b = self.ends[route]
         side = 1 if a in ends else -1 if b in ends else 0
         if (route, side) not in self._obstacles:
@@ -135,5 +166,28 @@ class RouteGraph:
         return self._obstacles[route, side]
 
     def layout(self, routes: Sequence[int] | Ints) -> Layout:
-        cables = (Cable(int(self.ends[r, 0]), int(self.ends[r, 1]), as_xy(self.paths[r])) for r in routes)
+        """A cable for each turbine, and after those the ties."""
+        cables = []
+        for place, route in enumerate(routes):
+            a, b = self.ends[route].tolist()
+            kind = self.locks[a, b].type_index if self.locked[route] else None
+            cables.append(Cable(a, b, as_xy(self.paths[route]), kind, place >= self.turbines))
         return Layout(self.seabed.substations_xy, tuple(cables))
+
+
+def locked_routes(seabed: Seabed) -> list[Route]:
+    locks = (lock if lock.source < lock.target else lock.reversed() for lock in seabed.study.site.locked)
+    return [(c.source, c.target, as_complex(c.path_xy)) for c in locks if c.target < len(seabed.nodes)]
+
+
+def usable(seabed: Seabed, routes: list[Route]) -> list[Route]:
+    """Without the routes that need too long a cable, or that cross or double a locked one."""
+    study, locks = seabed.study, locked_routes(seabed)
+    if study.settings.max_cable_length_m is not None and routes:
+        cable_m = measure_routes(study, [as_xy(route[2]) for route in routes]).cable_m
+        routes = [routes[k] for k in np.flatnonzero(cable_m <= study.settings.max_cable_length_m)]
+    if locks and routes:
+        lines, fixed = ([shapely.LineString(as_xy(route[2])) for route in some] for some in (routes, locks))
+        barred, pairs = set(shapely.STRtree(lines).query(fixed, "crosses")[1]), {lock[:2] for lock in locks}
+        routes = [route for k, route in enumerate(routes) if k not in barred and route[:2] not in pairs]
+    return routes

@@ -5,31 +5,68 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import NoLayoutError
+from ..errors import InputError, NoLayoutError
 from ..model.assess import assess
 from ..model.findings import END_GAP_M
 from ..model.result import Result
-from ..model.rules import RULES
+from ..model.rules import RULES, rules_in_force
 from ..model.study import Study
 from ..settings import USUAL_MAX_FEEDERS
+from . import swarms
 from .clock import Clock, Stopped
-from .feasibility import fewest_feeders
-from .hybrid.rounds import hybrid_search
+from .feasibility import fewest_feeders, small_cable_remark
+from .hybrid import rounds
 from .run import Run
 from .swarms.search import swarm_search
 
 
 def search_study(study: Study, start: Result | None, clock: Clock, threads: int) -> tuple[Result, int]:
-    """A legal result, and the feeder limit under which it was found."""
-    fewest = fewest_feeders(study)
-    if isinstance(study.settings.max_feeders, int):
-        limit = highest = study.settings.max_feeders
-    else:
-        limit = max(USUAL_MAX_FEEDERS, fewest, _most_feeders(start) if start and start.valid else 0)
-        highest = max(limit, study.count)
+    """A legal result, and the limit under which it was found at substations whose own limit is "auto"."""
+    remark, warnings = small_cable_remark(study), _blind_spots(study)
+    try:
+        result, limit = _search(study, start, clock, threads)
+    except NoLayoutError as refusal:
+        if not remark or refusal.rule == "cancelled":
+            raise
+        raise NoLayoutError(f"{refusal} {remark}", refusal.rule) from None
+    return replace(result, warnings=(*result.warnings, *filter(None, [remark]), *warnings)), limit
+
+
+def _blind_spots(study: Study) -> list[str]:
+    """What the method does not steer by. The final check still keeps any such layout out."""
+    method = study.settings.method
+    if method != "hybrid" and study.settings.topology == "ring":
+        raise InputError(
+            f'The method "{method}" cannot lay rings. Set method = "hybrid", or another topology.'
+        )
+    known = rounds.KNOWN_RULES if method == "hybrid" else swarms.KNOWN_RULES
+    unknown = [rule for rule in rules_in_force(study) if rule not in known]
+    warnings = [f'The method "{method}" lays no ties. "hybrid" does.'] * (
+        method != "hybrid" and study.may_tie
+    )
+    if unknown:
+        warnings.append(
+            f'The method "{method}" does not steer by these rules: {", ".join(unknown)}. Its '
+            "layout keeps them, "
+            "but a cheaper one may have been missed."
+        )
+    return warnings
+
+
+def _search(study: Study, start: Result | None, clock: Clock, threads: int) -> tuple[Result, int]:
+    limit = max(
+        USUAL_MAX_FEEDERS, fewest_feeders(study), _most_feeders(start) if start and start.valid else 0
+    )
+    run = Run(study, limit, clock, threads)
+    highest = limit
+    if not all(study.feeder_limits):
+        run.restart(study.count, False)
+        highest = max(
+            limit, *(bays for bays, own in zip(run.bays, study.feeder_limits, strict=True) if not own)
+        )
     first, failed = limit, limit - 1
     while True:
-        run = Run(study, limit, clock, threads, may_give_up=limit < highest)
+        run.restart(limit, may_give_up=limit < highest)
         if result := _attempt(run, start):
             break
         if not run.may_give_up or clock.over():
@@ -43,27 +80,29 @@ def search_study(study: Study, start: Result | None, clock: Clock, threads: int)
         and clock.left_s() > 1
         and not clock.over()
     ):
-        middle = (failed + limit) // 2
-        if fewer := _attempt(Run(study, middle, clock, threads, may_give_up=True), start):
+        run.restart(middle := (failed + limit) // 2, may_give_up=True)
+        if fewer := _attempt(run, start):
             result = fewer
         else:
             failed = middle
-    return result, max(first, _most_feeders(result))
+    return result, int(max(first, _most_feeders(result)))
 
 
 def _most_feeders(result: Result) -> int:
-    return max(Counter(c.target for c in result.layout.cables if c.target >= result.study.count).values())
+    """At a substation whose limit is "auto"."""
+    study, ending = result.study, Counter(cable.target for cable in result.layout.cables)
+    return max(ending[study.count + index] * (not own) for index, own in enumerate(study.feeder_limits))
 
 
 def _attempt(run: Run, start: Result | None) -> Result | None:
     if start and start.valid:
         stands_xy = start.layout.substations_xy
         if run.fixed_xy is None or np.allclose(stands_xy, run.fixed_xy, rtol=0, atol=END_GAP_M):
-            run.keep_result(start, "start")
+            run.keep_priced(start.layout, start.cost, "start")
     is_tree = start and not any(v.rule in ("loop", "loose_end", "unconnected") for v in start.violations)
     try:
         if run.study.settings.method == "hybrid":
-            hybrid_search(run, start.layout if start and is_tree else None)
+            rounds.hybrid_search(run, start.layout if start and is_tree else None)
         else:
             swarm_search(run)
     except Stopped:
@@ -83,13 +122,15 @@ def _attempt(run: Run, start: Result | None) -> Result | None:
 def _refusal(run: Run) -> NoLayoutError:
     if run.clock.control.cancelled():
         return NoLayoutError("The search was stopped before it had a legal layout.", "cancelled")
-    if not (counts := +run.obstacles):
-        return NoLayoutError("No legal layout was found in the time given. Raise time_limit_s.")
-    rule = counts.most_common(1)[0][0]
-    text = f"No legal layout was found with at most {run.max_feeders} feeders at a substation. "
-    text += RULES[rule].remedy or f"Every attempt broke the {rule} rule."
-    if run.study.settings.method != "hybrid":
-        text += ' The method "hybrid" finds layouts where the swarms do not.'
+    settings, counts = run.study.settings, +run.obstacles
+    text = "This is no proof that there is none, but no legal layout was found"
     if run.clock.left_s() <= 0:
-        text += " A longer time_limit_s may help too."
-    return NoLayoutError(text, rule)
+        text += f" before time_limit_s = {settings.time_limit_s:g} ran out. Raise it"
+    if not counts:
+        return NoLayoutError(f"{text}.")
+    rule = counts.most_common(1)[0][0]
+    text += f". Most attempts broke the rule {rule}, with at most {run.bays.max()} feeders at a substation. "
+    text += RULES[rule].remedy
+    if settings.method != "hybrid":
+        text += ' The method "hybrid" finds layouts where the swarms do not.'
+    return NoLayoutError(text.strip(), rule)

@@ -1,19 +1,75 @@
-"""What arithmetic alone shows to be impossible."""
+"""What arithmetic alone shows to be impossible. Each refusal here is a proof."""
 
 import math
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from ..errors import NoLayoutError
-from ..model.findings import TOLERANCE_M
+from ..model.arrays import Floats
+from ..model.findings import END_GAP_M, TOLERANCE_M
+from ..model.measures import end_lengths_m
 from ..model.rates import Rates, rates_of
 from ..model.study import Study
+from .gates import most_crossings, most_feeders
+
+_WIDER_CIRCLES = (1.5, 2, 3, 4, 6)  # in approach radii
+
+
+def feeder_sizes(study: Study, rates: Rates, heaviest: bool = False) -> tuple[int, int]:
+    """The fewest and most turbines on a feeder: if they are the lightest, or else the `heaviest`."""
+    settings = study.settings
+    most = min(
+        _carried(study, rates.capacity_a.max(), heaviest), settings.max_turbines_per_feeder or study.count
+    )
+    return settings.min_turbines_per_feeder or 1, 1 if settings.max_cables_per_turbine == 1 else most
+
+
+def ring_sizes(study: Study, rates: Rates, heaviest: bool = False) -> tuple[int, int]:
+    """The same for a ring. With one end out, the other carries the redundancy's share of it all."""
+    fewest, most = feeder_sizes(study, rates, heaviest)
+    return 2 * fewest, min(
+        2 * most, _carried(study, rates.capacity_a.max() / max(study.settings.redundancy, 0.5), heaviest)
+    )
+
+
+def _carried(study: Study, capacity_a: float, heaviest: bool) -> int:
+    return int(np.sort(study.design_a)[:: -1 if heaviest else 1].cumsum().searchsorted(capacity_a, "right"))
+
+
+def small_cable_remark(study: Study) -> str:
+    """A sentence where the largest cable carries so few turbines that the voltage is likely a slip."""
+    most = _carried(study, rates_of(study).capacity_a.max(), heaviest=False)
+    if most not in (1, 2) or study.count <= 4 * most:
+        return ""
+    return (
+        f"The largest cable carries only {('one turbine', 'two turbines')[most - 1]} of "
+        f"{study.rated_kw.min() / 1000:g} MW at {study.settings.voltage_kv:g} kV: check voltage_kv "
+        "and the catalogue."
+    )
 
 
 def fewest_feeders(study: Study) -> int:
-    """The least `max_feeders` that the currents allow. Raises where the study can have no layout."""
-    settings, rates = study.settings, rates_of(study)
-    capacity_a, amps = rates.capacity_a.max(), study.design_a
+    """The least `max_feeders` that arithmetic allows. Raises where the study can have no layout."""
+    rates = rates_of(study)
+    _check_cables(study, rates)
+    needed, each = _check_sizes(study, rates)
+    _check_reach(study, rates)
+    _check_lengths(study, needed)
+    limits = [limit or study.count for limit in study.feeder_limits]
+    if sum(limits) < needed:
+        raise NoLayoutError(_too_few_bays(study, needed), "feeders")
+    _check_power(study, limits, each)
+    gates = _check_gates(study, limits, needed, each)
+    for auto in range(1, study.count):
+        bays = [min(limit or auto, most) for limit, most in zip(study.feeder_limits, gates, strict=True)]
+        if sum(bays) >= needed and _served(study, bays, each) >= study.count:
+            return auto
+    return study.count
+
+
+def _check_cables(study: Study, rates: Rates) -> None:
+    settings, capacity_a, amps = study.settings, rates.capacity_a.max(), study.design_a
     if capacity_a < 0:
         largest = max(study.catalogue.types, key=lambda kind: kind.section_mm2 / study.min_section_mm2(kind))
         raise NoLayoutError(
@@ -29,31 +85,172 @@ def fewest_feeders(study: Study) -> int:
             "add a larger cable, or lower ampacity_margin.",
             "ampacity",
         )
+
+
+def _check_sizes(study: Study, rates: Rates) -> tuple[int, int]:
+    """The fewest feeders in all, and the most turbines on one."""
+    settings, capacity_a, count = study.settings, rates.capacity_a.max(), study.count
+    fewest, most = feeder_sizes(study, rates)
     # However they are grouped, the k largest turbines need k over the most of them that one cable carries.
-    falling = np.sort(amps)[::-1]
-    most = (np.searchsorted(falling[:k][::-1].cumsum(), capacity_a, "right") for k in range(1, len(amps) + 1))
-    needed = max(math.ceil(amps.sum() / capacity_a), *(math.ceil(k / m) for k, m in enumerate(most, 1)))
-    substations = len(study.site.substation_ids)
-    each = math.ceil(needed / substations)
-    if isinstance(settings.max_feeders, int) and settings.max_feeders < each:
-        low, high = study.rated_kw.min() / 1000, study.rated_kw.max() / 1000
-        rating = f"{high:g}" if low == high else f"{low:g} to {high:g}"
-        shared = f", {each} at each of {substations} substations" if substations > 1 else ""
+    falling = np.sort(study.design_a)[::-1]
+    carried = (np.searchsorted(falling[:k][::-1].cumsum(), capacity_a, "right") for k in range(1, count + 1))
+    needed = max(falling.sum() / capacity_a, count / most, *(k / m for k, m in enumerate(carried, 1)))
+    if math.ceil(needed) * fewest > count:
         raise NoLayoutError(
-            f"{study.count} turbines of {rating} MW at {settings.voltage_kv:g} kV need {needed} "
-            f"feeders{shared}; max_feeders is {settings.max_feeders}. Raise max_feeders to {each}, raise "
-            "voltage_kv, or add a larger cable or a substation.",
-            "feeders",
+            f"{count} turbines cannot be shared among feeders of at least {fewest}, when a feeder "
+            "takes at most "
+            f"{most}. Lower min_turbines_per_feeder, or raise max_turbines_per_feeder or voltage_kv.",
+            "feeder_size",
         )
-    _check_reach(study, rates)
-    return each
+    if settings.topology != "ring":
+        return math.ceil(needed), most
+    smallest, largest = ring_sizes(study, rates)
+    rings = math.ceil(max(needed / 2, count / max(largest, 1)))
+    if rings * smallest > count or settings.max_cables_per_turbine == 1:
+        raise NoLayoutError(
+            f"{count} turbines cannot be shared among rings of at least {smallest}, when a ring "
+            "takes at most "
+            f"{largest}. Lower redundancy or min_turbines_per_feeder, raise voltage_kv, or set "
+            'topology = "radial".',
+            "ring",
+        )
+    return 2 * rings, most
+
+
+def _too_few_bays(study: Study, needed: int) -> str:
+    settings, substations = study.settings, len(study.site.substation_ids)
+    low, high, each = (
+        study.rated_kw.min() / 1000,
+        study.rated_kw.max() / 1000,
+        math.ceil(needed / substations),
+    )
+    text = f"{study.count} turbines of {f'{high:g}' if low == high else f'{low:g} to {high:g}'} MW at "
+    text += f"{settings.voltage_kv:g} kV need {needed} feeders{' in rings' * (settings.topology == 'ring')}"
+    if study.site.feeder_limits:
+        text += f"; the substations' own limits allow {sum(filter(None, study.feeder_limits))}. Raise those"
+    else:
+        text += f", {each} at each of {substations} substations" * (substations > 1)
+        text += f"; max_feeders is {settings.max_feeders}. Raise max_feeders to {each}"
+    text += ", raise max_turbines_per_feeder" * bool(settings.max_turbines_per_feeder)
+    text += ", lower redundancy" * (settings.topology == "ring" and settings.redundancy > 0.5)
+    return text + ", raise voltage_kv, or add a larger cable or a substation."
+
+
+def _served(study: Study, bays: list[int] | list[float], each: int) -> int:
+    """The most turbines that the substations can take together."""
+    by_power = np.sort(study.rated_kw).cumsum().searchsorted(study.capacities_kw + 1e-3, "right")
+    return int(np.minimum(by_power, np.multiply(bays, each)).sum())
+
+
+def _check_power(study: Study, limits: list[int], each: int) -> None:
+    served = _served(study, limits, each)
+    if served < study.count or study.capacities_kw.sum() + 1e-3 < study.rated_kw.sum():
+        share = study.rated_kw.max() * math.ceil(study.count / len(limits)) / 1000
+        raise NoLayoutError(
+            f"The turbines have {study.rated_kw.sum() / 1000:g} MW, but with their capacity and bays the "
+            f"substations take only {min(served, study.count - 1)} of the {study.count}. Raise "
+            f"substation_capacity_mw to {share:g}, or add a substation.",
+            "substation_capacity",
+        )
+
+
+def _gates(study: Study) -> list[float]:
+    site = study.site
+    return [most_feeders(study, xy) for xy in [*site.substations_xy] or [None] * len(site.substation_ids)]
+
+
+def _check_gates(study: Study, limits: list[int], needed: int, each: int) -> list[float]:
+    """The most feeders that fit round each substation."""
+    settings, site, gates = study.settings, study.site, _gates(study)
+    if (fitting := np.minimum(gates, limits).sum()) < needed:
+        raise _crowded(study, needed, fitting, settings.approach_radius_m)
+    for radius_m in settings.approach_radius_m * np.array(
+        _WIDER_CIRCLES if len(site.substations_xy) == 1 else ()
+    ):
+        beyond = int((np.hypot(*(site.turbines_xy - site.substations_xy).T) > radius_m + 1).sum())
+        if radius_m and (fitting := most_crossings(study, site.substations_xy[0], radius_m)) * each < beyond:
+            raise NoLayoutError(
+                f"{math.ceil(beyond / each)} feeders must pass {radius_m:,.0f} m from "
+                f"{site.substation_ids[0]}, "
+                f"but the zones and the boundary leave room there for {fitting:.0f} at their "
+                "spacing. Widen the "
+                "passage, lower spacing_depth_factor or max_spacing_m, or raise voltage_kv.",
+                "spacing",
+            )
+    return gates
+
+
+def _crowded(study: Study, needed: int, fitting: float, radius_m: float) -> NoLayoutError:
+    """The remedies leave a tenth to spare, since a fan that just fills its circle is seldom buildable."""
+    site, limits = study.site, [limit or study.count for limit in study.feeder_limits]
+    spacing_m = float(
+        study.spacing_m(site.depth.at(np.vstack([site.substations_xy, site.turbines_xy])).max())
+    )
+
+    def fits(**changes: float) -> bool:
+        other = study.varied(**changes)
+        centres = [*site.substations_xy] or [None] * len(limits)
+        gates = [most_crossings(other, xy, other.settings.approach_radius_m) for xy in centres]
+        return bool(np.minimum(gates, limits).sum() >= needed)
+
+    radii = (50 * math.ceil(max(radius_m, 50) * 1.06**k / 50) for k in range(1, 60))
+    spacings = (math.floor(spacing_m * 0.94**k) for k in range(1, 60))
+    radius = next((r for r in radii if r <= 10_000 and fits(approach_radius_m=r / 1.1)), None)
+    spacing = next((s for s in spacings if s and fits(max_spacing_m=1.1 * s)), None)
+    remedies = [f"raise approach_radius_m to {radius}"] * bool(radius) + [
+        f"set max_spacing_m to {spacing}"
+    ] * bool(spacing)
+    return NoLayoutError(
+        f"{study.count} turbines need {needed} feeders, but only {fitting:.0f} fit at their "
+        "spacing round the approach "
+        f"circle of {radius_m:g} m. "
+        + ", ".join([*remedies, "or raise voltage_kv or add a substation."]).capitalize(),
+        "spacing",
+    )
+
+
+def _gaps_m(study: Study) -> Floats:
+    """From each turbine to each other structure."""
+    site = study.site
+    gaps = np.linalg.norm(
+        site.turbines_xy[:, None] - np.vstack([site.turbines_xy, site.substations_xy]), axis=2
+    )
+    np.fill_diagonal(gaps, np.inf)
+    return gaps
+
+
+def _check_lengths(study: Study, needed: int) -> None:
+    site, longest_m = study.site, study.settings.max_cable_length_m
+    if longest_m is None or site.places_substations:
+        return
+    ends_m = end_lengths_m(study, np.vstack([site.turbines_xy, site.substations_xy]))
+    cable_m = (
+        (_gaps_m(study) - 2 * END_GAP_M) * (1 + study.settings.slack) + ends_m[: study.count, None] + ends_m
+    )
+    short = np.vstack(
+        [cable_m <= longest_m, np.tile(np.arange(len(ends_m)) >= study.count, (len(site.substations_xy), 1))]
+    )
+    part = connected_components(short, directed=False)[1]
+    if (cut_off := part != part[-1]).any():
+        bridges = np.where(cut_off[: study.count, None] & ~cut_off, cable_m, np.inf)
+        raise NoLayoutError(
+            f"Turbine {site.turbine_ids[bridges.min(axis=1).argmin()]} needs a cable of at least "
+            f"{bridges.min():,.0f} m "
+            f"to reach the rest; max_cable_length_m is {longest_m:g}. Raise it.",
+            "cable_length",
+        )
+    if (enough_m := np.sort(cable_m[:, study.count :].min(axis=1))[needed - 1]) > longest_m:
+        raise NoLayoutError(
+            f"{needed} feeders need as many turbines within a cable's length of a substation, "
+            "which takes cables "
+            f"of {enough_m:,.0f} m; max_cable_length_m is {longest_m:g}. Raise it.",
+            "cable_length",
+        )
 
 
 def _check_reach(study: Study, rates: Rates) -> None:
     site, settings = study.site, study.settings
-    nodes = np.vstack([site.turbines_xy, site.substations_xy])
-    gaps = np.linalg.norm(site.turbines_xy[:, None] - nodes, axis=2)
-    np.fill_diagonal(gaps, np.inf)
+    gaps = _gaps_m(study)
     # Of two structures inside each other's clearance, no cable to a third can leave either.
     if study.count > 1 and gaps.min() < settings.structure_clearance_m - TOLERANCE_M:
         a, b = np.unravel_index(gaps.argmin(), gaps.shape)

@@ -6,16 +6,19 @@ from functools import cached_property
 import numpy as np
 
 from ..model.arrays import Floats
+from ..model.cost import Cost
 from ..model.layout import Layout
+from ..model.measures import export_lengths_m
 from ..model.rates import rates_of
-from ..model.result import Result, Step
+from ..model.result import Step
 from ..model.study import Study
 from ..routing.candidates import connecting_routes, feeder_routes, link_routes
-from ..routing.graph import Route, RouteGraph
+from ..routing.graph import RouteGraph, locked_routes, usable
 from ..routing.obstacles import Zones
 from ..routing.seabed import Seabed
 from ..routing.waters import check_open_water
 from .clock import Clock
+from .gates import most_feeders
 from .substations.area import SubstationArea
 
 
@@ -28,20 +31,35 @@ class Run:
     def __init__(
         self, study: Study, max_feeders: int, clock: Clock, threads: int, may_give_up: bool = False
     ) -> None:
-        self.study, self.max_feeders, self.clock, self.threads = study, max_feeders, clock, threads
-        self.bays = np.array([limit or max_feeders for limit in study.feeder_limits])  # at each substation
+        self.study, self.clock, self.threads = study, clock, threads
         self.rates, self.zones = rates_of(study), Zones(study.site, study.settings.structure_clearance_m)
         check_open_water(study.site, self.zones)
-        self.rng = np.random.default_rng(study.settings.seed)
         self.substations = len(study.site.substation_ids)
-        self.best_cost, self.iteration = np.inf, 0
-        self.may_give_up = may_give_up  # true where a failed search is tried again with more feeders
-        self.layouts: list[Layout] = []
-        self.history: list[Step] = []
-        self.obstacles: Counter[str] = Counter()
+        self._graphs: dict[bytes, RouteGraph] = {}
         self.fixed_xy: Floats | None = study.site.substations_xy
         if study.site.places_substations:
             self.fixed_xy = self.area.centres() if study.settings.substation_position == "centre" else None
+
+        self.restart(max_feeders, may_give_up)
+
+    def restart(self, max_feeders: int, may_give_up: bool) -> None:
+        """Begin afresh, but for the routes, with this limit at substations that have none of their own."""
+        study, self.max_feeders = self.study, max_feeders
+        self.may_give_up = may_give_up  # true where a failed search is tried again with more feeders
+        centres = [None] * self.substations if self.fixed_xy is None else list(self.fixed_xy)
+        limits = zip(study.feeder_limits, centres, strict=True)
+        self.bays = np.array(
+            [int(min(limit or max_feeders, most_feeders(study, xy))) for limit, xy in limits]
+        )
+        self.rng = np.random.default_rng(study.settings.seed)
+        self.best_cost, self.iteration = np.inf, 0
+        self.layouts: list[Layout] = []
+        self.history: list[Step] = []
+        self.obstacles: Counter[str] = Counter()
+
+    @property
+    def zones_priced(self) -> bool:
+        return self.seabed(np.empty((0, 2))).is_priced
 
     @cached_property
     def area(self) -> SubstationArea:
@@ -51,20 +69,37 @@ class Run:
     def link_graph(self) -> RouteGraph:
         """The links alone, as if there were no substation."""
         seabed = self.seabed(np.empty((0, 2)))
-        return RouteGraph(seabed, link_routes(seabed, self.clock.checkpoint), self.clock.checkpoint)
+        return RouteGraph(
+            seabed,
+            locked_routes(seabed) + usable(seabed, link_routes(seabed, self.clock.checkpoint)),
+            self.clock.checkpoint,
+        )
 
     def seabed(self, substations_xy: Floats) -> Seabed:
         return Seabed(self.study, self.zones, substations_xy)
 
     def graph(self, substations_xy: Floats) -> RouteGraph:
-        seabed, checkpoint = self.seabed(substations_xy), self.clock.checkpoint
-        routes: list[Route] = link_routes(seabed, checkpoint) + feeder_routes(seabed, checkpoint)
-        return RouteGraph(seabed, routes + connecting_routes(seabed, routes, checkpoint), checkpoint)
+        if (key := substations_xy.tobytes()) not in self._graphs:
+            seabed, checkpoint = self.seabed(substations_xy), self.clock.checkpoint
+            routes = locked_routes(seabed) + usable(
+                seabed, link_routes(seabed, checkpoint) + feeder_routes(seabed, checkpoint)
+            )
+            routes += connecting_routes(seabed, routes, checkpoint)
+            self._graphs = {key: RouteGraph(seabed, routes, checkpoint)}
+        return self._graphs[key]
 
-    def keep_result(self, result: Result, stage: str) -> None:
+    def export_cost(self, substations_xy: Floats) -> float:
+        return self.rates.per_export_m * float(export_lengths_m(self.study, substations_xy).sum())
+
+    def keep_priced(self, layout: Layout, cost: Cost, stage: str) -> None:
         settings = self.study.settings
-        unseen = result.cost.losses if settings.ignore_losses and settings.objective == "lifecycle" else 0
-        self.keep(result.layout, result.objective - unseen, stage)
+        lifecycle = cost.total - cost.losses * settings.ignore_losses
+        length_m = sum(cable.length_m for cable in layout.cables)
+        self.keep(
+            layout,
+            {"lifecycle": lifecycle, "capex": cost.capex, "length": length_m}[settings.objective],
+            stage,
+        )
 
     def keep(self, layout: Layout, cost: float, stage: str) -> None:
         """Take note of a legal layout, if it is the best so far."""

@@ -1,11 +1,11 @@
-"""A layout as the searches hold it: the numbers of its routes."""
+"""A plan is a layout as the searches hold it: a route's number for each turbine, and then any ties."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
 from ..model.arrays import Flags, Ints
 from ..routing.graph import RouteGraph
@@ -27,31 +27,35 @@ class Tree:
                 total[parent[turbine]] += total[turbine]
         return np.array(total)
 
-    def feeders(self) -> list[list[int]]:
-        """The turbines of each feeder, each after its parent."""
-        parent, members = self.parent.tolist(), dict[int, list[int]]()
-        head: dict[int, int] = {}
+    def heads(self) -> list[int]:
+        """For each turbine, the first of its feeder."""
+        parent, head = self.parent.tolist(), list(range(len(self.parent)))
         for turbine in self.order:
-            head[turbine] = head.get(parent[turbine], turbine)
-            members.setdefault(head[turbine], []).append(turbine)
-        return list(members.values())
+            if parent[turbine] < len(parent):
+                head[turbine] = head[parent[turbine]]
+        return head
 
 
 @dataclass(frozen=True, eq=False)
-class FeederRows:
-    """A row for each feeder: its turbines in rising order and each one's route, padded with -1."""
+class CircuitRows:
+    """A circuit is a feeder, or the one or two that a tie joins. It is what the pool holds.
+
+    Each has a row of its turbines in rising order and a row of their routes, both padded with -1, and the
+    route of its tie or -1.
+    """
 
     turbine: Ints
     route: Ints
+    tie: Ints
 
     def __len__(self) -> int:
         return len(self.turbine)
 
-    def __getitem__(self, chosen: Ints | Flags) -> "FeederRows":
-        return FeederRows(self.turbine[chosen], self.route[chosen])
+    def __getitem__(self, chosen: Ints | Flags) -> "CircuitRows":
+        return CircuitRows(self.turbine[chosen], self.route[chosen], self.tie[chosen])
 
-    def __add__(self, other: "FeederRows") -> "FeederRows":
-        return FeederRows(np.vstack([self.turbine, other.turbine]), np.vstack([self.route, other.route]))
+    def __add__(self, other: "CircuitRows") -> "CircuitRows":
+        return CircuitRows(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
 
     @property
     def used(self) -> Flags:
@@ -61,23 +65,46 @@ class FeederRows:
     def width(self) -> int:
         return self.turbine.shape[1]
 
+    @property
+    def all_routes(self) -> Ints:
+        return np.c_[self.route, self.tie]
 
-def no_rows(width: int, feeders: int = 0) -> FeederRows:
-    return FeederRows(np.full((feeders, width), -1), np.full((feeders, width), -1))
+    def plan(self) -> Ints:
+        return np.r_[self.route[self.used], self.tie[self.tie >= 0]]
+
+    def fitted(self, width: int) -> "CircuitRows":
+        """The rows that fit this width, sorted and padded to it."""
+        pad = np.full((len(self), max(width - self.width, 0)), -1)
+        turbine, route = np.c_[self.turbine, pad], np.c_[self.route, pad]
+        cells = np.arange(len(self))[:, None], np.argsort(np.where(turbine < 0, np.inf, turbine))[:, :width]
+        return CircuitRows(turbine[cells], route[cells], self.tie)[self.used.sum(axis=1) <= width]
 
 
-def feeder_rows(tree: Tree, width: int = 0) -> FeederRows:
-    members = tree.feeders()
-    rows = no_rows(max(width, *map(len, members)), len(members))
-    for row, turbines in enumerate(map(sorted, members)):
+def no_rows(width: int, circuits: int = 0) -> CircuitRows:
+    return CircuitRows(np.full((circuits, width), -1), np.full((circuits, width), -1), np.full(circuits, -1))
+
+
+def circuit_rows(graph: RouteGraph, plan: Sequence[int] | Ints, width: int = 0) -> CircuitRows:
+    """No feeder of the plan may have two ties."""
+    tree, ties = orient_tree(graph, plan), plan[graph.turbines :]
+    head, tie_of = np.array(tree.heads()), dict[int, int]()
+    for tie in ties:
+        first, second = head[graph.ends[tie]]
+        head[head == second], tie_of[first] = first, tie
+    heads, sizes = np.unique(head, return_counts=True)
+    rows = no_rows(max(width, sizes.max()), len(heads))
+    for row, first in enumerate(heads.tolist()):
+        turbines = np.flatnonzero(head == first)
         rows.turbine[row, : len(turbines)], rows.route[row, : len(turbines)] = turbines, tree.route[turbines]
+        rows.tie[row] = tie_of.get(first, -1)
     return rows
 
 
-def orient_tree(graph: RouteGraph, routes: Sequence[int] | Ints) -> Tree:
-    """Direct a spanning set of routes toward the substations."""
+def orient_tree(graph: RouteGraph, plan: Sequence[int] | Ints) -> Tree:
+    """Direct a plan's closed routes toward the substations."""
+    routes = np.asarray(plan[: graph.turbines])
     touching: list[list[tuple[int, int]]] = [[] for _ in graph.seabed.nodes]
-    for route, (a, b) in zip(routes, graph.ends[routes].tolist(), strict=True):
+    for route, (a, b) in zip(routes.tolist(), graph.ends[routes].tolist(), strict=True):
         touching[a].append((b, route))
         touching[b].append((a, route))
     parent, own_route = [-1] * graph.turbines, [-1] * graph.turbines
@@ -90,19 +117,24 @@ def orient_tree(graph: RouteGraph, routes: Sequence[int] | Ints) -> Tree:
     return Tree(np.array(parent), np.array(own_route), queue[len(touching) - graph.turbines :])
 
 
-def nearest_tree(graph: RouteGraph, parent: Ints | None = None) -> Ints:
-    """The routes of a tree that follows `parent` wherever the graph has a route for that."""
-    pairs = np.array(list(graph.between))
-    weight = graph.length_m[[routes[0] for routes in graph.between.values()]] ** 2
-    if parent is not None:
-        wanted = (parent[pairs[:, 0]] == pairs[:, 1]) | (
-            np.r_[parent, [-1] * len(graph.seabed.nodes)][pairs[:, 1]] == pairs[:, 0]
-        )
-        weight = np.where(wanted, 1e-6, weight)
-    size = len(graph.seabed.nodes)
-    matrix = coo_matrix((weight, tuple(pairs.T.astype(np.int32))), shape=(size, size)).tocsr()
-    roots = np.arange(graph.turbines, size)
-    previous = dijkstra(matrix, directed=False, indices=roots, min_only=True, return_predecessors=True)[1]
-    return np.array(
-        [graph.between[min(t, p), max(t, p)][0] for t, p in enumerate(previous[: graph.turbines].tolist())]
-    )
+def nearest_plan(graph: RouteGraph, pairs: Ints | None = None) -> Ints:
+    """A tree with the closed locks that joins these pairs of nodes wherever the graph has a route for that.
+
+    Pairs after the first for each turbine are ties. They are kept if the tree is just as asked.
+    """
+    count, size = graph.turbines, len(graph.seabed.nodes)
+    joins = [pair for pair in graph.between if not (pair in graph.locks and graph.locks[pair].open)]
+    ends, routes = np.array(joins, np.int32), np.array([graph.between[pair][0] for pair in joins])
+    matrix = coo_matrix((graph.length_m[routes] ** 2, tuple(ends.T)), shape=(size, size)).tocsr()
+    previous = dijkstra(matrix, False, np.arange(count, size), min_only=True, return_predecessors=True)[1]
+    wanted = [] if pairs is None else [(a, b) for a, b in np.sort(pairs, axis=1).tolist()]
+    asked = set(wanted[:count])
+    rank = np.where((previous[ends] == ends[:, ::-1]).any(axis=1), 4.0, 5.0)
+    rank[[pair in asked for pair in joins]], rank[graph.locked[routes]] = 3, 2
+    roots = np.full(size - count, size), np.arange(count, size)
+    cells = np.r_[ends[:, 0], roots[1]].astype(np.int32), np.r_[ends[:, 1], roots[0]].astype(np.int32)
+    ranked = coo_matrix((np.r_[rank, np.ones(size - count)], cells), shape=(size + 1, size + 1))
+    tree = [(min(pair), max(pair)) for pair in zip(*minimum_spanning_tree(ranked).nonzero(), strict=True)]
+    tree = [(int(a), int(b)) for a, b in tree if b < size]
+    ties = wanted[count:] if asked == set(tree) and all(pair in graph.between for pair in wanted) else []
+    return np.array([graph.between[pair][0] for pair in tree + ties])

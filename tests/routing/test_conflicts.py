@@ -22,7 +22,7 @@ def test_listed_conflicts_agree_with_the_final_check(depth):
     study = make_study(turbines, [(-500, 300)], depth=depth, exclusions=shapely.box(1050, 250, 1350, 550))
     seabed = Seabed(study, Zones(study.site), study.site.substations_xy)
     routes = link_routes(seabed, lambda: None) + feeder_routes(seabed, lambda: None)
-    graph = RouteGraph(seabed, routes[::2])
+    graph = RouteGraph(seabed, routes[::2], in_lanes=True)
     graph.add(routes[1::2])
     listed, kinds = graph.conflicts().toarray(), set()
     for a, b in rng.integers(len(routes), size=(500, 2)):

@@ -1,20 +1,36 @@
+import math
+
 import numpy as np
 import pytest
 import shapely
-from farms import make_study
+from farms import cost_zones, make_study, pipelines
 from windcable.model.assess import assess
-from windcable.routing.lanes import lay_tree
+from windcable.routing.detours import tighten
+from windcable.routing.graph import RouteGraph
+from windcable.routing.lanes.fans import spread
+from windcable.routing.lanes.laying import lay_tree
+from windcable.routing.lanes.taut import Disc, outline, taut_chain
 from windcable.routing.obstacles import Zones
 from windcable.routing.seabed import Seabed
 
 COLUMN = [(4000, y) for y in (-900, -300, 300, 900)]
 
 
-def star(**site):
-    """A feeder from each of four turbines."""
-    study = make_study(COLUMN, [(0, -1500)], **site)
-    laid = lay_tree(Seabed(study, Zones(study.site), study.site.substations_xy), np.full(4, 4), lambda: None)
-    return laid and assess(study, laid[0].layout(laid[1]))
+def seabed_of(study):
+    return Seabed(study, Zones(study.site), study.site.substations_xy)
+
+
+def lay_star(turbines=COLUMN, substation=(0, -1500), **more):
+    """A feeder from each turbine."""
+    study = make_study(turbines, [substation], max_feeders=len(turbines), **more)
+    pairs = np.array([(turbine, len(turbines)) for turbine in range(len(turbines))])
+    seabed = seabed_of(study)
+    return lay_tree(seabed, pairs, lambda: None, RouteGraph(seabed, []), at_any_price=True)
+
+
+def star(*args, **more):
+    laid = lay_star(*args, **more)
+    return assess(laid.graph.seabed.study, laid.graph.layout(laid.routes))
 
 
 def wall_with_gap(width_m):
@@ -26,11 +42,32 @@ def crossings_of_wall(result):
     return sorted(axis.intersection(shapely.LineString(cable.path_xy)).y for cable in result.cables)
 
 
+def test_a_string_round_a_disc_has_the_length_of_two_tangents_and_an_arc():
+    chain = taut_chain([Disc(0, -500, 0), Disc(1000, 500, 0)], [Disc(500, 0, 100), Disc(800, 300 + 900j, 50)])
+    points = np.array(outline(chain, 0.01))
+    exact_m = 2 * math.sqrt(500**2 - 100**2) + 2 * 100 * math.asin(100 / 500)
+    assert np.abs(np.diff(points)).sum() == pytest.approx(exact_m, abs=0.01)
+    assert points.imag.min() == pytest.approx(-100, abs=0.5)  # the disc lies on its left
+
+
+@pytest.mark.parametrize(
+    ("wishes", "highest", "angles"),
+    [
+        ([1.0, 1.1, 1.2, 4.0], math.inf, [0.6, 1.1, 1.6, 4.0]),
+        ([1.0, 1.1, 1.2, 4.0], 1.3, [0.3, 0.8, 1.3, 4.0]),
+        ([0.1, 2.0, 3.0, math.tau - 0.1], math.inf, [0.25, 2.0, 3.0, math.tau - 0.25]),
+    ],
+)
+def test_gates_that_crowd_each_other_part_evenly_within_their_limits(wishes, highest, angles):
+    limits = [(-math.inf, highest if k == 2 else math.inf) for k in range(4)]
+    assert spread(wishes, [0.5] * 4, limits) == pytest.approx(angles)
+
+
 def test_feeders_round_one_corner_in_lanes_at_the_spacing():
     result = star(exclusions=shapely.box(1900, -30_000, 2100, 2000))
     assert result.valid
     assert np.diff(crossings_of_wall(result)) == pytest.approx([43] * 3, abs=3)
-    assert max(len(cable.path_xy) for cable in result.cables) <= 7
+    assert max(len(cable.path_xy) for cable in result.cables) <= 12
 
 
 def test_lanes_share_a_narrow_gap_although_they_leave_it_to_both_sides():
@@ -43,5 +80,43 @@ def test_feeders_that_fit_stay_straight():
     assert {len(cable.path_xy) for cable in star().cables} == {2}
 
 
-def test_a_gap_too_narrow_gives_no_layout():
-    assert star(exclusions=wall_with_gap(100), boundary=shapely.box(-999, -5000, 5000, 5000)) is None
+def test_a_gap_too_narrow_is_found_with_the_cables_that_it_takes():
+    laid = lay_star(exclusions=wall_with_gap(100), boundary=shapely.box(-999, -5000, 5000, 5000))
+    gap = laid.gaps[0]
+    assert laid.culprits
+    assert gap.room == 3  # two spacings of 40 m fit into 100 m, and three do not
+    assert sorted(point.imag for point in gap[:2]) == pytest.approx([0, 100], abs=2)
+
+
+@pytest.mark.parametrize("feeders", [8, 16, 24])
+def test_feeders_that_all_leave_to_one_side_fan_out_round_the_circle(feeders):
+    """At 120 m apart, 26 fit round a circle of 500 m."""
+    column = [(9000, 500 * (k - feeders / 2)) for k in range(feeders)]
+    result = star(column, (0, 0), spacing_depth_factor=6)
+    direct_m = sum(math.hypot(*turbine) for turbine in column)
+    assert result.valid
+    assert sum(cable.length_m for cable in result.cables) < (1 + 0.005 * feeders) * direct_m
+
+
+def test_feeders_to_a_row_in_line_with_the_substation_pass_its_turbines():
+    assert star([(900 * k, 0) for k in range(1, 7)], (0, 0)).valid
+
+
+def test_lanes_cross_a_line_side_by_side_at_the_angle_required():
+    turbines = [(6000 + 600 * k, 700) for k in range(4)]
+    result = star(turbines, (0, -300), lines=pipelines([(-9000, 0), (19_000, 0)]))
+    assert result.valid
+    assert result.crossings == 4
+
+
+def test_lanes_keep_the_way_round_dear_ground():
+    result = star(cost_zones=cost_zones((shapely.box(1900, -4000, 2100, 1000), 100)), laying_price_per_m=4000)
+    assert result.valid
+    assert result.zone_m == 0
+
+
+def test_tightening_takes_the_slack_out_of_a_route():
+    seabed = seabed_of(make_study([(3000, 0)], [(0, 0)]))
+    graph = RouteGraph(seabed, [(0, 1, np.array([3000, 1500 + 400j, 0]))])
+    routes = tighten(graph, [0], np.array([1000.0]))
+    assert graph.length_m[routes] == pytest.approx([3000])

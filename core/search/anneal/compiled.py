@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from . import kernel
+from . import kernel, limits, state
 
 
 @dataclass(frozen=True)
@@ -61,14 +61,14 @@ def _build() -> None:
         from numba.extending import register_jitable
     except ImportError:  # installed, but not for this numpy
         return
-    for helper in (kernel.anneal_sweeps, kernel.harvest_feeders):
+    for helper in (kernel.anneal_sweeps, kernel.harvest_feeders, kernel.breach_price, *limits.HELPERS):
         register_jitable(helper)
     whole, real = numba.int64, numba.float64
     ints, reals = whole[::1], real[::1]
-    types = {int: whole, bool: numba.boolean, kernel.Wholes: ints, kernel.Reals: reals}
+    types = {int: whole, bool: numba.boolean, state.Wholes: ints, state.Reals: reals}
     problem, tree, archive = (
         numba.types.BaseTuple.from_types([types[kind] for kind in group.__annotations__.values()], group)
-        for group in (kernel.Problem, kernel.State, kernel.Archive)
+        for group in (state.Problem, state.State, state.Archive)
     )
     signature = (problem, tree, archive, reals, real, whole, whole[:, ::1], reals, whole, ints)
     try:

@@ -4,65 +4,24 @@ So they use only what both do well: flat sequences, numbers and loops. Helpers a
 wherever a call would cost plain Python more than the work.
 
 A tree joins each turbine to a `parent` by a `route`. `load` counts what a turbine's cable carries, in
-whole units. Overload, surplus feeders, conflicts and branches of a radial layout are allowed at a price.
+whole units. Each rule of `BREACHED_RULES` may be broken, at a price.
 """
 
-from typing import Annotated, Any, NamedTuple, TypeAlias
-
-# Lists as plain Python, and arrays under numba, whose types `compiled.py` reads off these names.
-Wholes: TypeAlias = Annotated[Any, int]
-Reals: TypeAlias = Annotated[Any, float]
-
-# Places in `totals`: what the tree breaks, its cost, and the best legal cost so far.
-OVERLOAD, SURPLUS, CLASHES, BRANCHES, COST, BEST = range(6)
-BREACHED_RULES = ("ampacity", "feeders", "crossing", "branching")
-
-
-class Problem(NamedTuple):
-    """A route costs `length * per_m[load] + fixed`. Lists by turbine or route begin at their `_start`."""
-
-    turbines: int
-    max_feeders: int
-    radial: bool
-    excess: Wholes  # by load
-    per_m: Reals  # by load
-    feeder_cost: Reals  # by the number of feeders
-    length: Reals  # of cable, by route
-    fixed: Reals  # by route
-    arc_start: Wholes
-    arc_node: Wholes  # where each route from a turbine leads
-    arc_route: Wholes
-    clash_start: Wholes
-    clash: Wholes  # the routes that each conflicts with, in order
-
-
-class State(NamedTuple):
-    """The tree, by turbine unless noted. The last four are scratch space along a turbine's path."""
-
-    parent: Wholes
-    route: Wholes
-    load: Wholes
-    children: Wholes  # by node
-    hits: Wholes  # by route: the laid routes that it conflicts with
-    totals: Reals
-    best_route: Wholes
-    place: Wholes
-    path: Wholes
-    turned: Reals
-    freed: Reals
-
-
-class Archive(NamedTuple):
-    """Legal feeders that were passed through, in a hash table. The last three are scratch space."""
-
-    token: Wholes  # a random number for each turbine; those of a feeder make its key
-    slot_key: Wholes
-    slot_cost: Reals
-    slot_turbines: Wholes  # a row for each slot, padded with -1
-    slot_routes: Wholes
-    head: Wholes
-    key: Wholes
-    cost: Reals
+from .limits import limits_change, move_tallies
+from .state import (
+    BEST,
+    BREACHES,
+    CLASHES,
+    COST,
+    FIRST_LIMIT,
+    OVERLOAD,
+    SURPLUS,
+    Archive,
+    Problem,
+    Reals,
+    State,
+    Wholes,
+)
 
 
 def anneal_sweeps(
@@ -81,20 +40,20 @@ def anneal_sweeps(
     the turbine, and joins it by the new route. The first that the Metropolis test accepts is made.
     `variates` holds exponential variates, read from `draw` on. `broken` counts visits that end with a breach.
     """
-    count, max_feeders, radial, excess = problem.turbines, problem.max_feeders, problem.radial, problem.excess
+    count, bays, limited, excess = problem.turbines, problem.bays, problem.limited, problem.excess
     per_m, feeder_cost, length, fixed = problem.per_m, problem.feeder_cost, problem.length, problem.fixed
     arc_start, arc_node, arc_route = problem.arc_start, problem.arc_node, problem.arc_route
     clash_start, clash = problem.clash_start, problem.clash
     parent, route, load, children, hits = tree.parent, tree.route, tree.load, tree.children, tree.hits
     totals, place, path, turned, freed = tree.totals, tree.place, tree.path, tree.turned, tree.freed
-    overload_price, surplus_price, clash_price = weights[0], weights[1], weights[2]
+    overload_price, surplus_price, clash_price = weights[OVERLOAD], weights[SURPLUS], weights[CLASHES]
     overload, surplus, clashes = int(totals[OVERLOAD]), int(totals[SURPLUS]), int(totals[CLASHES])
-    forks, cost, best = int(totals[BRANCHES]), totals[COST], totals[BEST]
+    cost, best = totals[COST], totals[BEST]
+    relief = breach_price(tree, weights)
     feeders = 0
     for node in range(count, len(parent)):
         feeders += children[node]
     last_draw = len(variates) - 1
-    overloaded = crowded = clashing = 0
 
     for turbine in turbines:
         depth = 0
@@ -143,7 +102,7 @@ def anneal_sweeps(
                     continue
                 allowed = -1e-6  # swapping near twins at random would only waste time
             new_length = length[new]
-            allowed -= fixed[new]
+            allowed += relief - fixed[new]
 
             # Climb from the target to the turbine's own path, or else to a substation.
             node = target
@@ -172,29 +131,20 @@ def anneal_sweeps(
                         if cut < top:
                             change += feeder_cost[feeders + 1] - feeder_cost[feeders]
                         if cut < top or target != home:
-                            if children[target] >= max_feeders:
+                            if children[target] >= bays[target]:
                                 change += surplus_price
-                            if cut == top and children[home] > max_feeders:
+                            if cut == top and children[home] > bays[home]:
                                 change -= surplus_price
                     elif cut == top:
                         change += feeder_cost[feeders - 1] - feeder_cost[feeders]
-                        if children[home] > max_feeders:
+                        if children[home] > bays[home]:
                             change -= surplus_price
-                if change > allowed and not radial:
+                if change > allowed:
                     continue
                 other = target
                 while other != meet:
                     change += length[route[other]] * (per_m[load[other] + moved] - per_m[load[other]])
                     other = parent[other]
-                branches = 0
-                if radial:
-                    other = parent[node]
-                    if other != target:
-                        branches += int(target < count and children[target] > 0)
-                        branches -= int(other < count and children[other] > 1)
-                    if cut:
-                        branches += int(children[turbine] > 0) - int(children[node] > 1)
-                    change += clash_price * branches
                 if change > allowed:
                     continue
                 old = route[node]
@@ -207,8 +157,12 @@ def anneal_sweeps(
                             low = middle + 1
                         else:
                             high = middle
-                    if clash[low] != old and change + clash_price > allowed:
-                        continue
+                    if clash[low] != old:
+                        change += clash_price
+                if limited:
+                    change += limits_change(problem, tree, weights, cut, target, new, meet, home)
+                if change + relief > allowed:
+                    continue
                 chosen = cut
                 break
             if chosen >= 0:
@@ -218,12 +172,15 @@ def anneal_sweeps(
             place[path[step]] = -1
 
         if chosen >= 0:
+            if limited:
+                move_tallies(problem, tree, chosen, target, new, meet, home)
+                relief = breach_price(tree, weights)
             other = parent[node]
             children[other] -= 1
             if other >= count:
                 cost += feeder_cost[feeders - 1] - feeder_cost[feeders]
                 feeders -= 1
-                surplus -= int(children[other] >= max_feeders)
+                surplus -= int(children[other] >= bays[other])
             while other < count and other != meet:
                 cost += length[route[other]] * (per_m[load[other] - moved] - per_m[load[other]])
                 load[other] -= moved
@@ -236,7 +193,7 @@ def anneal_sweeps(
             if target >= count:
                 cost += feeder_cost[feeders + 1] - feeder_cost[feeders]
                 feeders += 1
-                surplus += int(children[target] >= max_feeders)
+                surplus += int(children[target] >= bays[target])
             children[target] += 1
             if not inside:
                 overload += excess[their_load + moved] - their_excess + excess[own_load - moved] - own_excess
@@ -251,31 +208,38 @@ def anneal_sweeps(
             for other in clash[clash_start[old] : clash_start[old + 1]]:
                 hits[other] -= 1
             clashes += hits[new]
-            forks += branches
             for other in clash[clash_start[new] : clash_start[new + 1]]:
                 hits[other] += 1
-            if cost < best and not (overload or surplus or clashes or forks):
+            if cost < best and not (overload or surplus or clashes or relief):
                 best = cost - 1e-6
                 for other in range(count):  # a slice would double the time to compile
                     tree.best_route[other] = route[other]
 
         if overload:
-            overloaded += 1
+            broken[OVERLOAD] += 1
         if surplus:
-            crowded += 1
-        if clashes or forks:
-            clashing += 1
+            broken[SURPLUS] += 1
+        if clashes:
+            broken[CLASHES] += 1
+        if relief:
+            for breach in range(FIRST_LIMIT, BREACHES):
+                broken[breach] += int(totals[breach] > 0)
 
     totals[OVERLOAD], totals[SURPLUS], totals[CLASHES] = overload, surplus, clashes
-    totals[BRANCHES], totals[COST], totals[BEST] = forks, cost, best
-    broken[OVERLOAD] += overloaded
-    broken[SURPLUS] += crowded
-    broken[CLASHES] += clashing
+    totals[COST], totals[BEST] = cost, best
+
+
+def breach_price(tree: State, weights: Reals) -> float:
+    """The price of the limits that are now broken: no exchange can save more on them."""
+    total = 0.0
+    for breach in range(FIRST_LIMIT, BREACHES):
+        total += weights[breach] * tree.totals[breach]
+    return total
 
 
 def harvest_feeders(problem: Problem, tree: State, archive: Archive) -> None:
     """Archive each legal feeder in the slot of its set of turbines, unless a cheaper one is there."""
-    count, excess, radial = problem.turbines, problem.excess, problem.radial
+    count, excess, max_children = problem.turbines, problem.excess, problem.max_children
     per_m, length, fixed = problem.per_m, problem.length, problem.fixed
     parent, route, load, children, hits = tree.parent, tree.route, tree.load, tree.children, tree.hits
     token, slot_key, slot_cost = archive.token, archive.slot_key, archive.slot_cost
@@ -293,7 +257,7 @@ def harvest_feeders(problem: Problem, tree: State, archive: Archive) -> None:
         head[turbine] = node
         key[node] ^= token[turbine]
         cost[node] += length[route[turbine]] * per_m[load[turbine]] + fixed[route[turbine]]
-        if hits[route[turbine]] or (radial and children[turbine] > 1):
+        if hits[route[turbine]] or children[turbine] > max_children[turbine]:
             cost[node] = 1e300
     for node in range(count):
         if head[node] == node and not excess[load[node]] and cost[node] < 1e300:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from ...model.arrays import Floats, Ints
 from ...model.rates import Rates
@@ -17,9 +18,11 @@ class Tariff:
     """Each turbine is a whole number of `units` of current, and the largest cable takes `capacity`."""
 
     units: Ints
+    unit_a: float
     capacity: int
     per_m: Floats
     feeder_cost: Floats
+    link_cost: float  # of a typical link, which sets the scale of temperatures and prices
 
     @property
     def excess(self) -> Ints:
@@ -31,6 +34,12 @@ class Tariff:
         """The most that a legal feeder can have. Units are rounded up, so each may be one too many."""
         fine = self.capacity >= _FINEST_UNITS
         return int(np.searchsorted(np.sort(self.units - fine).cumsum(), self.capacity, "right"))
+
+
+def pitch_m(study: Study) -> float:
+    """The mean distance from a turbine to the next."""
+    xy = study.site.turbines_xy
+    return float(cKDTree(xy).query(xy, [2])[0].mean()) if study.count > 1 else 1000.0
 
 
 def load_units(study: Study, rates: Rates) -> tuple[Ints, float]:
@@ -61,4 +70,6 @@ def make_tariff(
     per_m = per_m + drop_weight * (per_m[capacity] + rates.route_per_m) * amps / amps[capacity]
     counts = np.maximum(np.arange(study.count + 2), 1)
     faults = rates.faults_per_m[choice[: capacity + 1]].mean() * length_m * (1 / counts - 1 / feeders)
-    return Tariff(units, capacity, per_m, rates.per_feeder * counts + faults + rates.constant)
+    link_cost = pitch_m(study) * (per_m[1 : capacity + 1].mean() + rates.route_per_m)
+    feeder_cost = rates.per_feeder * counts + faults + rates.constant
+    return Tariff(units, unit_a, capacity, per_m, feeder_cost, float(abs(link_cost)) or 1.0)

@@ -3,42 +3,44 @@
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
-import numpy as np
-
-from ...model.arrays import Ints
-from ..anneal.annealer import Outcome
 from ..anneal.compiled import PLAIN, best_runner
 from ..run import Run
 from .refiner import Job, Refiner
+from .workers import Workers
 
 _PLAIN_VISIT_S, _COMPILED_VISIT_S = 55e-6, 2e-6  # first guesses, until measured
-_PATIENCE = 0.2  # of a time limit is spent waiting for numba, at most
+_WAITING = 0.2  # of a time limit is spent waiting for numba, at most
+_VISITS, _LEAST_SWEEPS, _SWEEPS_PER_TURBINE = 330_000, 1200, 60  # without a time limit
+_IDLE_ROUNDS, _TIMED_IDLE_ROUNDS = 2, 30
 
 
 class Budget:
     """Work is counted in sweeps, each a visit to every turbine.
 
     Without a time limit the work follows the farm's size alone, so a seed repeats on any machine.
+    A search ends sooner after `patience` rounds in a row that gain nothing.
     """
 
     def __init__(self, run: Run) -> None:
-        self.run, self.timed = run, run.clock.end_s is not None
-        self._planned, self._done = min(max(110 * run.study.count, 1200), 10_000), 0.0
-        self._runner, self._sweep_s = PLAIN, run.study.count * _PLAIN_VISIT_S
-        clock = run.clock
-        self._pick_runner(clock.control.seconds() + _PATIENCE * clock.left_s())
+        self.run, self.timed, count, clock = run, run.clock.end_s is not None, run.study.count, run.clock
+        self.patience = _TIMED_IDLE_ROUNDS if self.timed else _IDLE_ROUNDS
+        self._planned = max(min(_SWEEPS_PER_TURBINE * count, _VISITS // count), _LEAST_SWEEPS)
+        self._planned *= 2 if run.fixed_xy is None else 1
+        self._done, self._workers, self._runner = 0.0, Workers(), PLAIN
+        self._sweep_s = dict.fromkeys((False, True), count * _PLAIN_VISIT_S)  # of trees, and of rings
+        self._pick_runner(clock.control.seconds() + _WAITING * clock.left_s())
         self._begun_s, self._length_s = clock.control.seconds(), max(clock.left_s(), 0.2)
 
     def _pick_runner(self, wait_until_s: float) -> None:
         clock = self.run.clock
-        if not self._runner.compiled:
+        if not self._runner.compiled and self.run.study.settings.topology != "ring":
             self._runner = best_runner(lambda: clock.over() or clock.control.seconds() > wait_until_s)
             if self._runner.compiled:
-                self._sweep_s = self.run.study.count * _COMPILED_VISIT_S / self.run.threads
+                self._sweep_s[False] = self.run.study.count * _COMPILED_VISIT_S / self.run.threads
 
-    def jobs(self, fewest: int) -> int:
+    def jobs(self, fewest: int, refiner: Refiner) -> int:
         """The annealings of a round: at least `fewest`, and under a time limit enough for every core."""
-        threads = self.run.threads if self.timed and self._runner.compiled else 1
+        threads = self.run.threads if self.timed and self._runner.compiled and not refiner.ties_pay else 1
         return -(-fewest // threads) * threads
 
     def share(self) -> float:
@@ -47,42 +49,44 @@ class Budget:
             return (self.run.clock.control.seconds() - self._begun_s) / self._length_s
         return self._done / self._planned
 
-    def sweeps(self, share: float) -> int:
+    def finishing_share(self) -> float:
+        """What is kept back for polishing the best plan."""
+        study = self.run.study
+        seconds = study.count * (0.002 + 0.008 * (study.may_tie or self.run.zones_priced))
+        return min(seconds / self._length_s, 0.1) * self.timed
+
+    def sweeps(self, share: float, refiner: Refiner) -> int:
         """The sweeps that this share of the whole budget buys."""
-        return max(int(share * (self._length_s / self._sweep_s if self.timed else self._planned)), 25)
+        sweep_s = self._sweep_s[refiner.ringed or refiner.ties_pay]
+        return max(int(share * (self._length_s / sweep_s if self.timed else self._planned)), 25)
 
     def spend(self, refiner: Refiner, jobs: Sequence[Job]) -> float:
         """Anneal, and hand the outcomes to the refiner. Returns the share that the annealing alone took."""
-        run, clock = self.run, self.run.clock
+        run, clock, count = self.run, self.run.clock, self.run.study.count
         run.iteration += 1
-        annealers = {kind: refiner.annealer(self._runner, kind) for kind in {job.conflicts for job in jobs}}
-        everyone = np.arange(run.study.count)
+        works = [self._workers.work(refiner, self._runner, job) for job in jobs]
         seeds = run.rng.integers(1 << 62, size=len(jobs)).tolist()
 
         def go_on(visits: int) -> bool:
-            clock.work_share += 0 if self.timed else visits / len(everyone) / self._planned
+            clock.work_share += 0 if self.timed else visits / count / self._planned
             return not clock.over()
 
-        def turbines(job: Job) -> Ints:
-            return everyone if job.turbines is None else job.turbines
-
-        def work(job: Job, seed: int) -> Outcome:
-            start = refiner.start if job.start is None else job.start
-            return annealers[job.conflicts].anneal(start, turbines(job), job.schedule, seed, go_on)
-
-        sweeps = sum(job.schedule.sweeps * (len(turbines(job)) / len(everyone)) for job in jobs)
-        begun_s = clock.control.seconds()
-        if self._runner.compiled and min(run.threads, len(jobs)) > 1:
+        sweeps = sum(
+            job.schedule.sweeps * (1 if job.turbines is None else len(job.turbines) / count) for job in jobs
+        )
+        begun_s, rings = clock.control.seconds(), any(job.rings for job in jobs)
+        if self._runner.compiled and min(run.threads, len(jobs)) > 1 and not rings:
             with ThreadPoolExecutor(run.threads) as threads:
-                futures = [threads.submit(work, job, seed) for job, seed in zip(jobs, seeds, strict=True)]
+                futures = [threads.submit(work, seed, go_on) for work, seed in zip(works, seeds, strict=True)]
                 while wait(futures, timeout=0.1).not_done:
                     clock.over()
             outcomes = [future.result() for future in futures]
         else:
-            outcomes = list(map(work, jobs, seeds))
+            outcomes = [work(seed, go_on) for work, seed in zip(works, seeds, strict=True)]
         spent_s = clock.control.seconds() - begun_s
         self._done += sweeps
-        self._sweep_s = (self._sweep_s + spent_s / sweeps) / 2
-        refiner.absorb(outcomes)
+        if len(jobs) > 1:  # a lone job leaves cores idle
+            self._sweep_s[rings] = (self._sweep_s[rings] + spent_s / sweeps) / 2
+        refiner.absorb(jobs, outcomes)
         self._pick_runner(0)
         return spent_s / self._length_s if self.timed else sweeps / self._planned

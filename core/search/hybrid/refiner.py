@@ -1,4 +1,4 @@
-"""The search for the best tree at one position of the substations, round by round."""
+"""The search for the best plan at one position of the substations, round by round."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,133 +6,225 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.arrays import Ints
+from ...model.rates import Rates
+from ...routing.detours import tighten, untangle
 from ...routing.graph import RouteGraph
-from ...routing.lanes import tighten, untangle
-from ..anneal.annealer import Annealer, Outcome, Schedule
-from ..anneal.compiled import Runner
+from ...routing.lanes.laying import lay_cables
+from ..anneal.schedule import Outcome, Schedule
 from ..anneal.tariff import Tariff, make_tariff
+from ..feasibility import feeder_sizes
+from ..limits import SharedLimits
+from ..recombine.circuits import locked_routes_of, price_circuits
 from ..recombine.cover import beyond_region, recombine, regions
-from ..recombine.feeders import no_feeders, price_feeders
-from ..recombine.pool import FeederPool
-from ..recombine.ranking import relax
+from ..recombine.pool import CircuitPool
+from ..recombine.ranking import rank
 from ..run import Run
-from ..tree import feeder_rows, nearest_tree, no_rows, orient_tree
+from ..settling import best_types, keep_laid, tied_types
+from ..tree import circuit_rows, nearest_plan, no_rows
+from .ties import further_ties, tied_pairs, untied
 
 _COVER_STEPS = 10_000
-_PROMISING = 1.002  # a tree within this of the best is worth routing anew
+_PROMISING = 1.001  # a plan within this of the best is worth detours for its conflicts
+_REPRICED = 4000
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One annealing. It starts from the best tree unless given another, and heeds these `conflicts`."""
+    """One annealing. It starts from the best plan unless given another, and heeds these `conflicts`."""
 
     schedule: Schedule
     conflicts: str = "all"
     start: Ints | None = None
-    turbines: Ints | None = None  # those of whole feeders, if the others are to stay as they are
+    turbines: Ints | None = None  # those of whole circuits, if the others are to stay as they are
+    rings: bool = False
+    any_type: bool = False  # as if their number had no limit
 
 
 class Refiner:
-    """Anneals, routes lanes for what nearly fits, and recombines the feeders seen.
+    """Keeps the `best` plan by the search's estimate, which leaves out lanes, and pools the circuits seen.
 
-    On a sketch of a graph nothing is routed, and nothing is offered to the run as a layout.
+    `settle` puts the best plan into lanes and offers it to the run. On a sketch of a graph nothing is routed.
     """
 
     def __init__(self, run: Run, graph: RouteGraph, sketch: bool = False) -> None:
         self.run, self.graph, self.sketch = run, graph, sketch
+        study, self.limits = run.study, SharedLimits(graph, run.bays)
         self.best: Ints | None = None
-        self.cost = np.inf
-        self.fallback = nearest_tree(graph)  # where annealing starts while no tree is legal
-        needed = run.study.design_a.sum() / run.rates.capacity_a.max()
-        self.feeders = min(run.max_feeders * run.substations, int(1.3 * needed) + 1, graph.turbines)
-        self._length_m, self._drop_weight = float(graph.cable_m[self.fallback].sum()), 0.0
+        self.cost, self.stage = np.inf, ""
+        self.fallback = nearest_plan(graph)  # where annealing starts while no plan is legal
+        needed = study.design_a.sum() / run.rates.capacity_a.max()
+        self.feeders = min(int(run.bays.sum()), int(1.3 * needed) + 1, graph.turbines)
+        self._length_m, self.drop_weight = float(graph.cable_m[self.fallback].sum()), 0.0
         self._routed: set[frozenset[int]] = set()
-        self.pool = FeederPool(graph, run.rates, self.tariff().most_turbines, run.max_feeders)
-        self._present = no_feeders(self.pool.width)
+        self._settled: list[Ints] = []
+        self._typed_for: Ints | None = None
+        width = min(feeder_sizes(study, run.rates)[1] * (1 + study.may_tie), study.count)
+        self.pool = CircuitPool(self.limits, run.rates, width)
+        self.present = self.pool.circuits
+        settings = study.settings
+        self.ringed = settings.topology == "ring"
+        self.ties_pay = (
+            settings.allow_ties
+            and not self.ringed
+            and bool(run.rates.per_m_kw.any() or run.rates.per_feeder_kw)
+        )
 
-    def tariff(self) -> Tariff:
-        return make_tariff(self.run.study, self.run.rates, self.feeders, self._length_m, self._drop_weight)
+    def rates(self, any_type: bool = False) -> Rates:
+        return self.run.rates if any_type else self.pool.rates
 
-    def annealer(self, runner: Runner, conflicts: str) -> Annealer:
-        return Annealer(self.graph, self.tariff(), self.run.max_feeders, runner, conflicts)
+    def tariff(self, any_type: bool = False) -> Tariff:
+        return make_tariff(
+            self.run.study, self.rates(any_type), self.feeders, self._length_m, self.drop_weight
+        )
 
     @property
     def start(self) -> Ints:
         return self.fallback if self.best is None else self.best
 
-    def patch(self, feeders: int) -> Ints:
-        """The turbines of a few neighbouring feeders of the best tree, drawn at random."""
-        rng, rows = self.run.rng, self._present.rows
-        centres = self._present.centres(self.graph)
+    def patch(self, circuits: int) -> Ints:
+        """The turbines of a few neighbouring circuits of the best plan, drawn at random."""
+        rng, rows = self.run.rng, self.present.rows
+        centres = self.present.centres(self.graph)
         distance = np.abs(centres - rng.choice(centres)) * rng.uniform(0.7, 1.3, len(rows))
-        chosen = rows[np.argsort(distance)[:feeders]]
+        chosen = rows[np.argsort(distance)[:circuits]]
         return chosen.turbine[chosen.used]
 
-    def absorb(self, outcomes: Sequence[Outcome]) -> None:
-        run = self.run
-        trees = sorted((o for o in outcomes if o.routes is not None), key=lambda o: o.cost)
-        # Legal trees first: they must be kept even if time is up.
-        sagging = run.obstacles["voltage_drop"]
-        costs = [self.offer(o.routes, "annealing", route=False) for o in trees if o.routes is not None]
-        if 2 * (run.obstacles["voltage_drop"] - sagging) > len(costs):
-            self._drop_weight = min(2 * self._drop_weight + 0.25, 100)
-        else:
-            self._drop_weight *= 0.8
-        for outcome in outcomes:
-            if outcome.routes is None:
+    def absorb(self, jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> None:
+        run, sagging = self.run, self.run.obstacles["voltage_drop"]
+        # Legal plans first: they must be kept even if time is up.
+        for job, outcome in zip(jobs, outcomes, strict=True):
+            if outcome.plan is None:
                 run.obstacles.update(rule for rule, count in outcome.breaches.items() if count)
-            self.offer(outcome.last_routes if outcome.routes is None else outcome.routes, "lanes")
-        self.pool.add(sum((outcome.feeders for outcome in outcomes), no_rows(self.pool.width)), self.feeders)
-        self.fallback = outcomes[-1].last_routes
+            else:
+                if job.any_type:
+                    self.choose_types(outcome.plan)
+                self.offer(outcome.plan, "annealing", route=False)
+        if 2 * (run.obstacles["voltage_drop"] - sagging) > sum(o.plan is not None for o in outcomes):
+            self.drop_weight = min(2 * self.drop_weight + 0.25, 100)
+        else:
+            self.drop_weight *= 0.8
+        seen = no_rows(self.pool.width)
+        for outcome in outcomes:
+            plan = outcome.last_plan if outcome.plan is None else outcome.plan
+            if plan is not None:
+                self.fallback = plan
+                if self.graph.clashes(plan):
+                    self.offer(plan, "detours")
+            seen += outcome.circuits.fitted(self.pool.width)
+        self.pool.add(seen + untied(self.graph, seen) if self.ties_pay else seen, self.feeders)
 
     def recombine(self, effort: float = 1.0) -> None:
         pool, steps = self.pool, int(effort * _COVER_STEPS)
-        for centre in regions(pool, self._present, self.run.rng):
-            present = self._present
-            relaxation = relax(pool, present, beyond_region(pool, present, centre), self.feeders)
-            if relaxation is None:
-                continue
-            for conflicts in ("all",) if self.sketch else ("all", "crossings", "links"):
-                routes = recombine(pool, relaxation, present, self.cost, steps, conflicts)
-                if routes is not None:
-                    self.offer(routes, "recombination")
+        if self.best is not None and self.best is not self._typed_for:
+            self.choose_types(self.best)
+        if self.ties_pay:
+            rank(pool, self.present, np.zeros(len(self.present), bool), self.feeders)
+            pool.add(tied_pairs(pool), self.feeders)
+        for centre in regions(pool, self.present, self.run.rng):
+            present = self.present
+            ranking = rank(pool, present, beyond_region(pool, present, centre), self.feeders)
+            for conflicts in () if ranking is None else ("all",) if self.sketch else ("all", "links"):
+                if (
+                    ranking
+                    and (plan := recombine(pool, ranking, present, self.cost, steps, conflicts)) is not None
+                ):
+                    self.offer(plan, "recombination")
 
-    def offer(self, routes: Ints, stage: str, route: bool = True) -> float:
-        """Keep a tree if it is legal and the best, and return its cost as if it had no conflicts.
-
-        With `route`, a promising tree gets lanes for its conflicts and its bends drawn tight.
-        """
-        run, graph = self.run, self.graph
-        tree = orient_tree(graph, routes)
-        children = np.bincount(tree.parent)
-        branched = run.study.settings.topology == "radial" and children[: graph.turbines].max() > 1
-        if branched or children[graph.turbines :].max() > run.max_feeders:
-            return np.inf
-        rows = feeder_rows(tree, self.pool.width)
-        if rows.width > self.pool.width:
-            return np.inf
-        prices = price_feeders(graph, run.rates, rows, len(rows))
-        run.obstacles.update(set(prices.broken.tolist()) - {""})
-        cost, clashing = prices.total(run.rates), bool(graph.clashes(routes))
-        if cost < self.cost * (1 - 1e-9) and not clashing:
-            self.best, self.cost, self._present = routes, cost, prices
-            self.feeders, self._length_m = len(rows), float(graph.cable_m[routes].sum())
-            if not self.sketch:
-                run.keep(graph.layout(routes), cost, stage)
-        if route and not self.sketch and cost < self.cost * _PROMISING:
-            self._route_anew(routes)
-        return cost
-
-    def _route_anew(self, routes: Ints) -> None:
-        if frozenset(routes.tolist()) in self._routed:
+    def choose_types(self, plan: Ints) -> None:
+        """Where the number of types is limited, take those that suit this plan if it is then the best."""
+        if self.run.study.settings.max_cable_types is None or not self._fits(plan):
             return
-        self._routed.add(frozenset(routes.tolist()))
-        laid = untangle(self.graph, routes, at_any_price=self.best is None)
-        if self.graph.clashes(laid):
-            self.run.obstacles["crossing"] += 1
-        else:
-            self.offer(np.array(laid), "lanes", route=False)
-            laid = tighten(self.graph, laid)
-            self.offer(np.array(laid), "lanes", route=False)
-            self._routed.add(frozenset(laid))
-        self.pool.add(feeder_rows(orient_tree(self.graph, laid), self.pool.width), self.feeders)
+        rates, cost = best_types(self.graph, self.run.rates, plan)
+        unchosen, self._typed_for = self.pool.rates is self.run.rates, plan
+        changed = not np.array_equal(rates.capacity_a, self.pool.rates.capacity_a)
+        if changed and np.isfinite(cost) and (unchosen or cost < self.cost):
+            self.pool.reprice(rates, self.feeders, _REPRICED)
+            self._restart_from([plan, self.start])
+
+    def offer(self, plan: Ints, stage: str, route: bool = True) -> None:
+        """Keep a plan if it is legal and the best. With `route`, a promising one gets detours."""
+        run, graph = self.run, self.graph
+        rows = circuit_rows(graph, plan, self.pool.width)
+        if rows.width > self.pool.width:
+            return
+        feeders = int((graph.ends[plan, 1] >= graph.turbines).sum())
+        circuits = price_circuits(graph, self.pool.rates, rows, feeders)
+        over = np.flatnonzero(self.pool.usage(circuits).sum(axis=0) > self.limits.room)
+        if broken := {*circuits.broken.tolist(), *(self.limits.rules[limit] for limit in over)} - {""}:
+            run.obstacles.update(broken)
+            return
+        cost, clashing = circuits.total(run.rates), bool(graph.clashes(plan))
+        if cost < self.cost * (1 - 1e-9) and not clashing:
+            self.best, self.cost, self.present, self.stage = plan, cost, circuits, stage
+            self.feeders, self._length_m = feeders, float(graph.cable_m[plan].sum())
+        elif clashing and route and not self.sketch and cost < self.cost * _PROMISING:
+            self._detour(plan)
+
+    def _fits(self, plan: Ints) -> bool:
+        return not self.graph.clashes(plan) and bool(
+            (self.limits.through[plan].sum(axis=0) <= self.limits.gap_room).all()
+        )
+
+    def _detour(self, plan: Ints) -> None:
+        if frozenset(plan.tolist()) not in self._routed:
+            self._routed.add(frozenset(plan.tolist()))
+            parted = np.array(untangle(self.graph, plan, at_any_price=self.best is None))
+            self.run.obstacles["crossing"] += bool(self.graph.clashes(parted))
+            self.offer(parted, "detours", route=False)
+            self.pool.add(circuit_rows(self.graph, parted), self.feeders)
+
+    def settle(self) -> bool:
+        """Lay the best plan, unless that is done. If it cannot be laid, learn why and give it up."""
+        plan, stage = self.best, self.stage
+        if plan is None or any(np.array_equal(plan, earlier) for earlier in self._settled):
+            return True
+        types = tied_types(self.graph, plan, self.pool.rates) if self._has_ties(plan) else None
+        return self._lay(plan, types, stage)
+
+    def _has_ties(self, plan: Ints) -> bool:
+        return len(plan) > self.graph.turbines or bool(locked_routes_of(self.graph, open_=True))
+
+    def _lay(self, plan: Ints, types: Ints | None, stage: str) -> bool:
+        run, graph, poolable = self.run, self.graph, plan is self.best
+        beside = [] if self.ringed else locked_routes_of(graph, open_=True)
+        sketch = [graph.route(number) for number in [*plan, *beside]]
+        laid = lay_cables(graph.seabed, sketch, graph.checkpoint, at_any_price=not run.layouts)
+        if types is not None:
+            types = np.r_[types, np.full(len(beside), types.max())]
+        kept = keep_laid(run, laid, stage, types)
+        if not poolable:
+            return kept
+        diverted = np.array(graph.add(laid.sketch))[: len(plan)]
+        for gap in laid.gaps:
+            self.limits.learn(gap)
+        if kept:
+            self._settled.append(diverted)
+        elif self._fits(plan):
+            moved = [
+                k
+                for k, r in enumerate(laid.routes[: len(plan)])
+                if laid.graph.length_m[r] > graph.length_m[plan[k]]
+            ]
+            self.limits.forbid(plan[[k for k in laid.culprits if k < len(plan)] or moved or slice(None)])
+        if not kept or laid.gaps:
+            self.fallback = diverted
+            self._restart_from(self._settled[-5:])
+        return kept
+
+    def _restart_from(self, plans: list[Ints]) -> None:
+        self.best, self.cost, self.present = None, np.inf, self.pool.circuits[np.empty(0, int)]
+        for plan in plans:
+            self.offer(plan, self.stage, route=False)
+
+    def polish(self) -> None:
+        """What is worth doing once: each route at its own cable's price, and further ties."""
+        self.settle()
+        if self.best is None:
+            return
+        per_m = self.present.by_route(self.present.per_m, self.best)
+        self.offer(np.array(tighten(self.graph, self.best, per_m)), "detours", route=False)
+        if self.settle() and self.ties_pay:
+            types = tied_types(self.graph, self.best, self.pool.rates)
+            plan, types = further_ties(self.graph, self.present, self.best, types)
+            if plan is not self.best:
+                self._lay(plan, types, "ties")

@@ -1,7 +1,7 @@
-"""The cheapest layout that can be put together from feeders of different layouts.
+"""The cheapest layout that can be put together from circuits of different layouts.
 
 A depth-first search for an exact cover of the turbines, pruned by the linear programme's reduced costs.
-Sets of feeders are the bits of Python integers. Unlike a call of a MILP solver, it knows the conflicts
+Sets of circuits are the bits of Python integers. Unlike a call of a MILP solver, it knows the conflicts
 between routes at no extra cost, stops when asked and repeats exactly.
 """
 
@@ -11,15 +11,15 @@ from itertools import compress
 import numpy as np
 
 from ...model.arrays import Flags, Ints, Points
-from .feeders import Feeders
-from .pool import FeederPool
-from .ranking import Relaxation
+from .circuits import Circuits
+from .pool import CircuitPool
+from .ranking import Ranking
 
-_WINDOW = 7  # feeders that are chosen anew together where all of a region's are too many
+_WINDOW = 7  # circuits that are chosen anew together where all of a region's are too many
 _REGION_TURBINES = 200
 
 
-def regions(pool: FeederPool, present: Feeders, rng: np.random.Generator) -> Iterator[complex | None]:
+def regions(pool: CircuitPool, present: Circuits, rng: np.random.Generator) -> Iterator[complex | None]:
     """Centres of regions that cover the farm, or None for a farm that is one region."""
     if pool.graph.turbines <= _REGION_TURBINES:
         yield None
@@ -31,8 +31,8 @@ def regions(pool: FeederPool, present: Feeders, rng: np.random.Generator) -> Ite
             yield centres[index]
 
 
-def beyond_region(pool: FeederPool, present: Feeders, centre: complex | None) -> Flags:
-    """Which of the present feeders stay as they are."""
+def beyond_region(pool: CircuitPool, present: Circuits, centre: complex | None) -> Flags:
+    """Which of the present circuits stay as they are."""
     fixed = np.zeros(len(present), bool)
     if centre is not None:
         order = np.argsort(np.abs(present.centres(pool.graph) - centre), kind="stable")
@@ -41,12 +41,12 @@ def beyond_region(pool: FeederPool, present: Feeders, centre: complex | None) ->
 
 
 def recombine(
-    pool: FeederPool, relaxation: Relaxation, present: Feeders, to_beat: float, steps: int, conflicts: str
+    pool: CircuitPool, ranking: Ranking, present: Circuits, to_beat: float, steps: int, conflicts: str
 ) -> Ints | None:
-    """The routes of a layout cheaper than `to_beat`, if about this many steps find one."""
-    search = _Cover(pool, relaxation, present, to_beat, conflicts)
+    """The plan of a layout cheaper than `to_beat`, if about this many steps find one."""
+    search = _Cover(pool, ranking, present, to_beat, conflicts)
     start = search.best_cost
-    fixed = list(compress(search.best, relaxation.fixed))
+    fixed = list(compress(search.best, ranking.fixed))
 
     def loose() -> list[int]:
         return [column for column in search.best if column not in fixed]
@@ -59,60 +59,70 @@ def recombine(
             search.complete(fixed + np.take(loose(), nearest_first[_WINDOW:]).tolist(), window_steps)
     if search.best_cost >= start:
         return None
-    routes = search.rows.route[search.best]
-    return routes[routes >= 0]
+    return search.rows[np.array(search.best)].plan()
 
 
 class _Cover:
-    """The present feeders come last and outside `everything`: they can be kept, not chosen."""
+    """The present circuits come last and outside `everything`: they can be kept, not chosen."""
 
     def __init__(
-        self, pool: FeederPool, relaxation: Relaxation, present: Feeders, to_beat: float, conflicts: str
+        self, pool: CircuitPool, ranking: Ranking, present: Circuits, to_beat: float, conflicts: str
     ) -> None:
         graph = pool.graph
-        self.pool, self.floor, self.conflicts = pool, relaxation.floor, graph.conflicts(conflicts)
+        self.pool, self.floor, self.conflicts = pool, ranking.floor, graph.conflicts(conflicts)
         self.best_cost = to_beat * (1 - 1e-9)
-        size = int(relaxation.regret.searchsorted(self.best_cost - self.floor))
-        self.feeders = feeders = relaxation.columns[np.arange(size)] + present
-        self.everything, self.best = (1 << size) - 1, list(range(size, len(feeders)))
-        self.rows, self.sorted_regret = feeders.rows, relaxation.regret[:size]
-        self.regret = np.r_[self.sorted_regret, relaxation.present_regret].tolist()
-        self.own, self.faults = feeders.own.tolist(), feeders.faults.tolist()
-        self.substation = feeders.substation.tolist()
+        size = int(ranking.regret.searchsorted(self.best_cost - self.floor))
+        self.circuits = circuits = ranking.columns[np.arange(size)] + present
+        self.everything, self.best = (1 << size) - 1, list(range(size, len(circuits)))
+        self.rows, self.sorted_regret = circuits.rows, ranking.regret[:size]
+        self.regret = np.r_[self.sorted_regret, ranking.present_regret].tolist()
+        self.own, self.faults = circuits.own.tolist(), circuits.faults.tolist()
+        self.feeders = circuits.feeders.tolist()
 
-        count, substations = graph.turbines, len(graph.seabed.substations_xy)
         column, cell = np.nonzero(self.rows.used[:size])
-        route, turbine = self.rows.route[column, cell], self.rows.turbine[column, cell]
-        self.covering = _bit_sets(turbine, column, count, size)
-        self.using = _bit_sets(route, column, len(graph.paths), size)
-        self.at_substation = _bit_sets(feeders.substation[:size], np.arange(size), substations, size)
+        self.covering = _bit_sets(self.rows.turbine[column, cell], column, graph.turbines, size)
+        self.routes = self.rows.all_routes
+        column, cell = np.nonzero(self.routes[:size] >= 0)
+        self.using = _bit_sets(self.routes[column, cell], column, len(graph.paths), size)
 
-        # Feeders cannot leave more capacity unused than all bays together have to spare.
-        amps, capacity_a = graph.seabed.study.design_a, pool.rates.capacity_a.max()
-        self.waste = (capacity_a - (amps[self.rows.turbine] * self.rows.used).sum(axis=1)).tolist()
-        self.spare = substations * pool.max_feeders * capacity_a - amps.sum() + 1e-6
+        # Limits that no layout can overdraw are left out. The last one is the capacity that feeders may
+        # leave unused, which is what all bays together have to spare.
+        study, bays = graph.seabed.study, pool.limits.bays
+        full_a = min(
+            pool.rates.capacity_a.max(),
+            (study.settings.max_turbines_per_feeder or np.inf) * study.design_a.max(),
+        )
+        waste_a = full_a * circuits.feeders - (study.design_a[self.rows.turbine] * self.rows.used).sum(axis=1)
+        usage = np.c_[pool.usage(circuits), np.maximum(waste_a, 0).round(6)]
+        room = np.r_[pool.limits.room, bays.sum() * full_a - study.design_a.sum() + 1e-3]
+        binding = (usage / self.rows.used.sum(axis=1)[:, None]).max(axis=0, initial=0) * graph.turbines > room
+        self.usage, self.room = usage[:, binding], room[binding].tolist()
         self._clashing: dict[int, int] = {}
-        self._fitting: dict[int, tuple[int, set[int]]] = {}
+        self._fitting: dict[int, tuple[int, set[int], list[tuple[int, float]]]] = {}
+        self._within: dict[tuple[int, float], int] = {}
         self.steps = 0
 
     def centres(self, columns: list[int]) -> Points:
-        return self.feeders[np.array(columns)].centres(self.pool.graph)
+        return self.circuits[np.array(columns)].centres(self.pool.graph)
 
     def complete(self, kept: list[int], steps: int) -> bool:
-        """Search all ways to complete these feeders. False if the steps ran out first."""
-        free, left = self.everything, set(range(self.pool.graph.turbines))
-        for position, column in enumerate(kept):
-            free = self._after(kept[:position], column, free)
+        """Search all ways to complete these circuits. False if the steps ran out first."""
+        free, room, left = self.everything, self.room, set(range(self.pool.graph.turbines))
+        for limit, rest in enumerate(room):
+            free &= self._taking_at_most(limit, rest)
+        for column in kept:
+            free, room = self._after(column, free, room)
             left -= self._fitting[column][1]
         self.steps = steps
-        self._descend(
-            kept, free, sorted(left), sum(self.regret[c] for c in kept), sum(self.waste[c] for c in kept)
-        )
+        self._descend(kept, free, sorted(left), sum(self.regret[c] for c in kept), room)
         return self.steps > 0
 
-    def _descend(self, chosen: list[int], free: int, left: list[int], regret: float, waste: float) -> None:
+    def _descend(
+        self, chosen: list[int], free: int, left: list[int], regret: float, room: list[float]
+    ) -> None:
         if not left:
-            cost = sum(self.own[c] + self.faults[c] / len(chosen) for c in chosen) + self.pool.rates.constant
+            feeders = sum(self.feeders[c] for c in chosen)
+            cost = sum(self.own[c] + self.faults[c] / feeders for c in chosen) + self.pool.rates.constant
             if cost < self.best_cost:
                 self.best, self.best_cost = chosen, cost * (1 - 1e-9)
             return
@@ -133,33 +143,33 @@ class _Cover:
             column = lowest.bit_length() - 1
             if self.floor + regret + self.regret[column] >= self.best_cost:
                 return
-            if waste + self.waste[column] <= self.spare:
-                remaining = self._after(chosen, column, free)
-                members = self._fitting[column][1]
-                self._descend(
-                    [*chosen, column],
-                    remaining,
-                    [t for t in left if t not in members],
-                    regret + self.regret[column],
-                    waste + self.waste[column],
-                )
+            remaining, rest = self._after(column, free, room)
+            members = self._fitting[column][1]
+            others = [turbine for turbine in left if turbine not in members]
+            self._descend([*chosen, column], remaining, others, regret + self.regret[column], rest)
 
-    def _after(self, chosen: list[int], column: int, free: int) -> int:
-        """The feeders that are still free once this one is chosen too."""
+    def _after(self, column: int, free: int, room: list[float]) -> tuple[int, list[float]]:
+        """The circuits that are still free, and the room that is left, once this one is chosen too."""
         if column not in self._fitting:
-            row = zip(self.rows.route[column].tolist(), self.rows.turbine[column].tolist(), strict=True)
-            cells = [(route, turbine) for route, turbine in row if turbine >= 0]
-            blocked = 0
-            for route, turbine in cells:
-                blocked |= self.covering[turbine] | self._clashing_with(route)
-            self._fitting[column] = self.everything & ~blocked, {turbine for _, turbine in cells}
-        free &= self._fitting[column][0]
-        substation = self.substation[column]
-        if len(chosen) + 1 >= self.pool.max_feeders and (
-            sum(self.substation[c] == substation for c in chosen) + 1 >= self.pool.max_feeders
-        ):
-            free &= ~self.at_substation[substation]
-        return free
+            members, blocked = set(self.rows.turbine[column].tolist()) - {-1}, 0
+            for turbine in members:
+                blocked |= self.covering[turbine]
+            for route in set(self.routes[column].tolist()) - {-1}:
+                blocked |= self._clashing_with(route)
+            taken = [(limit, amount) for limit, amount in enumerate(self.usage[column].tolist()) if amount]
+            self._fitting[column] = self.everything & ~blocked, members, taken
+        fitting, _, taken = self._fitting[column]
+        free, room = free & fitting, list(room)
+        for limit, amount in taken:
+            room[limit] -= amount
+            free &= self._taking_at_most(limit, room[limit])
+        return free, room
+
+    def _taking_at_most(self, limit: int, rest: float) -> int:
+        if (limit, rest) not in self._within:
+            fits = np.packbits(self.usage[:, limit] <= rest, bitorder="little")
+            self._within[limit, rest] = int.from_bytes(fits.tobytes(), "little")
+        return self._within[limit, rest]
 
     def _clashing_with(self, route: int) -> int:
         if route not in self._clashing:

@@ -1,4 +1,4 @@
-"""The feeders that the annealer has seen."""
+"""The circuits that the annealers have seen."""
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -6,62 +6,72 @@ from scipy.sparse import csr_matrix
 from ...model.arrays import Flags, Floats, Ints
 from ...model.rates import Rates
 from ...routing.graph import RouteGraph
-from ..tree import FeederRows
-from .feeders import no_feeders, price_feeders
+from ..limits import SharedLimits
+from ..tree import CircuitRows
+from .circuits import Circuits, no_circuits, price_circuits
 
 _KEPT_PER_TURBINE, _KEPT = 60, 25_000
 
 
-class FeederPool:
-    """`duals` (by node) and `regret` (by feeder) are left by the last relaxation, to guide the next."""
+class CircuitPool:
+    """`duals` (by turbine, then shared limit) and `regret` (by circuit) are left by the last ranking."""
 
-    def __init__(self, graph: RouteGraph, rates: Rates, width: int, max_feeders: int) -> None:
-        self.graph, self.rates, self.width, self.max_feeders = graph, rates, width, max_feeders
-        self.feeders = no_feeders(width)
-        self.duals: Floats = np.zeros(len(graph.seabed.nodes))
+    def __init__(self, limits: SharedLimits, rates: Rates, width: int) -> None:
+        self.limits, self.graph, self.rates, self.width = limits, limits.graph, rates, width
+        self.circuits = no_circuits(self.graph, rates, width)
+        self.duals: Floats = np.zeros(self.graph.turbines)
         self.regret: Floats = np.empty(0)
         rng = np.random.default_rng(0)
-        self._turbine_keys, self._cell_keys = (
-            rng.integers(1, 1 << 55, graph.turbines),
-            rng.integers(1, 1 << 62, width),
-        )
+        self._turbine_keys = rng.integers(1, 1 << 55, self.graph.turbines)
+        self._route_keys = rng.integers(1, 1 << 62, width + 1)
 
-    def add(self, rows: FeederRows, feeders: int) -> None:
-        """Of feeders with the same turbines and the same first cable, only the cheapest is kept."""
-        keys, first = np.unique(self._keys(rows), return_index=True)
-        rows = rows[first[~np.isin(keys, self._keys(self.feeders.rows))]]
+    def add(self, rows: CircuitRows, feeders: int) -> None:
+        """Of circuits with the same turbines and the same first cables, only the cheapest is kept."""
+        rows = rows.fitted(self.width)
+        keys, first = np.unique(rows.all_routes @ self._route_keys, return_index=True)
+        rows = rows[first[~np.isin(keys, self.circuits.rows.all_routes @ self._route_keys)]]
         rows = rows[~self._tangled(rows)]
         if not len(rows):
             return
         old = self._most_promising(max(_KEPT, _KEPT_PER_TURBINE * self.graph.turbines))
-        pooled = self.feeders[old] + price_feeders(
-            self.graph, self.rates, rows, feeders, self.graph.checkpoint
-        )
+        pooled = self.circuits[old] + price_circuits(self.graph, self.rates, rows, feeders)
         route, turbine = pooled.rows.route, pooled.rows.turbine
         is_first = self.graph.ends[route, 1] >= self.graph.turbines
-        keys = ((self._turbine_keys[turbine] + is_first * route) * pooled.rows.used).sum(axis=1)
+        keys = ((self._turbine_keys[turbine] + is_first * route**2) * pooled.rows.used).sum(axis=1)
         order = np.argsort(pooled.own + pooled.faults / feeders, kind="stable")
         order = order[np.isfinite(pooled.own[order])]
         kept = order[np.unique(keys[order], return_index=True)[1]]
-        self.feeders, self.regret = pooled[kept], np.r_[self.regret[old], np.full(len(rows), np.nan)][kept]
+        self.circuits, self.regret = pooled[kept], np.r_[self.regret[old], np.full(len(rows), np.nan)][kept]
 
-    def rows_for(self, graph: RouteGraph, most: int) -> FeederRows:
-        """The most promising feeders, on the shortest routes between the same nodes of another graph."""
-        twin = np.array([graph.between.get((a, b), [-1])[0] for a, b in self.graph.ends.tolist()])
-        rows = self.feeders.rows[self._most_promising(most)]
-        route = np.where(rows.used, twin[rows.route], -1)
-        return FeederRows(rows.turbine, route)[((route >= 0) == rows.used).all(axis=1)]
+    def reprice(self, rates: Rates, feeders: int, most: int) -> None:
+        rows = self.promising(most).rows
+        self.rates, self.circuits, self.regret = (
+            rates,
+            no_circuits(self.graph, rates, self.width),
+            np.empty(0),
+        )
+        self.add(rows, feeders)
 
-    def _keys(self, rows: FeederRows) -> Ints:
-        return rows.route @ self._cell_keys
+    def promising(self, most: int) -> Circuits:
+        return self.circuits[self._most_promising(most)]
+
+    def rows_for(self, graph: RouteGraph, most: int) -> CircuitRows:
+        """The most promising circuits, on the cheapest routes between the same nodes of another graph."""
+        twin = np.array([*(graph.between.get((a, b), [-1])[0] for a, b in self.graph.ends.tolist()), -1])
+        rows = self.promising(most).rows
+        moved = CircuitRows(rows.turbine, twin[rows.route], twin[rows.tie])
+        return moved[((moved.all_routes >= 0) == (rows.all_routes >= 0)).all(axis=1)]
+
+    def usage(self, circuits: Circuits) -> Floats:
+        return self.limits.usage(circuits.rows.all_routes, circuits.bays, circuits.power_kw)
 
     def _most_promising(self, most: int) -> Ints:
         return np.argsort(self.regret, kind="stable")[:most]
 
-    def _tangled(self, rows: FeederRows) -> Flags:
-        """Which feeders are in conflict with themselves."""
+    def _tangled(self, rows: CircuitRows) -> Flags:
+        """Which circuits are in conflict with themselves."""
         conflicts, tangled = self.graph.conflicts(), []
-        for batch in np.array_split(rows.route, len(rows) // 10_000 + 1):
+        for batch in np.array_split(rows.all_routes, len(rows) // 10_000 + 1):
             self.graph.checkpoint()
             row, cell = np.nonzero(batch >= 0)
             cells = row, batch[row, cell]

@@ -1,60 +1,62 @@
-"""The worth of each pooled feeder, from a linear programme that may choose feeders in fractions."""
+"""The worth of each pooled circuit, from a linear programme that may choose circuits in fractions."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.sparse import csc_matrix, hstack, identity
+from scipy.sparse import csc_matrix, hstack, identity, vstack
 
 from ...model.arrays import Flags, Floats
-from .feeders import Feeders
-from .pool import FeederPool
+from .circuits import Circuits
+from .pool import CircuitPool
 
-_ENTERING = 400  # feeders that join the programme in one pass
+_ENTERING = 400  # circuits that join the programme in one pass
 _PASSES = 12
 _COLUMNS = 4000  # are handed on
-_LEFT_OUT = 5.0  # the cost of a turbine left out, in mean feeders; it keeps the programme feasible
+_LEFT_OUT = 5.0  # the cost of a turbine left out, in mean circuits; it keeps the programme feasible
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxation:
-    """The `fixed` feeders and some of the `columns` cost at least `floor` plus the columns' `regret`.
+class Ranking:
+    """The `fixed` circuits and some of the `columns` cost at least `floor` plus the columns' `regret`.
 
-    Columns come least regret first. `present_regret` is that of the present feeders, and 0 for the fixed.
+    Columns come least regret first. `present_regret` is that of the present circuits, and 0 for the fixed.
     """
 
-    columns: Feeders
+    columns: Circuits
     regret: Floats
     floor: float
     fixed: Flags
     present_regret: Floats
 
 
-def relax(pool: FeederPool, present: Feeders, fixed: Flags, feeders: int) -> Relaxation | None:
-    """The fault cost, which falls with the number of feeders, is taken as linear near the present layout."""
-    count, substations = pool.graph.turbines, len(pool.graph.seabed.substations_xy)
-    faults = present.faults.sum()
+def rank(pool: CircuitPool, present: Circuits, fixed: Flags, feeders: int) -> Ranking | None:
+    """Averaged faults, which fall with the number of feeders, are taken as linear near the present layout."""
+    count, room, faults = pool.graph.turbines, pool.limits.room, present.faults.sum()
+    unit = np.maximum(room, 1)  # rows in kW would dwarf the others
 
-    def linear(some: Feeders) -> tuple[Floats, csc_matrix]:
+    def linear(some: Circuits) -> tuple[Floats, csc_matrix]:
         column, cell = np.nonzero(some.rows.used)
-        cells = (
-            np.r_[some.rows.turbine[column, cell], count + some.substation],
-            np.r_[column, np.arange(len(some))],
+        covered = csc_matrix(
+            (np.ones(len(cell)), (some.rows.turbine[column, cell], column)), (count, len(some))
         )
-        matrix = csc_matrix((np.ones(len(cells[0])), cells), shape=(count + substations, len(some)))
-        return some.own + some.faults / feeders - faults / feeders**2, matrix
+        matrix = vstack([covered, csc_matrix((pool.usage(some) / unit).T)], format="csc")
+        return some.own + some.faults / feeders - some.feeders * faults / feeders**2, matrix
 
     present_cost, present_matrix = linear(present)
-    limits = np.r_[np.ones(count), np.full(substations, pool.max_feeders)] - present_matrix @ fixed
-    rows = pool.feeders.rows
+    limits = np.maximum(np.r_[np.ones(count), room / unit] - present_matrix @ fixed, 0)
+    rows = pool.circuits.rows
     columns = np.flatnonzero(((limits[rows.turbine] > 0) | ~rows.used).all(axis=1))
     if not len(columns):
         return None
-    cost, matrix = linear(pool.feeders[columns])
-    open_rows = np.r_[np.flatnonzero(limits[:count] > 0), np.arange(count, count + substations)]
+    cost, matrix = linear(pool.circuits[columns])
+    open_rows = np.r_[np.flatnonzero(limits[:count] > 0), np.arange(count, len(limits))]
     matrix, scale = matrix[open_rows], np.abs(cost).mean() or 1.0
     spare, spare_cost = identity(len(open_rows), format="csc"), np.where(open_rows < count, _LEFT_OUT, 0)
-    regret = cost - pool.duals[open_rows] @ matrix if pool.duals.any() else cost / np.diff(matrix.indptr)
+    pool.duals = np.r_[pool.duals, np.zeros(len(limits) - len(pool.duals))]
+    regret = (
+        cost - pool.duals[open_rows] @ matrix if pool.duals.any() else cost / rows.used[columns].sum(axis=1)
+    )
     inside = np.zeros(len(cost), bool)
     inside[np.argsort(regret, kind="stable")[: 3 * _ENTERING]] = True
     for _ in range(_PASSES):
@@ -77,4 +79,4 @@ def relax(pool: FeederPool, present: Feeders, fixed: Flags, feeders: int) -> Rel
     order = np.argsort(regret, kind="stable")[:_COLUMNS]
     floor = scale * answer.fun + present_cost[fixed].sum() + faults / feeders + pool.rates.constant
     present_regret = np.where(fixed, 0, present_cost - pool.duals @ present_matrix)
-    return Relaxation(pool.feeders[columns[order]], regret[order], floor, fixed, present_regret)
+    return Ranking(pool.circuits[columns[order]], regret[order], floor, fixed, present_regret)

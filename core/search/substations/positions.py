@@ -4,125 +4,158 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import Ints, Points
-from ...routing.lanes import lay_tree
+from ...model.arrays import Floats, Ints, Points
+from ...routing.lanes.laying import lay_tree
 from ...routing.segments import as_complex, as_xy
-from ..anneal.annealer import Schedule
+from ..anneal.schedule import Schedule
+from ..anneal.tariff import pitch_m
 from ..hybrid.budget import Budget
 from ..hybrid.refiner import Job, Refiner
 from ..run import Run
-from ..tree import nearest_tree, orient_tree
+from ..settling import keep_laid
+from ..tree import nearest_plan
 
 _TRIALS, _REMEMBERED = 24, 8
-_CARRIED = 2000  # feeders that one position hands on to the next
+_CARRIED = 2000  # circuits that one position hands on to the next
 
 
 @dataclass(frozen=True, eq=False)
 class Position:
-    """Substations, the tree that was best for them with straight feeders, and its cost."""
+    """Substations, the pairs of nodes that were best joined for them with straight feeders, and the cost."""
 
     substations: Points
-    parent: Ints
+    pairs: Ints
     cost: float
     refiner: Refiner
 
 
+def first_positions(run: Run) -> list[Points]:
+    """Where each substation would serve its share of the turbines by straight, full cables; then the
+    centres of those shares; then spots at random about the first.
+    """
+    study, rates, area = run.study, run.rates, run.area
+    centres = as_complex(area.centres())
+    load = max(rates.capacity_a.max() / study.design_a.mean(), 1)
+    per_m = (np.median(rates.per_m) + rates.route_per_m) / load
+    spots = centres.copy()
+    for _ in range(3):
+        home = np.abs(area.turbines[:, None] - spots).argmin(axis=1)
+        for index in np.unique(home):
+            own = area.turbines[home == index]
+            spots[index] = _best_spot(run, complex(centres[index]), own, np.full(len(own), 2 * per_m))
+        spots = area.settle(spots)
+    scatter = run.rng.normal(size=(_TRIALS // 4, run.substations, 2)) @ np.array([1, 1j])
+    return [spots, centres, *area.settle(spots + 1.5 * pitch_m(study) * scatter)]
+
+
 def rank_positions(
-    run: Run, budget: Budget, seeds: list[tuple[Points, Ints]], pitch_m: float, until: float
+    run: Run, budget: Budget, seeds: list[Points], pairs: Ints, until: float
 ) -> list[Position]:
     """Try the seeds' distinct positions, then spots near the best, until this share of the budget is spent.
 
-    A feeder's turbines and links do not depend on where it ends, so one pool of feeders serves them all.
+    A circuit's turbines and links do not depend on where it ends, so one pool of circuits serves them all.
     """
-    distinct = _distinct(np.array([substations for substations, _ in seeds]), 0.7 * pitch_m)
-    queue = [seeds[row] for row in distinct[: _TRIALS // 3]]
+    pitch = pitch_m(run.study)
+    queue = [seeds[row] for row in _distinct(np.array(seeds), 0.7 * pitch)]
     found: list[Position] = []
     latest: Position | None = None
     while not found or budget.share() < until:
-        substations, parent = queue.pop(0) if queue else _near_the_best(run, found, pitch_m)
+        substations, pairs = (queue.pop(0), pairs) if queue else _near_the_best(run, found, pitch)
         latest = _trial(
             run,
             budget,
             until / _TRIALS,
-            _sketched(run, substations, parent, latest.refiner if latest else None),
+            _sketched(run, substations, pairs, latest.refiner if latest else None),
         )
         found = sorted([*found, latest], key=lambda position: position.cost)
-        distinct = _distinct(np.array([position.substations for position in found]), 0.15 * pitch_m)
-        found = [found[row] for row in distinct[:_REMEMBERED]]
-        if found[0] is latest and np.isfinite(latest.cost):
-            lay_at(run, latest.substations, latest.parent)  # so that a stop finds a legal layout
+        distinct = _distinct(np.array([position.substations for position in found]), 0.15 * pitch)
+        found, pairs = [found[row] for row in distinct[:_REMEMBERED]], found[0].pairs
+        if found[0] is latest and latest.cost < run.best_cost * 0.998:
+            _lay_at(run, latest.substations, latest.pairs)  # so that a stop finds a good layout
     return found
 
 
-def _near_the_best(run: Run, found: list[Position], pitch_m: float) -> tuple[Points, Ints]:
+def _near_the_best(run: Run, found: list[Position], pitch: float) -> tuple[Points, Ints]:
     """One of the best positions with one substation moved by about a turbine spacing."""
     rng = run.rng
     base, step = found[min(int(rng.exponential(1.0)), len(found) - 1)], np.zeros(run.substations, complex)
-    way = pitch_m * rng.uniform(0.4, 1.3) * np.exp(2j * np.pi * rng.random())
-    step[rng.integers(run.substations)] = way
-    return run.area.settle(base.substations + step), base.parent
+    step[rng.integers(run.substations)] = pitch * rng.uniform(0.4, 1.3) * np.exp(2j * np.pi * rng.random())
+    return run.area.settle(base.substations + step), base.pairs
 
 
 def _trial(run: Run, budget: Budget, share: float, refiner: Refiner) -> Position:
     """Anneal once, then move the substations and recombine, twice at most."""
-    jobs = budget.jobs(1)
+    jobs = budget.jobs(1, refiner)
     annealing = share * (0.6 if budget.timed else 1)  # a time limit must also pay for the rest
-    budget.spend(refiner, [Job(Schedule(budget.sweeps(annealing / jobs), 0.25, 0.04))] * jobs)
+    schedule = Schedule(budget.sweeps(annealing / jobs, refiner), 0.25, 0.04)
+    budget.spend(refiner, [Job(schedule, rings=refiner.ringed)] * jobs)
     refiner.recombine(0.2)
     substations = as_complex(refiner.graph.seabed.substations_xy)
     for _ in range(2):
-        if refiner.best is None or np.abs((moved := _better_spots(run, refiner)) - substations).max() < 5:
+        if (
+            refiner.best is None
+            or np.abs((moved := _better_spots(refiner, refiner.best)) - substations).max() < 5
+        ):
             break
         substations = moved
-        refiner = _sketched(run, moved, orient_tree(refiner.graph, refiner.best).parent, refiner)
+        refiner = _sketched(run, moved, refiner.graph.ends[refiner.best], refiner)
         refiner.recombine(0.2)
-    return Position(substations, orient_tree(refiner.graph, refiner.start).parent, refiner.cost, refiner)
+    cost = refiner.cost + run.export_cost(as_xy(substations))
+    return Position(substations, refiner.graph.ends[refiner.start], cost, refiner)
 
 
-def _sketched(run: Run, substations: Points, parent: Ints, previous: Refiner | None) -> Refiner:
+def _sketched(run: Run, substations: Points, pairs: Ints, previous: Refiner | None) -> Refiner:
     graph = run.link_graph.sketch(run.seabed(as_xy(substations)))
-    return take_over(Refiner(run, graph, sketch=True), parent, previous)
+    return take_over(Refiner(run, graph, sketch=True), pairs, previous)
 
 
-def take_over(refiner: Refiner, parent: Ints, previous: Refiner | None) -> Refiner:
-    """Give a new refiner a tree and the feeders that were found at another position."""
-    refiner.fallback = nearest_tree(refiner.graph, parent)
+def take_over(refiner: Refiner, pairs: Ints, previous: Refiner | None) -> Refiner:
+    """Give a new refiner a plan and the circuits that were found at another position."""
+    refiner.fallback = nearest_plan(refiner.graph, pairs)
     refiner.offer(refiner.fallback, "placing")
     if previous is not None:
         refiner.pool.add(previous.pool.rows_for(refiner.graph, _CARRIED), refiner.feeders)
     return refiner
 
 
-def _better_spots(run: Run, refiner: Refiner) -> Points:
-    """Where the substations would be best for the refiner's best tree."""
-    assert refiner.best is not None
-    graph, tariff = refiner.graph, refiner.tariff()
-    tree = orient_tree(graph, refiner.best)
-    per_m = tariff.per_m[tree.loads(tariff.units)] + run.rates.route_per_m
-    spots = as_complex(graph.seabed.substations_xy)
+def _better_spots(refiner: Refiner, plan: Ints) -> Points:
+    """Where the substations would be best for the refiner's best plan."""
+    run, graph = refiner.run, refiner.graph
+    per_m = refiner.present.by_route(refiner.present.per_m, plan) * (1 + run.study.settings.slack)
+    spots, ends = as_complex(graph.seabed.substations_xy), graph.ends[plan]
     for index, spot in enumerate(spots):
-        if len(heads := np.flatnonzero(tree.parent == graph.turbines + index)):
-            spots[index] = run.area.best_spot(spot, graph.seabed.nodes[heads], per_m[heads])
+        if (own := ends[:, 1] == graph.turbines + index).any():
+            spots[index] = _best_spot(
+                run, spot, graph.seabed.nodes[ends[own, 0]], per_m[own] + run.rates.route_per_m
+            )
     return run.area.settle(spots)
 
 
+def _best_spot(run: Run, spot: complex, anchors: Points, per_m: Floats) -> complex:
+    """The nearest landfall pulls like one more cable."""
+    shore = as_complex(run.study.site.landfalls_xy)
+    if len(shore):
+        anchors, per_m = (
+            np.r_[anchors, shore[np.abs(shore - spot).argmin()]],
+            np.r_[per_m, run.rates.per_export_m],
+        )
+    return run.area.best_spot(spot, anchors, np.maximum(per_m, 1e-9))
+
+
 def nudge(run: Run, refiner: Refiner) -> None:
-    """Move the substations toward their best spots for the best tree, as far as it can still be routed."""
+    """Move the substations toward their best spots for the best plan, as far as it can still be laid."""
     if refiner.best is None:
         return
-    here, parent = (
-        as_complex(refiner.graph.seabed.substations_xy),
-        orient_tree(refiner.graph, refiner.best).parent,
-    )
-    way = _better_spots(run, refiner) - here
+    here = as_complex(refiner.graph.seabed.substations_xy)
+    way = _better_spots(refiner, refiner.best) - here
     for share in (1, 0.5, 0.25):
         if share * np.abs(way).max() > 1:
-            lay_at(run, run.area.settle(here + share * way), parent)
+            _lay_at(run, run.area.settle(here + share * way), refiner.graph.ends[refiner.best])
 
 
-def lay_at(run: Run, substations: Points, parent: Ints, stage: str = "placing") -> None:
-    if laid := lay_tree(run.seabed(as_xy(substations)), parent, run.clock.checkpoint):
-        Refiner(run, laid[0]).offer(np.array(laid[1]), stage, route=False)
+def _lay_at(run: Run, substations: Points, pairs: Ints) -> None:
+    if laid := lay_tree(run.seabed(as_xy(substations)), pairs, run.clock.checkpoint, run.link_graph):
+        keep_laid(run, laid, "placing")
 
 
 def _distinct(positions: Points, apart_m: float) -> list[int]:

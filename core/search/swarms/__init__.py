@@ -6,6 +6,6 @@ KNOWN_RULES = frozenset(
         *("unconnected", "loop", "loose_end", "crossing", "spacing", "clearance", "boundary", "exclusion"),
         *("substation_clearance", "substation_area", "feeders", "ampacity", "voltage_drop", "short_circuit"),
         *("branching", "turbine_cables", "cable_types", "feeder_size", "cable_length"),
-        *("substation_capacity", "locked"),
+        *("substation_capacity", "locked", "corridor", "crossing_angle", "slope"),
     }
 )

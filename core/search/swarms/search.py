@@ -1,19 +1,19 @@
 """A swarm's search from its first population to a routed, checked layout."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints, Points
+from ...model.arrays import Floats, Ints
 from ...model.assess import assess
 from ...model.layout import Layout
 from ...model.result import Step
-from ...routing.lanes import lay_tree
+from ...routing.graph import RouteGraph
+from ...routing.lanes.laying import lay_tree
 from ...routing.segments import as_xy
 from ..clock import Stopped
 from ..run import Run
+from ..settling import with_types
 from .fitness import Fitness
 from .flight import Swarm, fly
 
@@ -23,7 +23,8 @@ _FINISH_S = 1.0
 
 def swarm_search(run: Run) -> None:
     settings, clock = run.study.settings, run.clock
-    fitness = Fitness(run, run.link_graph if run.fixed_xy is None else run.graph(run.fixed_xy))
+    stock = run.link_graph if run.fixed_xy is None else run.graph(run.fixed_xy)
+    fitness = Fitness(run, stock)
     first = fitness.encoding.first_population(
         settings.population, run.rng, random=settings.method == "issa-ri"
     )
@@ -48,13 +49,13 @@ def swarm_search(run: Run) -> None:
     ranked = [*swarm.best_positions[np.argsort(swarm.best_fitness, kind="stable")], *leaders[::-1]]
     earlier = list(run.history)
     with suppress(Stopped):
-        _route_fittest(run, fitness, np.array(ranked))
+        _route_fittest(run, stock, fitness, np.array(ranked))
     if run.best_cost < before:
         # The curve is the swarm's own fitness, which routing changes only by the bends.
         run.history = earlier + [step for step in steps if step.objective < before]
 
 
-def _route_fittest(run: Run, fitness: Fitness, genes: Floats) -> None:
+def _route_fittest(run: Run, stock: RouteGraph, fitness: Fitness, genes: Floats) -> None:
     decoded = fitness.encoding.decode(genes)
     costs, _, types = fitness.price(decoded)
     seen: set[bytes] = set()
@@ -62,44 +63,29 @@ def _route_fittest(run: Run, fitness: Fitness, genes: Floats) -> None:
         if parent.tobytes() in seen or (row and costs[row] >= run.best_cost * (1 - 1e-4)):
             continue
         seen.add(parent.tobytes())
-        if np.bincount(parent)[run.study.count :].max() > run.max_feeders:
+        pairs = np.c_[np.arange(run.study.count), parent]
+        if (np.bincount(parent, minlength=len(parent) + run.substations)[len(parent) :] > run.bays).any():
             run.obstacles["feeders"] += 1
-        elif (
-            laid := lay_tree(run.seabed(as_xy(decoded.substations[row])), parent, run.clock.checkpoint)
-        ) is None:
-            run.obstacles["crossing"] += 1
         else:
-            _keep_if_legal(run, laid[0].layout(laid[1]), types[row])
+            ties = [(lock.source, lock.target) for lock in run.study.site.locked if lock.open]
+            seabed = run.seabed(as_xy(decoded.substations[row]))
+            laid = lay_tree(seabed, np.array([*pairs, *ties]), run.clock.checkpoint, stock, at_any_price=True)
+            if laid is None or laid.culprits:
+                run.obstacles["crossing"] += 1
+            else:
+                _keep_if_legal(run, laid.graph.layout(laid.routes), types[row])
         if len(seen) >= (5 if run.layouts else _TRIED):
             return
 
 
 def _keep_if_legal(run: Run, layout: Layout, types: Ints) -> None:
     settings = run.study.settings
-    typed = tuple(replace(cable, type_index=int(k)) for cable, k in zip(layout.cables, types, strict=True))
+    typed = with_types(layout, np.r_[types, np.full(len(layout.cables) - len(types), types.max())])
     # The genes' types stand, unless the objective ignores types or they fail a rule that others may pass.
-    options = [layout] if settings.objective == "length" else [replace(layout, cables=typed), layout]
+    options = [layout] if settings.objective == "length" else [typed, layout]
     for option in options:
         result = assess(run.study, option)
         if result.valid:
-            run.keep_result(result, settings.method)
+            run.keep_priced(result.layout, result.cost, settings.method)
             return
     run.obstacles.update(violation.rule for violation in result.violations)
-
-
-def scout(
-    run: Run, fitness: Fitness, population: int, iterations: int, stop: Callable[[], bool]
-) -> tuple[Points, Ints]:
-    """A short flight of ISSA: the substations and parents of its first and last sparrows, fittest first."""
-    first = fitness.encoding.first_population(population, run.rng)
-    start: list[Floats] = []
-
-    def watch(iteration: int, swarm: Swarm) -> bool:
-        if not iteration:
-            start.append(swarm.best_fitness.copy())
-        return stop()
-
-    swarm = fly("issa", first, fitness, iterations, run.rng, watch)
-    order = np.argsort(np.r_[swarm.best_fitness, start[0]], kind="stable")
-    decoded = fitness.encoding.decode(np.vstack([swarm.best_positions, first])[order])
-    return decoded.substations, decoded.parent

@@ -1,0 +1,85 @@
+"""New routes, one at a time and round all the others: for cables in conflict, and for bent ones."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..model.arrays import Floats
+from .graph import RouteGraph
+from .segments import point_gap, sideways_m
+
+_WORTH_M = 0.3
+_DETOUR, _LONG_DETOUR = 0.35, 1.5  # shares by which a route may grow
+
+
+def untangle(graph: RouteGraph, routes: Iterable[int], at_any_price: bool = False) -> list[int]:
+    """The same cables with as many conflicts as possible routed away. Each keeps its place in the list.
+
+    Unless `at_any_price`, long detours are not tried. A layout with many conflicts is left as it is.
+    """
+    laid = [int(route) for route in routes]
+    most_routes, detour = max(16, len(laid) // 6), _LONG_DETOUR if at_any_price else _DETOUR
+    hopeless: set[tuple[int, int]] = set()
+    while clashes := graph.clashes(laid):
+        busy = Counter(route for pair in clashes for route in pair)
+        pending = [pair for pair in clashes if pair not in hopeless]
+        if not pending or len(busy) > most_routes or len(hopeless) > at_any_price:
+            break
+        pair = max(pending, key=lambda p: busy[p[0]] + busy[p[1]])
+        # The cable that has the inner lane may be the one that belongs outside.
+        knot = list(dict.fromkeys([*pair, *(r for p in clashes if set(p) & set(pair) for r in p)]))[:4]
+        for orders in ([[route] for route in pair], [knot, knot[::-1]]):
+            options = [option for order in orders if (option := _relaid(graph, laid, order, detour))]
+            scored = [
+                (len(graph.clashes(option)), graph.usual_cost[option].sum(), option) for option in options
+            ]
+            if scored and min(scored)[0] < len(clashes):
+                laid = min(scored)[2]
+                break
+        else:
+            hopeless.add(pair)
+    return laid
+
+
+def tighten(graph: RouteGraph, routes: Iterable[int], per_m: Floats) -> list[int]:
+    """The same cables, each on the cheapest way that the others leave it, at its own price for a metre."""
+    laid = [int(route) for route in routes]
+    for place in np.argsort(-graph.length_m[laid], kind="stable").tolist():
+        route, price = laid[place], float(per_m[place])
+        if len(graph.paths[route]) > 2 or graph.surcharged[route]:
+            option = _relaid(graph, laid, [route], _DETOUR * graph.surcharged[route], price)
+            if option and option != laid and not graph.clashes(option):
+                old, new = graph.cable_m[[route, option[place]]] * price + graph.fixed[[route, option[place]]]
+                straighter = len(graph.paths[option[place]]) < len(graph.paths[route])
+                if new < old * (1 - _WORTH_M * (not straighter) / graph.length_m[route]):
+                    laid = option
+    return laid
+
+
+def _relaid(
+    graph: RouteGraph, laid: list[int], lifted: list[int], detour: float, per_m: float | None = None
+) -> list[int] | None:
+    """Lift these routes and lay them again, in this order. Each may grow by the share `detour`."""
+    if graph.locked[lifted].any():
+        return None
+    result, others = list(laid), [route for route in laid if route not in lifted]
+    for route in lifted:
+        graph.checkpoint()
+        a, b = graph.ends[route].tolist()
+        longest_m = (1 + detour) * graph.length_m[route] + (4 * graph.seabed.berth_m.max() if detour else 3)
+        cables = graph.obstacles(_within(graph, others, a, b, longest_m), (a, b))
+        path = graph.seabed.route(a, b, longest_m, cables, per_m)
+        if path is None or not graph.admits(a, b, path):
+            return None
+        others += graph.add([(a, b, path)])
+        result[laid.index(route)] = others[-1]
+    return result
+
+
+def _within(graph: RouteGraph, routes: list[int], a: int, b: int, longest_m: float) -> list[int]:
+    """The routes that a path of this length from a to b might come near."""
+    start, goal = graph.seabed.nodes[[a, b]]
+    middles = graph.seabed.nodes[graph.ends[routes]].mean(axis=1)
+    reach_m = sideways_m(start, goal, longest_m) + graph.length_m[routes] / 2 + 2 * graph.seabed.berth_m.max()
+    return [routes[index] for index in np.flatnonzero(point_gap(middles, start, goal) <= reach_m)]

@@ -1,0 +1,1 @@
+"""Lanes: cables that do not cross, pushed apart until each keeps its spacing."""

@@ -1,0 +1,200 @@
+"""From the routes that a search chose to cables that can be laid, or to the gaps that are too narrow."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from ...model.arrays import Flags, Ints, Points
+from ..detours import untangle
+from ..graph import Route, RouteGraph, locked_routes
+from ..obstacles import MIN_GAP_M, cable_obstacle
+from ..seabed import Seabed
+from ..segments import as_xy, crosses, path_length_m, segments_of
+from ..shortest import shortest_path
+from .fans import Jam
+from .spreading import spread_cables
+from .struts import STRAY_SHARE
+
+_DIVERSIONS = 5
+
+
+class Gap(NamedTuple):
+    """A line between two obstacles that no more than `room` cables can cross."""
+
+    start: complex
+    end: complex
+    room: int
+
+    def crossed_by(self, paths: Sequence[Points]) -> Flags:
+        owner, starts, ends = segments_of(paths)
+        across = crosses(np.array(self.start), np.array(self.end), starts, ends)
+        return np.bincount(owner, across, len(paths)) % 2 == 1
+
+
+@dataclass(frozen=True, eq=False)
+class Laid:
+    """`routes` of the `graph` are the cables in their lanes, in the order given. They are legal unless there
+    are `culprits`, which are places in that order. `sketch` is what was given, with any diversions.
+    """
+
+    graph: RouteGraph
+    routes: list[int]
+    sketch: list[Route]
+    culprits: list[int]
+    gaps: list[Gap]
+
+
+def lay_cables(
+    seabed: Seabed, sketch: Sequence[Route], checkpoint: Callable[[], None], at_any_price: bool = False
+) -> Laid:
+    """Spread the cables into lanes. One too many for a gap is diverted, and what is left gets a detour."""
+    sketch, gaps = list(sketch), list[Gap]()
+    ends = np.array([route[:2] for route in sketch])
+    graph = RouteGraph(seabed, sketch, checkpoint, in_lanes=True)
+    routes, spacing_m, untangled, fine = list(range(len(sketch))), graph.spacing_m, False, False
+    for _ in range(_DIVERSIONS * (1 + at_any_price)):
+        if not _culprits(graph, routes):
+            break
+        checkpoint()
+        spread = spread_cables(
+            seabed, ends, [route[2] for route in sketch], spacing_m, graph.locked[routes], fine
+        )
+        if spread is None:
+            if untangled:
+                break
+            loose, untangled = RouteGraph(seabed, sketch, checkpoint), True
+            parted = untangle(loose, range(len(sketch)), at_any_price)
+            sketch = [loose.route(number) for number in parted]
+            continue
+        paths, jams = spread
+        graph = RouteGraph(
+            seabed, [(a, b, p) for (a, b, _), p in zip(sketch, paths, strict=True)], checkpoint, True
+        )
+        narrow = _narrow_gaps(jams, sketch, _culprits(graph, routes))
+        if not fine and narrow and max(jam.excess_lanes for jam in jams) < STRAY_SHARE * (narrow[0].room + 2):
+            fine = True
+            continue
+        gaps += narrow
+        if (graph.spacing_m > spacing_m).any():  # the lanes led into deeper water
+            spacing_m = np.maximum(spacing_m, graph.spacing_m)
+        elif not narrow:
+            break
+        if not all(_divert(graph, sketch, gap, gaps, at_any_price) for gap in narrow):
+            return Laid(graph, routes, sketch, _culprits(graph, routes), gaps)
+    if _culprits(graph, routes):
+        routes = untangle(graph, _each_legal(graph, routes), at_any_price)
+    return Laid(graph, routes, sketch, _culprits(graph, routes), gaps)
+
+
+def lay_tree(
+    seabed: Seabed,
+    pairs: Ints,
+    checkpoint: Callable[[], None],
+    stock: RouteGraph | None = None,
+    at_any_price: bool = False,
+) -> Laid | None:
+    """Cables between these pairs of nodes, or None if a pair has no route.
+
+    With a `stock` to draw on they take the cheapest ways. Without, they take the quickest to find.
+    """
+    sketch = []
+    for a, b in np.sort(pairs, axis=1).tolist():
+        if stock and seabed.is_priced and (a, b) in stock.between:
+            sketch.append(stock.route(stock.between[a, b][0]))
+        elif route := direct_route(seabed, a, b, checkpoint, heed_prices=bool(stock)):
+            sketch.append(route)
+        else:
+            return None
+    return lay_cables(seabed, sketch, checkpoint, at_any_price)
+
+
+def direct_route(
+    seabed: Seabed, a: int, b: int, checkpoint: Callable[[], None], heed_prices: bool = False
+) -> Route | None:
+    """A straight line, which lanes will take round any structure, unless the seabed bars it."""
+    if lock := next((route for route in locked_routes(seabed) if route[:2] == (a, b)), None):
+        return lock
+    line = seabed.nodes[[a, b]]
+    barred = seabed.in_zones(*line[:, None])[0] or np.isinf(seabed.terrain.legal_tolls(*line[:, None])).any()
+    if not barred and not (heed_prices and seabed.terrain.tolls(*line[:, None]).any()):
+        return a, b, line
+    checkpoint()
+    reaches_m = np.array([1.04, 1.5, np.inf]) * path_length_m(line) + 4 * seabed.berth_m.max()
+    for longest_m in reaches_m[int(heed_prices and seabed.is_priced) :]:
+        if seabed.needs_network:
+            path = seabed.route(a, b, longest_m)
+        else:
+            start, goal = line
+            path = shortest_path(start, goal, [seabed.zones.near(start, goal, longest_m)], longest_m)
+        if path is not None:
+            return a, b, path
+    return None
+
+
+def _illegal(graph: RouteGraph, routes: list[int]) -> Flags:
+    legal = graph.seabed.legal(graph.ends[routes], [graph.paths[route] for route in routes])
+    legal &= graph.cable_m[routes] <= (graph.seabed.study.settings.max_cable_length_m or np.inf)
+    legal &= shapely.is_simple([shapely.LineString(as_xy(graph.paths[route])) for route in routes])
+    return ~legal & ~graph.locked[routes]
+
+
+def _culprits(graph: RouteGraph, routes: list[int]) -> list[int]:
+    clashing = np.isin(routes, graph.clashes(routes))
+    return np.flatnonzero(clashing | _illegal(graph, routes)).tolist()
+
+
+def _each_legal(graph: RouteGraph, routes: list[int]) -> list[int]:
+    """A cable that its lane made illegal gets a route of its own again, in conflict or not."""
+    routes = list(routes)
+    for place in np.flatnonzero(_illegal(graph, routes))[:_DIVERSIONS]:
+        a, b = graph.ends[routes[place]].tolist()
+        if (path := graph.seabed.route(a, b, 1.5 * graph.length_m[routes[place]])) is not None:
+            routes[place] = graph.add([(a, b, path)])[0]
+    return routes
+
+
+def _narrow_gaps(jams: list[Jam], sketch: list[Route], culprits: list[int]) -> list[Gap]:
+    """The jams that explain a conflict, the worst first, and one for each set of cables."""
+    gaps, blamed = [], set[int]()
+    for jam in sorted(jams, key=lambda jam: -jam.excess_lanes):
+        through = set(np.flatnonzero(Gap(jam.start, jam.end, 0).crossed_by([r[2] for r in sketch])).tolist())
+        if through & set(culprits) - blamed:
+            gaps.append(Gap(jam.start, jam.end, max(len(through) - int(np.ceil(jam.excess_lanes)), 0)))
+            blamed |= through
+    return gaps
+
+
+def _divert(graph: RouteGraph, sketch: list[Route], gap: Gap, gaps: list[Gap], at_any_price: bool) -> bool:
+    """Send cables round the far side of an obstacle, until the gap has room for the rest."""
+    seabed, walls = graph.seabed, [cable_obstacle(np.array(g[:2]), MIN_GAP_M) for g in gaps]
+    while len(through := np.flatnonzero(gap.crossed_by([route[2] for route in sketch]))) > gap.room:
+        lines = [shapely.LineString(as_xy(sketch[k][2])) for k in through]
+        outermost = {
+            int(through[shapely.distance(shapely.Point(as_xy(np.array(p))), lines).argmin()]) for p in gap[:2]
+        }
+        options = []
+        for k in sorted(outermost):
+            graph.checkpoint()
+            a, b, old = sketch[k]
+            longest_m = path_length_m(old) * (1.4 if at_any_price else 1.1) + 4 * seabed.berth_m.max()
+            path = None if graph.locked[k] else seabed.route(a, b, longest_m, walls)
+            others = [route[2] for route in sketch if not {a, b} & set(route[:2])]
+            if path is not None and graph.admits(a, b, path) and not _crosses_any(path, others):
+                options.append((path_length_m(path) - path_length_m(old), k, path))
+        if not options:
+            return False
+        _, k, path = min(options, key=lambda option: option[:2])
+        sketch[k] = (*sketch[k][:2], path)
+    return True
+
+
+def _crosses_any(path: Points, others: list[Points]) -> bool:
+    if not others:
+        return False
+    owner, starts, ends = segments_of(others)
+    return bool(
+        (np.bincount(owner, crosses(path[:-1, None], path[1:, None], starts, ends).sum(axis=0)) % 2).any()
+    )

@@ -1,0 +1,89 @@
+"""From cables in their lanes to a layout that the run keeps."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model.arrays import Ints
+from ..model.findings import Findings
+from ..model.layout import Layout
+from ..model.network_rules import check_network
+from ..model.pricing import price_layout
+from ..model.rates import Rates, rates_of
+from ..routing.graph import RouteGraph
+from ..routing.lanes.laying import Laid
+from .recombine.circuits import price_circuits
+from .run import Run
+from .tree import circuit_rows
+
+
+def keep_laid(run: Run, laid: Laid, stage: str, types: Ints | None = None) -> bool:
+    """Offer the run these cables, and say whether they keep the rules. `types` are only heeded with ties."""
+    if laid.culprits:
+        run.obstacles["spacing"] += 1
+        return False
+    study, plan = run.study, np.array(laid.routes)
+    layout = laid.graph.layout(plan)
+    if len(plan) > study.count:  # the model's own sizing is slow with ties
+        layout = with_types(layout, tied_types(laid.graph, plan) if types is None else types)
+    priced, found = price_layout(study, layout), Findings()
+    nodes_xy = np.vstack([study.site.turbines_xy, layout.substations_xy])
+    check_network(study, priced, nodes_xy, [""] * len(plan), found)
+    run.obstacles.update({violation.rule for violation in found.violations})
+    bays = np.bincount(laid.graph.ends[plan, 1], minlength=len(nodes_xy))[study.count :]
+    if found.violations or (bays > run.bays).any():
+        return False
+    run.keep_priced(priced.layout, priced.cost, stage)
+    return True
+
+
+def with_types(layout: Layout, types: Ints) -> Layout:
+    cables = zip(layout.cables, types.tolist(), strict=True)
+    return replace(
+        layout, cables=tuple(c if c.type_index is not None else replace(c, type_index=k) for c, k in cables)
+    )
+
+
+def tied_types(graph: RouteGraph, plan: Ints, rates: Rates | None = None) -> Ints:
+    """The type of each route of a plan, by the search's own sizing."""
+    study, rows = graph.seabed.study, circuit_rows(graph, plan)
+    if rates is None or study.settings.objective == "length":  # which says nothing about types
+        objective = "capex" if study.settings.objective == "capex" else "lifecycle"
+        rates = best_types(graph, rates_of(study, objective), plan)[0]
+    circuits = price_circuits(graph, rates, rows, int((graph.ends[plan, 1] >= graph.turbines).sum()))
+    return circuits.by_route(circuits.types, plan).astype(int)
+
+
+def best_types(graph: RouteGraph, rates: Rates, plan: Ints) -> tuple[Rates, float]:
+    """The rates of as many types as are allowed, chosen for this plan, and its cost under them.
+
+    Types in use are dropped one at a time, and then exchanged for others while that helps.
+    """
+    study, rows = graph.seabed.study, circuit_rows(graph, plan)
+    feeders, most = int((graph.ends[plan, 1] >= graph.turbines).sum()), study.settings.max_cable_types
+    free, usable = (
+        price_circuits(graph, rates, rows, feeders),
+        set(np.flatnonzero(rates.capacity_a > 0).tolist()),
+    )
+    if most is None or len(usable) <= most:
+        return rates, free.total(rates)
+    locked = {lock.type_index for lock in study.site.locked if lock.type_index is not None}
+    known: dict[frozenset[int], float] = {}
+
+    def cost(kinds: frozenset[int]) -> float:
+        if kinds not in known:
+            known[kinds] = price_circuits(graph, rates.only(kinds), rows, feeders).total(rates)
+        return known[kinds]
+
+    kinds = frozenset(free.types[rows.all_routes >= 0].tolist()) | locked
+    while len(kinds) > max(most, len(locked)):
+        kinds = min((kinds - {k} for k in sorted(kinds - locked)), key=cost)
+    for kind in sorted(usable - kinds, key=lambda k: -rates.capacity_a[k])[: max(most - len(kinds), 0)]:
+        kinds |= {kind}
+    ladder = sorted(usable, key=lambda k: rates.capacity_a[k])
+    while True:
+        steps = [(a, b) for place, a in enumerate(ladder) for b in ladder[max(place - 2, 0) : place + 3]]
+        swaps = [kinds - {a} | {b} for a, b in steps if a in kinds - locked and b not in kinds]
+        if (better := min([kinds, *swaps], key=cost)) == kinds:
+            return rates.only(kinds), cost(kinds)
+        kinds = better
