@@ -30,8 +30,8 @@ def construct(run: Run, substations_xy: Floats) -> tuple[Ints, list[Gap]]:
             break
         if pairs.tobytes() not in tried and (laid := lay_tree(seabed, pairs, run.clock.checkpoint)):
             tried.add(pairs.tobytes())
-            gaps += laid.gaps
-            if keep_laid(run, laid, "construction"):
+            jammed_before, gaps = bool(gaps), gaps + laid.gaps
+            if keep_laid(run, laid, "construction") or (jammed_before and laid.gaps):
                 break
     return pairs, gaps
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.arrays import Flags, Floats, Ints
 from ..routing.graph import RouteGraph
-from ..routing.lanes.laying import Gap
+from ..routing.lanes.laying import Gap, ways_round
 
 
 class SharedLimits:
@@ -43,7 +43,11 @@ class SharedLimits:
         return self._through
 
     def learn(self, gap: Gap) -> None:
-        self._add(gap, gap.crossed_by(self.graph.paths), gap.room)
+        """Take note of a gap, and stock the graph with ways round it."""
+        known, members = [other for other in self._gaps if other], gap.crossed_by(self.graph.paths)
+        if not ((self.through == members[:, None]).all(axis=0) & (np.array(self.gap_room) <= gap.room)).any():
+            self._add(gap, members, gap.room)
+            self.graph.add(ways_round(self.graph, gap, [*known, gap]))
 
     def forbid(self, routes: Ints) -> None:
         """These routes cannot all be laid together."""

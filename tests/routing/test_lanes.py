@@ -85,7 +85,7 @@ def test_a_gap_too_narrow_is_found_with_the_cables_that_it_takes():
     gap = laid.gaps[0]
     assert laid.culprits
     assert gap.room == 3  # two spacings of 40 m fit into 100 m, and three do not
-    assert sorted(point.imag for point in gap[:2]) == pytest.approx([0, 100], abs=2)
+    assert sorted(gap.line.imag) == pytest.approx([0, 100], abs=2)
 
 
 @pytest.mark.parametrize("feeders", [8, 16, 24])

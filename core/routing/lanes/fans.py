@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import acos, asin, hypot, inf, pi, remainder, sqrt, tau
-from operator import itemgetter
 from typing import NamedTuple
 
 from .taut import Disc
@@ -15,10 +14,9 @@ _LEAST_DISC_M = 11.0  # so that the pegs along a wall close it
 
 
 class Jam(NamedTuple):
-    """Two pegs between which the cables need this many lanes more than there are."""
+    """A line from one peg to another, across which the cables need this many lanes more than there are."""
 
-    start: complex
-    end: complex
+    line: Sequence[complex]
     excess_lanes: float
 
 
@@ -100,13 +98,17 @@ def open_fan(centre: complex, radius_m: float, spokes: list[Spoke]) -> list[Jam]
                 lanes_m += pitches[min(other, other - way) % count]
                 discs.append(Disc(radius_m, gates[other % count], way * lanes_m))
         spoke.gate, spoke.left, spoke.right = gates[k], sides[1], sides[-1]
-    under, low = max(
-        ((low.angle - at, low) for (low, _), at in zip(limits, angles, strict=True)), key=itemgetter(0)
+    under, over = (
+        [way * (own[end].angle - at) for own, at in zip(limits, angles, strict=True)]
+        for way, end in ((1, 0), (-1, 1))
     )
-    over, high = max(
-        ((at - high.angle, high) for (_, high), at in zip(limits, angles, strict=True)), key=itemgetter(0)
-    )
-    return [Jam(low.peg, high.peg, (under + over) / max(steps))] if min(under, over) > 1e-9 else []
+    if min(max(under), max(over)) <= 1e-9:
+        return []
+    first, last, excess = under.index(max(under)), over.index(max(over)), max(under) + max(over)
+    low, high = limits[first][0], limits[last][1]
+    span = (angles[last] - angles[first]) % tau - excess
+    arc = [centre + rect(radius_m, low.angle + span * k / 6) for k in range(1, 6) if span > 0]
+    return [Jam([low.peg, *arc, high.peg], excess / max(steps))]
 
 
 def _limits(centre: complex, radius_m: float, spoke: Spoke) -> tuple[_Limit, _Limit]:

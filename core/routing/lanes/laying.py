@@ -7,30 +7,28 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...model.arrays import Flags, Ints, Points
+from ...model.arrays import Flags, Floats, Ints, Points
 from ..detours import untangle
 from ..graph import Route, RouteGraph, locked_routes
 from ..obstacles import MIN_GAP_M, cable_obstacle
 from ..seabed import Seabed
 from ..segments import as_xy, crosses, path_length_m, segments_of
 from ..shortest import shortest_path
-from .fans import Jam
-from .spreading import spread_cables
+from .spreading import Spread, spread_cables
 from .struts import STRAY_SHARE
 
-_DIVERSIONS = 5
+_DIVERSIONS, _WAYS_ROUND = 5, 14
 
 
 class Gap(NamedTuple):
     """A line between two obstacles that no more than `room` cables can cross."""
 
-    start: complex
-    end: complex
+    line: Points
     room: int
 
     def crossed_by(self, paths: Sequence[Points]) -> Flags:
         owner, starts, ends = segments_of(paths)
-        across = crosses(np.array(self.start), np.array(self.end), starts, ends)
+        across = crosses(self.line[:-1, None], self.line[1:, None], starts, ends).sum(axis=0)
         return np.bincount(owner, across, len(paths)) % 2 == 1
 
 
@@ -69,12 +67,11 @@ def lay_cables(
             parted = untangle(loose, range(len(sketch)), at_any_price)
             sketch = [loose.route(number) for number in parted]
             continue
-        paths, jams = spread
-        graph = RouteGraph(
-            seabed, [(a, b, p) for (a, b, _), p in zip(sketch, paths, strict=True)], checkpoint, True
-        )
-        narrow = _narrow_gaps(jams, sketch, _culprits(graph, routes))
-        if not fine and narrow and max(jam.excess_lanes for jam in jams) < STRAY_SHARE * (narrow[0].room + 2):
+        drawn = [(a, b, path) for (a, b, _), path in zip(sketch, spread.paths, strict=True)]
+        graph = RouteGraph(seabed, drawn, checkpoint, in_lanes=True)
+        narrow = _narrow_gaps(spread, sketch, _culprits(graph, routes))
+        excess_lanes = max((jam.excess_lanes for jam in spread.jams), default=0)
+        if narrow and not fine and spread.share == 1 and excess_lanes < STRAY_SHARE * (narrow[0].room + 2):
             fine = True
             continue
         gaps += narrow
@@ -156,25 +153,26 @@ def _each_legal(graph: RouteGraph, routes: list[int]) -> list[int]:
     return routes
 
 
-def _narrow_gaps(jams: list[Jam], sketch: list[Route], culprits: list[int]) -> list[Gap]:
+def _narrow_gaps(spread: Spread, sketch: list[Route], culprits: list[int]) -> list[Gap]:
     """The jams that explain a conflict, the worst first, and one for each set of cables."""
     gaps, blamed = [], set[int]()
-    for jam in sorted(jams, key=lambda jam: -jam.excess_lanes):
-        through = set(np.flatnonzero(Gap(jam.start, jam.end, 0).crossed_by([r[2] for r in sketch])).tolist())
+    for jam in sorted(spread.jams, key=lambda jam: -jam.excess_lanes):
+        line = np.array(jam.line)
+        through = set(np.flatnonzero(Gap(line, 0).crossed_by([route[2] for route in sketch])).tolist())
         if through & set(culprits) - blamed:
-            gaps.append(Gap(jam.start, jam.end, max(len(through) - int(np.ceil(jam.excess_lanes)), 0)))
+            # One cable takes no width, if the gap is between zones.
+            room = 1 + spread.share * (len(through) - 1 - jam.excess_lanes)
+            gaps.append(Gap(line, max(int(np.floor(room)), 0)))
             blamed |= through
     return gaps
 
 
 def _divert(graph: RouteGraph, sketch: list[Route], gap: Gap, gaps: list[Gap], at_any_price: bool) -> bool:
     """Send cables round the far side of an obstacle, until the gap has room for the rest."""
-    seabed, walls = graph.seabed, [cable_obstacle(np.array(g[:2]), MIN_GAP_M) for g in gaps]
+    seabed, walls = graph.seabed, [cable_obstacle(g.line, MIN_GAP_M) for g in gaps]
     while len(through := np.flatnonzero(gap.crossed_by([route[2] for route in sketch]))) > gap.room:
-        lines = [shapely.LineString(as_xy(sketch[k][2])) for k in through]
-        outermost = {
-            int(through[shapely.distance(shapely.Point(as_xy(np.array(p))), lines).argmin()]) for p in gap[:2]
-        }
+        lines = [sketch[k][2] for k in through]
+        outermost = set(through[_from_ends_m(gap, lines).argmin(axis=1)].tolist())
         options = []
         for k in sorted(outermost):
             graph.checkpoint()
@@ -189,6 +187,29 @@ def _divert(graph: RouteGraph, sketch: list[Route], gap: Gap, gaps: list[Gap], a
         _, k, path = min(options, key=lambda option: option[:2])
         sketch[k] = (*sketch[k][:2], path)
     return True
+
+
+def ways_round(graph: RouteGraph, gap: Gap, gaps: list[Gap]) -> list[Route]:
+    """For the feeders that pass nearest the ends of a gap, routes that avoid all the gaps."""
+    seabed, walls = graph.seabed, [cable_obstacle(g.line, MIN_GAP_M) for g in gaps]
+    passes = gap.crossed_by(graph.paths)
+    bound = [own[0] for (_, b), own in graph.between.items() if b >= graph.turbines and passes[own].all()]
+    routes = []
+    for nearest in _from_ends_m(gap, [graph.paths[route] for route in bound]).argsort(axis=1, kind="stable"):
+        for route in np.take(bound, nearest[:_WAYS_ROUND]).tolist() if bound else ():
+            graph.checkpoint()
+            a, b, _ = graph.route(route)
+            path = seabed.route(a, b, 1.15 * graph.length_m[route] + 8 * seabed.berth_m.max(), walls)
+            if path is None:
+                break
+            routes += [(a, b, path)] * (graph.admits(a, b, path) and not graph.locked[route])
+    return routes
+
+
+def _from_ends_m(gap: Gap, paths: list[Points]) -> Floats:
+    """From each end of a gap to each path."""
+    lines = np.array([shapely.LineString(as_xy(path)) for path in paths], object)
+    return shapely.distance(shapely.points(as_xy(gap.line[[0, -1]]))[:, None], lines)
 
 
 def _crosses_any(path: Points, others: list[Points]) -> bool:

@@ -13,6 +13,7 @@ from functools import lru_cache
 from itertools import compress
 from math import copysign
 from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -30,12 +31,21 @@ _CORNER_M = 1.0  # a cable keeps this far from a zone's corner
 _HELD_M = 0.3
 _WALL_STEP_M = 20.0
 _STEP_LANES = 2.0  # the outermost cable of a fan moves about this many lanes in a step
+_STUCK_LANES = 0.4  # past a jam of this size, a further step would throw cables over their pegs
+
+
+class Spread(NamedTuple):
+    """Cables at this `share` of their spacing. Where they jam, some still conflict."""
+
+    paths: list[Points]
+    jams: list[Jam]
+    share: float
 
 
 def spread_cables(
     seabed: Seabed, ends: Ints, paths: Sequence[Points], spacing_m: Floats, locked: Flags, fine: bool
-) -> tuple[list[Points], list[Jam]] | None:
-    """The same cables in lanes, or None if two truly cross. Where they jam, some still conflict.
+) -> Spread | None:
+    """The same cables in lanes, or None if two truly cross.
 
     `fine` makes the lanes a little narrower, at the price of more bends.
     """
@@ -45,7 +55,10 @@ def spread_cables(
     steps = int(np.ceil(drawing.widest_fan / 2 / _STEP_LANES))
     for share in (*np.linspace(0, 1, steps + 1)[1:], 1):
         drawing.step(float(share))
-    return [drawing.paths[k] if k in drawing.moved else path for k, path in enumerate(paths)], drawing.jams
+        if any(jam.excess_lanes > _STUCK_LANES for jam in drawing.jams):
+            break
+    drawn = [drawing.paths[k] if k in drawing.moved else path for k, path in enumerate(paths)]
+    return Spread(drawn, drawing.jams, float(share))
 
 
 @lru_cache(maxsize=2)
@@ -151,7 +164,7 @@ class _Drawing:
         free = {k: self._string(k, passed[k], {}) for k in pressed | self.moved if not self.locked[k]}
         gated: dict[int, dict[int, Spoke]] = defaultdict(dict)
         self.gates = []
-        self.jams = [jam for k in free for jam in _jam(discs[k], pitch_m[k])] if share == 1 else []
+        self.jams = [jam for k in free for jam in _jam(discs[k], pitch_m[k])]
         for node, cables in self.at_node.items():
             for spoke in self._fan(node, cables, pitch_m, discs, free):
                 if spoke.gate is not None and not spoke.locked:
@@ -281,7 +294,7 @@ def _jam(discs: list[Disc], pitch_m: float) -> list[Jam]:
     (_, a, a_m), (_, b, b_m) = np.transpose(left)[:, :, None], np.transpose(right)
     overlap_m = (a_m - b_m).real - np.abs(a - b)
     i, j = np.unravel_index(overlap_m.argmax(), overlap_m.shape)
-    return [Jam(left[i].centre, right[j].centre, overlap_m[i, j] / pitch_m)] if overlap_m[i, j] > 0 else []
+    return [Jam([left[i].centre, right[j].centre], overlap_m[i, j] / pitch_m)] if overlap_m[i, j] > 0 else []
 
 
 def _mirrored(disc: Disc, length_m: float) -> Disc:

@@ -1,7 +1,6 @@
 """A string drawn taut between discs that it must leave to its left or right."""
 
 from cmath import phase, rect
-from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from math import acos, ceil, copysign, cos, sqrt
@@ -30,19 +29,20 @@ def taut_chain(chain: Sequence[Disc], discs: Sequence[Disc]) -> list[Disc]:
 
     `chain` is a first guess at them, between the string's two ends, which are discs of no radius.
     """
-    chain, tried = list(chain), Counter[Disc]()
+    chain, free, tried = list(chain), list(discs), set[Disc]()
     for _ in range(_MOST_TURNS):
         tangents = _shed_slack(chain)
         grown = [chain[0]]
         for index, tangent in enumerate(tangents):
             before, after = chain[index], chain[index + 1]
-            free = [disc for disc in discs if tried[disc] < 2 and disc is not before and disc is not after]
             if index and (disc := _poking(before, tangents[index - 1].heading, tangent.heading, free)):
                 grown += [disc, before]
             elif disc := _in_the_way(before, after, tangent, free):
                 grown.append(disc)
-            if disc:
-                tried[disc] += 1
+            if disc in tried:  # twice is enough: discs that overlap would take turns for ever
+                free.remove(disc)
+            elif disc:
+                tried.add(disc)
             grown.append(after)
         if len(grown) == len(chain):
             break
@@ -84,14 +84,16 @@ def _shed_slack(chain: list[Disc]) -> list[_Tangent]:
 def _in_the_way(before: Disc, after: Disc, tangent: _Tangent, discs: list[Disc]) -> Disc | None:
     """The disc that reaches furthest over a straight stretch."""
     first_m, last_m = before.along_m - abs(before.radius_m), after.along_m + abs(after.radius_m)
-    found, deepest_m = None, 1e-6
+    found, deepest_m, start, turn = None, 1e-6, tangent.start, tangent.heading.conjugate()
     for disc in discs:
         along_m, centre, radius_m = disc
-        offset = (centre - tangent.start) / tangent.heading
+        offset = (centre - start) * turn
         depth_m = radius_m - offset.imag if radius_m > 0 else offset.imag - radius_m
         if (
             depth_m > deepest_m
             and 0 <= offset.real <= tangent.length_m
+            and disc is not before
+            and disc is not after
             and first_m - abs(radius_m) <= along_m <= last_m + abs(radius_m)
         ):
             found, deepest_m = disc, depth_m

@@ -30,7 +30,7 @@ def anneal(refiner, runner, schedule, seed=0):
 
 @pytest.mark.parametrize("more", CASES)
 def test_running_totals_match_a_count_from_scratch(more):
-    refiner, gap = refiner_of(**more), Gap(1200 - 400j, 1200 + 2800j, 1)
+    refiner, gap = refiner_of(**more), Gap(np.array([1200 - 400j, 1200 + 2800j]), 1)
     refiner.limits.learn(gap)
     graph, tariff = refiner.graph, refiner.tariff()
     for seed in range(4):
