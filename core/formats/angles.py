@@ -13,7 +13,7 @@ _SIDES = {
     "西经": "W",
 }
 _PART = r"\d+(?:[.,]\d+)?"
-_MARK = r"(?:[^\w.,]|[_ºodms度分秒]|deg|min|sec)"
+_MARK = r"(?:[^\w.,]|[_ºʹʺʼodms度分秒]|deg|min|sec)"
 _ANGLE = re.compile(
     rf"(?P<before>[NSEW]?)[ .]*(?P<sign>[+-]?) ?(?P<parts>{_PART}(?:(?:{_MARK}{{1,5}}|, ){_PART}){{0,2}})"
     rf"{_MARK}{{0,5}}(?P<after>[NSEW]?)"
@@ -37,6 +37,17 @@ def to_degrees(text: str, sides: str, unstated: int = 1) -> float:
         raise ValueError(text)
     sign = -1 if match["sign"] == "-" or side == sides[1] else 1 if side else unstated
     return sign * sum(float(part) / 60.0**place for place, part in enumerate(parts))
+
+
+def split_position(text: str) -> tuple[str, str] | None:
+    """The longitude and latitude in one text, if each has its hemisphere."""
+    text = text[:160].strip()
+    cuts = [cut for side in re.finditer("[NSEW]", text) for cut in side.span()]
+    for parts in ((text[:cut].strip(" ,;/"), text[cut:].strip(" ,;/")) for cut in cuts):
+        for east, north in (parts, parts[::-1]):
+            if re.search("[EW]", east) and re.search("[NS]", north) and is_angle(east) and is_angle(north):
+                return east, north
+    return None
 
 
 def is_angle(text: str) -> bool:

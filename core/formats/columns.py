@@ -15,7 +15,8 @@ from .spelling import cell_text, is_number, normalise, shown
 from .tables import Table
 
 _HEIGHT = r"(?:(?:at)?(?P<{}>[1-9]\d\d?)(?:m|meters?|metres?)?(?:agl|asl|amsl)?)?"
-_MEAN = "(?:mean|avg|average)?"
+_MEAN = "(?:mean|avg|average|horizontal|uid)?"  # words that leave the quantity as it is
+_BOOM = "(?:(?<=\\dm)[nsew]{1,2})?"  # the side of a mast, as in Spd80mNW
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Quantity:
         if not self.at_height:
             return re.compile(name + unit)
         first, middle, last = (_HEIGHT.format(place) for place in ("first", "middle", "last"))
-        return re.compile(first + _MEAN + name + _MEAN + middle + _MEAN + unit + last)
+        return re.compile(first + _MEAN + name + _MEAN + middle + _MEAN + unit + last + _BOOM)
 
     def match(self, heading: str) -> re.Match[str] | None:
         heading = re.sub(r"[°º](?=\W*$)", "deg", MENTION.sub("", heading))
@@ -79,10 +80,10 @@ class Headings:
 
 SPEED = Quantity(
     "speed_ms",
-    "speed windspeed ws spd wspd v wind velocity windvelocity windspd windgeschwindigkeit 风速",
+    "speed windspeed wspeed ws spd wspd v wind velocity windvelocity windspd windgeschwindigkeit 风速",
     {"ms mps ms1 mpers": 1, "kmh kph": 1 / 3.6, "kn kt kts knots": 1852 / 3600, "mph": 0.44704},
     at_height=True,
-    stand_ins="m s v u w",
+    stand_ins="ff m s v u w f",
 )
 
 

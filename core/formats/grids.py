@@ -83,7 +83,7 @@ def _merit(sample: str, delimiter: str, headers: Container[str]) -> tuple[int, b
     even = sum(len(row) == width for row in body) / len(body)
     if delimiter == " " and even < 0.5:  # any heading or title falls into words
         return 0, False, 0.0
-    return (known if width > 1 else 0), width > 1, even
+    return known, width > 1, even
 
 
 def find_header(grid: Grid, headers: Container[str]) -> tuple[int, int]:
@@ -93,6 +93,8 @@ def find_header(grid: Grid, headers: Container[str]) -> tuple[int, int]:
     known = [len({normalise(c) for c in row if normalise(c) in headers or c in headers}) for row in words]
     if max(known) > 1:
         return known.index(max(known)), max(known)
+    if 1 in known and all(len(row) == 1 for row in top[known.index(1) :]):  # one column, as of WKT
+        return known.index(1), 1
     usual = max(Counter(map(len, top)).items(), key=lambda item: (item[0] > 1, item[1], item[0]))[0]
     wordy = [i for i, row in enumerate(top) if not any(map(is_number, row))]
     for least in (usual, max(2, usual - 1)):

@@ -15,8 +15,9 @@ HEMISPHERE = re.compile(r"[(\[°\s_]([NSEW]|north|south|east|west)[)\]]?$", re.I
 _WORDS = (
     (
         True,
-        "longitude lon long lng xlong längengrad länge longitud lengtegraad længdegrad 经度 东经 西经",
-        "latitude lat ylat breitengrad breite latitud breedtegraad breddegrad 纬度 北纬 南纬",
+        "longitude lon long lng xlong längengrad länge longitud longitudine lengtegraad længdegrad 经度 东经 "
+        "西经",
+        "latitude lat ylat breitengrad breite latitud latitudine breedtegraad breddegrad 纬度 北纬 南纬",
     ),
     (
         False,
@@ -27,6 +28,7 @@ _WORDS = (
     (False, "x", "y"),
     (False, "e", "n"),
 )
+_SIMPLIFIED = str.maketrans("經経緯東標", "经经纬东标")  # as Taiwan and Japan write them
 _LETTERS = len(_WORDS) - 1
 # What says how a coordinate is given: "X (m)", "POINT_X", "Longitude WGS84 [deg]", "UTM32 Easting".
 _TRIMMINGS = re.compile(
@@ -49,7 +51,7 @@ class Axis:
 
 
 def words_of(heading: str) -> list[str]:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold().translate(_SIMPLIFIED)
     return re.findall(r"[东西]?经度?|[北南]?纬度?|[东北]?坐标|\d+|[a-zà-ÿ]+|\w", spaced.replace("_", " "))
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..formats.angles import to_degrees
+from ..formats.angles import split_position, to_degrees
 from ..formats.spelling import cell_text, is_number, normalise
 from ..formats.tables import Table, read_table
 from ..model.arrays import Floats
@@ -24,7 +24,7 @@ from .plane import globe_xyz
 
 _WKT_WORDS = ("wkt", "geometry", "geom", "wktgeom")
 _UNIT = re.compile(
-    r"(?i)[(\[]?(m|metres?|meters?|ft|feet|(dec\w*\W*)?deg\w*|dd|dd?ms?|[°º] ?[NSEW]?|度|米)[)\]]?"
+    r"(?i)[(\[]?(m|metres?|meters?|ft|feet|(dec\w*\W*)?deg\w*|dd|dd?ms?|[°º] ?[NSEW]?|度|米|-)[)\]]?"
 )
 _SMALLER_PARTS = ({"min", "minute", "minutes", "分"}, {"sec", "second", "seconds", "秒"})
 _SAME_PLACE_M = 30.0
@@ -46,6 +46,8 @@ def table_layer(table: Table, crs: str | None, gis: Gis, remarks: Remarks) -> Ra
     """`crs` is the user's `site.crs`. Longitudes and latitudes are WGS 84 unless it names other degrees."""
     remarks.warnings += table.warnings
     table = _under_whole_header(table)
+    if not (table.find(*_WKT_WORDS) or any(map(axis_of, table.header))):
+        table = _with_position_split(table)
     fields = {name: table.cells(name) for name in table.header}
     wkt = table.find(*_WKT_WORDS) if not any(pairs_of(table.header, d, True) for d in (True, False)) else None
     if wkt:
@@ -131,6 +133,20 @@ def _with_parts_joined(table: Table) -> Table:
     return table
 
 
+def _with_position_split(table: Table) -> Table:
+    """Notices to mariners give both angles in one column."""
+    found = [name for name in table.header if table.rows and split_position(table.texts(name)[0])]
+    if len(found) != 1:
+        return table
+    index, cells = table.header.index(found[0]), table.texts(found[0])
+    rows = [
+        [*row[:index], *(split_position(cell) or (cell, cell)), *row[index + 1 :]]
+        for row, cell in zip(table.rows, cells, strict=True)
+    ]
+    header = [*table.header[:index], "longitude", "latitude", *table.header[index + 1 :]]
+    return replace(table, header=header, rows=rows)
+
+
 def _plainest(pairs: list[Pair], only: bool = False) -> list[Pair]:
     plain = [pair for pair in pairs if (axis := axis_of(pair[0])) and axis.plain]
     return plain if plain or only else pairs
@@ -208,7 +224,7 @@ def _angles(table: Table, column: str, sides: str) -> Floats:
 
 
 def _from_wkt(table: Table, column: str) -> Floats:
-    cells = table.texts(column)
+    cells = [" ".join(cell.split()) for cell in table.texts(column)]
     geometries = shapely.from_wkt(np.array([cell or None for cell in cells], object), on_invalid="ignore")
     for cell, geometry in zip(cells, geometries, strict=True):
         if cell and geometry is None:

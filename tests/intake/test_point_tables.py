@@ -56,12 +56,28 @@ def written(tmp_path, head, form):
         ("id,Lat deg,Lat min,Lon deg,Lon min", "{id},{lat_d},{lat_m},{lon_d},{lon_m}", None),
         ("id,WGS 84,,UTM 32,\n,Lat,Lon,E,N", "{id},{lat},{lon},{x},{y}", None),
         ("id,lat,lon", "{id},{lat} deg North,{lon} deg East", None),
+        ("id,緯度,經度", "{id},{lat_d}˚{lat_m:.5f}ʹ N,{lon_d}˚{lon_m:.5f}ʹ E", None),
+        ("id,Position,kW", "{id},{lat_d}°{lat_m:.5f}'N {lon_d}°{lon_m:.5f}'E,8000", None),
+        ("id,lon,lat\n-,-,-", "{id},{lon},{lat}", None),
+        ("id,Lat/Long", "{id},E {lon} / N {lat}", None),
         ("id,x,y,Port longitude,Port latitude", "{id},{x},{y},8.4,55.5", UTM),
     ],
 )
 def test_each_table_gives_the_same_farm(tmp_path, head, form, crs):
     site = load(written(tmp_path, head, form), crs=crs).study.site
     assert site.turbine_ids == tuple(NAMES)
+    assert site.turbines_xy == pytest.approx(load().study.site.turbines_xy, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("head", "form"),
+    [
+        ("WKT", "GEOMETRYCOLLECTION (POINT ({x} {y}), POINT EMPTY)"),
+        ("A title\n\nWKT", '"POINT\xa0({x} {y})"'),
+    ],
+)
+def test_a_table_of_one_column(tmp_path, head, form):
+    site = load(written(tmp_path, head, form), crs=UTM).study.site
     assert site.turbines_xy == pytest.approx(load().study.site.turbines_xy, abs=0.05)
 
 

@@ -34,7 +34,7 @@ TIME = Quantity(
 )
 HEIGHT = Quantity(
     "height_m",
-    "(?:hub|measurement|sensor)?heights?(?:agl|asl|amsl)? z höhe hoehe 高度",
+    "(?:hub|measurement|sensor)?heights?(?:agl|asl|amsl|above[a-z]{3,12})? hgt z höhe hoehe 高度",
     {"m meters metres": 1, "ft feet": 0.3048},
     stand_ins="z h level lev altitude alt elevation",
 )

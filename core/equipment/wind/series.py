@@ -1,13 +1,14 @@
 """Wind as a time series."""
 
 import re
+from collections import Counter
 from datetime import datetime
 
 import numpy as np
 
 from ...errors import InputError
 from ...formats.columns import SPEED, Columns, Quantity
-from ...formats.spelling import normalise, shown
+from ...formats.spelling import is_number, normalise, shown, to_number
 from ...model.arrays import Floats
 from ...model.wind import Climate
 from .binning import from_series
@@ -103,6 +104,15 @@ def _check_is_series(columns: Columns, direction: Floats, speed: Floats) -> None
     # Shares near 1 each would count alike anyway, and pressures in atmospheres look like them.
     sums = [s for s in (total(columns, column) for column in unused) if abs(s / len(speed) - 1) > 0.3]
     has_shares = any(0.8 <= s <= 1.02 or 98 <= s <= 102 for s in sums)
+    for column in unused:
+        rows = Counter(columns.table.texts(column))
+        levels = [to_number(text, ".") for text in rows if is_number(text)]
+        is_even = len(levels) == len(rows) > 1 and len(set(rows.values())) == 1 and len(speed) > 2 * len(rows)
+        if is_even and not is_grid and min(levels) >= 2 and 30 <= max(levels) <= 500:
+            raise InputError(
+                f"{columns.name} has as many rows for each value of {shown(column)}. If the column holds "
+                "heights in metres, name it height. If not, take it out."
+            )
     if is_grid or has_shares or len(speed) < _FEWEST_UNTIMED_ROWS:
         raise InputError(
             f"{columns.name} has no column probability, as scenarios have, and no column time, "

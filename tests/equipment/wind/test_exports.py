@@ -66,6 +66,13 @@ EXPORTS = {
     "letters": ("Wind at 100 m\nY,M,D,H,U [m/s],D [°],P", "{t:%Y,%m,%d,%H},{v},{d},1013"),
     "letters over units": ("Height (m): 100\ntime,S,D\n-,m/s,deg", "{t},{v},{d}"),
     "components and direction": ("time,u_100m,v_100m,wd_100m", "{t},{east},{north},{d}"),
+    "mast": ("Timestamp,Spd100mN,Spd100mNStd,Spd40mSW,Dir98mS", "{t},{v},0.5,{low},{d}"),
+    "windpro": ("TimeStamp;MeanWindSpeedUID_100.0m;DirectionUID_100.0m", "{t};{v};{d}"),
+    "lidar": (
+        "time,Horizontal Wind Speed (m/s) at 100m,Vertical Wind Speed (m/s) at 100m,Wind Direction at 100m",
+        "{t},{v},0.1,{d}",
+    ),
+    "long heights": ("height_above_ground,F (m/s),D (deg)", "10,{low},{d}", "100,{v},{d}"),
     "no dates": ("no,Avg speed 100.0 m,direction,temperature", "{t.hour},{v},{d},12.5"),
 }
 
@@ -99,6 +106,7 @@ def test_other_heights_and_a_first_record_are_not_taken_for_the_winds_height(wri
     [
         (export("time,latitude,ws,wd", "{t},54,{v},{d}", "{t},54.25,{low},{d}"), 'each value of "latitude"'),
         (export("time,niveau,ws,wd", "{t},100,{v},{d}", "{t},10,{low},{d}"), "name it height"),
+        (export("niveau,ws,wd", "100,{v},{d}", "10,{low},{d}"), "name it height"),
         (export("Speed at 80 m, vane at 60 m\ntime,ws,wd", "{t},{v},{d}"), "several heights: 60 m, 80 m"),
         (
             "dir,ws,n\n"
@@ -106,7 +114,7 @@ def test_other_heights_and_a_first_record_are_not_taken_for_the_winds_height(wri
             "no column probability",
         ),
     ],
-    ids=["places", "levels", "title", "bins"],
+    ids=["places", "levels", "untimed levels", "title", "bins"],
 )
 def test_what_cannot_be_told_apart_is_refused(write, load, text, message):
     with pytest.raises(InputError, match=message):
