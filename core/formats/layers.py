@@ -6,6 +6,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 WGS84 = "EPSG:4326"
+PLANT_ENDINGS = (".yaml", ".yml")  # windIO, which only the doors outside QGIS read
 
 
 @dataclass(frozen=True, eq=False)

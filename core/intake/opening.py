@@ -14,6 +14,7 @@ import shapely
 from ..errors import InputError
 from ..formats.decoding import decode
 from ..formats.kml import read_kml
+from ..formats.layers import PLANT_ENDINGS
 from ..formats.shapefiles import (
     copy_as_bytes,
     open_zip,
@@ -30,7 +31,6 @@ from .fields import listed
 from .point_tables import read_point_table, table_layer
 
 KINDS = ("point", "line", "polygon")  # by dimension
-PLANT_ENDINGS = (".yaml", ".yml")
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 _FORMATS = (
     "Layers are read from shapefiles (also zipped), GeoPackage, GeoJSON, FlatGeobuf, KML, KMZ, CSV, XLSX "

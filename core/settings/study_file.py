@@ -11,6 +11,7 @@ from typing import Any
 from ..equipment.presets import preset_name
 from ..errors import InputError
 from ..formats.decoding import decode, read_bytes
+from ..formats.layers import PLANT_ENDINGS
 from ..formats.spelling import normalise, shown
 from ..limits import MAX_STUDY_BYTES, MAX_STUDY_NESTING
 from .checking import make_settings
@@ -29,6 +30,11 @@ _ESCAPES = re.compile(r'\\[\\"]|\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}')
 def read_study_file(path: str | os.PathLike[str]) -> dict[str, object]:
     """The file's values under flat keys, with absolute paths. `make_settings` checks the values."""
     path = Path(path)
+    if path.suffix.lower() in PLANT_ENDINGS:
+        raise InputError(
+            f"{path.name} is no study file. Turn a windIO plant into one outside QGIS: "
+            f"windcable optimize {path.name} --save-study study.toml"
+        )
     text, _ = decode(read_bytes(path, MAX_STUDY_BYTES), path.name)
     values: dict[str, object] = {}
     try:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from scipy.spatial import cKDTree
 
 from ...equipment.catalogues import HEADINGS, read_catalogue
 from ...equipment.origins import open_source
@@ -16,6 +17,7 @@ from ...settings import Settings
 from .document import Node
 
 _USUAL_CABLES = "66kv-3core"
+_LONGEST_USUAL_SPAN = 2.5  # in distances between neighbours
 _USUAL_KV = (66.0, 33.0, 132.0)
 _FURTHEST_FROM_USUAL = 1.7  # as a factor on the ampacity of a section
 
@@ -84,7 +86,7 @@ def _ratings(cables: Node, usual_a: Floats, rated_kw: float, settings: Settings)
             voltage_kv = min(_USUAL_KV, key=lambda kv: misfit(current_a(turbines * rated_kw, kv), figures))
         else:
             voltage_kv = settings.voltage_kv if "basis" in settings.explicit else _USUAL_KV[0]
-            why = "for want of a clue"
+            why = "since the plant does not show it"
     how = f"The voltage is taken as {voltage_kv:g} kV, {why}."
     if "voltage_kv" in settings.explicit:
         voltage_kv, how = settings.voltage_kv, ""
@@ -149,6 +151,14 @@ def read_edges(
     way = min(lines, key=lambda way: round(shapely.length(lines[way]).sum(), 3))
     if len(substations_xy) > 1 or nodes.min() >= 0:
         remarks.notes.append(f"In {array.name}, substations are taken as numbered {way}.")
+    between = (nodes >= 0).all(axis=1) & (nodes < count).all(axis=1)
+    if between.any():
+        usual_m = np.median(cKDTree(last).query(last, 2)[0][:, 1])
+        if (times := np.median(shapely.length(lines[way][between])) / usual_m) > _LONGEST_USUAL_SPAN:
+            remarks.warnings.append(
+                f"The edges of {array.name} typically span {times:.0f} times the distance between "
+                "neighbours. Check that they count the turbines from 0, in the order of the layout."
+            )
     remarks.warnings.append(
         f"windIO holds no bends, so each cable of {array.name} is a straight line. As laid it may be longer, "
         "and keep rules that the straight line breaks."

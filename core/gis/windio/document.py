@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import InputError
 from ...formats.decoding import read_bytes
-from ...intake.opening import PLANT_ENDINGS
+from ...formats.layers import PLANT_ENDINGS
 from ...limits import MAX_TABLE_BYTES
 from ...model.arrays import Floats
 from ...output.files import split_source

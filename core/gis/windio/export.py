@@ -183,8 +183,9 @@ def _losses(result: Result, edges: int) -> Iterator[str]:
     )
     if ties := [cable_name(cable) for cable in result.cables if cable.open]:
         yield (
-            f"windIO cannot mark a cable as normally open. The last {counted(len(ties), 'edge')} must be "
-            f"taken as such, or the network has loops: {', '.join(ties)}."
+            "windIO cannot mark a cable as normally open. The last "
+            f"{counted(len(ties), 'edge').removeprefix('1 ')} must be taken as such, or the network has "
+            f"loops: {', '.join(ties)}."
         )
     if loose := len(result.cables) - edges:
         yield f"Left out, as an end reaches no structure: {counted(loose, 'cable')}."

@@ -97,7 +97,7 @@ def test_ties_and_several_substations(caplog):
         farm = saved(result)["wind_farm"]
     *closed, tie = (sorted(edge[:2]) for edge in farm["electrical_collection_array"]["edges"])
     assert tie == [1, 2] and sorted(closed) == [[-2, 0], [-1, 2], [-1, 5], [0, 1], [3, 4], [4, 5]]
-    assert said(caplog.messages, "normally open", "last 1 edge")
+    assert said(caplog.messages, "normally open", "last edge")
     assert [own["electrical_substation"]["capacity"] for own in farm["electrical_substations"]] == [45, 45]
     again = windcable.evaluate("out.yaml", allow_ties=True)
     assert again.valid and again.ties == 1 and again.length_m == pytest.approx(result.length_m)

@@ -236,6 +236,14 @@ def test_any_numbering_of_two_substations(evaluate, west, east, shift):
     assert ends == {"T0": "OSS1", "T3": "OSS1", "T2": "OSS2", "T5": "OSS2", "T1": "T0", "T4": "T5"}
 
 
+@pytest.mark.parametrize("order", [range(8), [0, 4, 1, 5, 2, 6, 3, 7]])
+def test_edges_in_another_order_than_the_turbines_are_doubted(evaluate, order):
+    row = {"coordinates": coordinates(*[(400 * place, 0) for place in order], crs=UTM)}
+    edges = [[node, node - 1] for node in range(8)]
+    result = evaluate(plant(layouts=row, electrical_collection_array=array(edges)))
+    assert said(result.warnings, "order of the layout") == isinstance(order, list)
+
+
 def test_one_of_several_farms_is_chosen(tmp_path):
     system = plant()
     small = {"name": "small", "layouts": [{"coordinates": coordinates(*TURBINES_XY[:2], crs=UTM)}]}
