@@ -1,4 +1,4 @@
-"""The settings reference. `python -m windcable.settings.reference docs/settings.md` writes it."""
+"""The settings reference: `python -m windcable.settings.reference docs/reference/settings.md`."""
 
 import sys
 from pathlib import Path
@@ -13,7 +13,7 @@ _INTRODUCTION = r"""# Settings
 A setting has one key in every door: `voltage_kv` under `[electrical]` in a study file,
 `--set electrical.voltage_kv=66` in the shell, `voltage_kv=66` in Python and `VOLTAGE_KV` in Processing.
 Only the turbines are required, and every run lists the defaults that it assumed. The defaults below are the
-paper's; [another basis](bases.md) has its own.
+paper's; [another basis](../tasks/bases.md) has its own.
 
 ```toml
 [study]
@@ -59,8 +59,8 @@ def reference_text() -> str:
             f"## [{table}]\n\n| Key | Default | Unit | Values | Meaning |\n|---|---|---|---|---|\n{rows}"
         )
     parts.append(
-        "This page is made from `core/settings/declarations/` by `python -m "
-        "windcable.settings.reference docs/settings.md`.\n"
+        "This page is made from `core/settings/declarations/` by "
+        "`python -m windcable.settings.reference docs/reference/settings.md`.\n"
     )
     return "\n".join(parts)
 
@@ -86,5 +86,5 @@ def _values(setting: Setting) -> str:
 
 if __name__ == "__main__":
     if len(sys.argv) != 2:
-        sys.exit("Usage: python -m windcable.settings.reference docs/settings.md")
+        sys.exit("Usage: python -m windcable.settings.reference docs/reference/settings.md")
     Path(sys.argv[1]).write_text(reference_text(), encoding="utf-8", newline="\n")

@@ -83,7 +83,7 @@ def install(plugin_zip, tmp_path_factory):
     """Makes a new profile with the plugin and nothing else."""
     program = next((path for path in PROGRAMS if os.path.exists(QGIS_ROOT + path)), None)
     if program is None:
-        pytest.skip("QGIS is not installed; see docs/developing.md")
+        pytest.skip("QGIS is not installed; see docs/internals/developing.md")
 
     def make(modules):
         qgis = Qgis(program, tmp_path_factory.mktemp("home"))

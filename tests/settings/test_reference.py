@@ -8,12 +8,12 @@ from windcable.settings.checking import make_settings
 from windcable.settings.reference import reference_text
 from windcable.settings.study_file import read_study_file
 
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "reference"
 
 
 def test_the_settings_page_is_current():
     page = (DOCS / "settings.md").read_text(encoding="utf-8")
-    assert page == reference_text(), "Run: python -m windcable.settings.reference docs/settings.md"
+    assert page == reference_text(), "Run: python -m windcable.settings.reference docs/reference/settings.md"
 
 
 def test_its_example_loads(write):
