@@ -15,7 +15,7 @@ from windcable.model.study import Study
 
 
 def run_optiwindnet(path: Path, seconds: float) -> dict[str, Any] | None:
-    """The shortest strings that its HGS router finds, each cable with its best type.
+    """The shortest strings or rings that its HGS router finds, each cable with its best type.
 
     None for what it is not made for: placed substations, or an objective other than length.
     """
@@ -33,7 +33,8 @@ def run_optiwindnet(path: Path, seconds: float) -> dict[str, Any] | None:
         borderC=next(iter(_outlines(site.boundary)), np.empty((0, 2))),
         obstacleC_=_outlines(site.exclusions),
         constraints=NetworkConstraints(
-            max_substation_feeders=limit if isinstance(limit, int) and limit < study.count else None
+            max_substation_feeders=limit if isinstance(limit, int) and limit < study.count else None,
+            topology="ringed" if study.settings.topology == "ring" else "radial",
         ),
     )
     begun = time.monotonic()
@@ -55,11 +56,13 @@ def _layout(study: Study, network: nx.Graph) -> Layout:
     """Its substations are the negative nodes, and its bends those numbered after the turbines."""
     count, stations = study.count, len(study.site.substations_xy)
     vertex = network.graph.get("fnT", np.arange(len(network.graph["VertexC"])))
-    paths = nx.multi_source_dijkstra_path(network, set(range(-stations, 0)))
     cables = []
     for turbine in range(count):
-        back = paths[turbine][::-1]
-        end = next(step for step in range(1, len(back)) if back[step] < count)
-        target = back[end] if back[end] >= 0 else count + stations + back[end]
-        cables.append(Cable(turbine, target, network.graph["VertexC"][vertex[back[: end + 1]]]))
+        for step in network[turbine]:
+            way = [turbine, step]
+            while way[-1] >= count:
+                way.append(next(node for node in network[way[-1]] if node != way[-2]))
+            if way[-1] < turbine:
+                target = way[-1] if way[-1] >= 0 else count + stations + way[-1]
+                cables.append(Cable(turbine, target, network.graph["VertexC"][vertex[way]]))
     return Layout(study.site.substations_xy, tuple(cables))

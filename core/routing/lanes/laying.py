@@ -185,7 +185,7 @@ def _divert(graph: RouteGraph, sketch: list[Route], gap: Gap, gaps: list[Gap], a
         if not options:
             return False
         _, k, path = min(options, key=lambda option: option[:2])
-        sketch[k] = (*sketch[k][:2], path)
+        sketch[k] = sketch[k][0], sketch[k][1], path
     return True
 
 

@@ -154,7 +154,12 @@ class _Drawing:
         reach_m = self.approach_m + self.widest_fan / 2 * self.pitch_m.max()
         near = shapely.multipoints(self.seabed.substations_xy).buffer(reach_m, quad_segs=4)
         edges = shapely.segmentize(self.seabed.zones.area.boundary.intersection(near), _WALL_STEP_M)
-        return as_complex(shapely.get_coordinates(edges))
+        xy = shapely.get_coordinates(edges)
+        # They must stand close only where a gate could slip between them.
+        away_m = np.linalg.norm(xy[:, None] - self.seabed.substations_xy, axis=2).min(axis=1)
+        return as_complex(
+            xy[(np.abs(away_m - self.approach_m) < 4 * _WALL_STEP_M) | (np.arange(len(xy)) % 4 == 0)]
+        )
 
     def step(self, share: float) -> None:
         """Draw all cables again, at this share of their spacing."""
