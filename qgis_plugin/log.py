@@ -13,6 +13,7 @@ from .arrival import RunGroup
 STOP = "windcable_stop"  # a property of the feedback: end the search, but let the run succeed
 KEPT = "windcable_kept"  # and one with the layers that a cancelled run has saved, and their group
 RESULT_HEADING = "Result"
+TABLE_SPACE = "\xa0"  # the dialog's log is HTML, where plain spaces run together
 
 # A `PARAMETER`, or a key that is neither a part of a file's name nor a field's name in quotation marks.
 _NAME = re.compile(r"""`([A-Z_]+)`|(?<![\w./\\"'=-])(?:([a-z]+)\.)?([a-z][a-z0-9_]*)\b(?![./\\-]\w)""")
@@ -75,8 +76,8 @@ class Log:
         if self.summary:
             self._heading(RESULT_HEADING)
         for line in self.summary.splitlines():
-            if "  " in line.strip():  # of a table. The dialog's log is HTML, where spaces run together.
-                self._feedback.pushConsoleInfo(line.replace(" ", "\xa0") if _in_desktop() else line)
+            if "  " in line.strip():  # of a table
+                self._feedback.pushConsoleInfo(line.replace(" ", TABLE_SPACE) if _in_desktop() else line)
             else:
                 self.say(line)
         if self.summary and self.remarks.warnings:

@@ -132,7 +132,8 @@ class Run:
 
         # A file may be written again, so a cost would not stay true as its group's name.
         file = self._destinations.cables
-        group = RunGroup(noun, file.path.name if file else amount(result.study, result.objective))
+        detail = file.path.name if file else amount(result.study, result.objective)
+        group = RunGroup(noun, detail if result.valid else f"not valid, {detail}")
         save = partial(_save, sheets)
         with rescuing(save):
             written = self.write(sheets, texts, group)

@@ -21,6 +21,14 @@ _WITHOUT = {
     "depth": f"{ASSUMED_DEPTH_M:g} m, with a warning",
     "time_limit_s": "none: the effort follows the farm's size",
     "id_field": "guessed",
+    "place_substations": "one, unless substations are given",
+    "capacity_field": "capacity_mw, with a named basis",
+    "max_feeders_field": "max_feeders, with a named basis",
+    "cable_type_field": "cable_type, or else the types are chosen",
+    "cost_factor": "each zone's own",
+    "cost_factor_field": "factor",
+    "depth_fallback_m": "the greatest in the farm",
+    "climate_height_m": "the hub height",
     "exchange_rate": "the built-in rate, if one is needed",
 }
 

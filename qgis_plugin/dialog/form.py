@@ -7,6 +7,7 @@ from processing.gui.ParametersPanel import ParametersPanel
 from qgis.gui import QgsCollapsibleGroupBoxBasic
 from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import (
+    QCheckBox,
     QComboBox,
     QFormLayout,
     QGroupBox,
@@ -22,7 +23,7 @@ from core.settings import SETTINGS
 
 from ..inputs import StudyFileError, is_blank
 from ..log import in_dialog_words
-from ..parameters import group_of, setting_of
+from ..parameters import LAYOUT_SETTINGS, group_of, setting_of
 from .blanks import blanks_of
 from .boxes import FlagBox, NumberBox
 
@@ -105,6 +106,8 @@ class Form(ParametersPanel):
         blanks = blanks_of(entered, self.processing_context)
         for name, row in self.rows.items():
             setting, remark = setting_of(name), ""
+            if name == "LAYOUT_SETTINGS":
+                _show_when_blank(row.widget, LAYOUT_SETTINGS[0])
             fault = row.widget.problem() if isinstance(row.widget, NumberBox) else ""
             if setting is not None:
                 twins = {other for other in self.rows if other != name and setting_of(other) is setting}
@@ -184,6 +187,8 @@ class Form(ParametersPanel):
 
 def _add_row(form: Any, parameter: Any, row: _Row) -> None:
     label = QLabel("Output: " * (parameter.name() == "OUTPUT") + parameter.description())
+    if isinstance(row.widget, QCheckBox):
+        row.widget.setText("")  # the label says it
     label.setToolTip(parameter.toolTip())
     label.setWordWrap(True)
     label.setFixedWidth(_LABEL_WIDTH)

@@ -4,10 +4,10 @@ from typing import Any
 
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import Qgis, QgsProject, QgsVectorLayer
-from qgis.PyQt.QtGui import QTextCursor, QTextDocument
+from qgis.PyQt.QtGui import QTextBlockFormat, QTextCursor, QTextDocument
 from qgis.PyQt.QtWidgets import QTextEdit
 
-from ..log import KEPT, RESULT_HEADING, STOP
+from ..log import KEPT, RESULT_HEADING, STOP, TABLE_SPACE
 from .form import Form
 
 _LEAST_SIZE = (980, 760)
@@ -52,8 +52,10 @@ class StudyDialog(AlgorithmDialog):
                 if layer is not None:
                     group.take(QgsProject.instance(), layer, content)
         super().finish(successful, result, context, feedback, **more)
-        if successful:
-            self._scroll_to_result()
+        if (log := self.findChild(QTextEdit, "txtLog")) is not None:
+            _unwrap_tables(log)
+            if successful:
+                _scroll_to_result(log)
 
     def _stop(self) -> None:
         if self.feedback is not None:
@@ -61,14 +63,24 @@ class StudyDialog(AlgorithmDialog):
             self.cancelButton().setEnabled(False)
             self.setProgressText("Stopping")
 
-    def _scroll_to_result(self) -> None:
-        if (log := self.findChild(QTextEdit, "txtLog")) is None:
+
+def _unwrap_tables(log: Any) -> None:
+    """A table that is wider than the window scrolls, and so keeps its columns."""
+    unbroken = QTextBlockFormat()
+    unbroken.setNonBreakableLines(True)
+    block = log.document().begin()
+    while block.isValid():
+        if 2 * TABLE_SPACE in block.text():
+            QTextCursor(block).mergeBlockFormat(unbroken)
+        block = block.next()
+
+
+def _scroll_to_result(log: Any) -> None:
+    flags = QTextDocument.FindFlag
+    log.moveCursor(QTextCursor.MoveOperation.End)
+    while log.find(RESULT_HEADING, flags.FindBackward | flags.FindCaseSensitively | flags.FindWholeWords):
+        if log.textCursor().block().text().strip() == RESULT_HEADING:
+            log.moveCursor(QTextCursor.MoveOperation.StartOfBlock)
+            bar = log.verticalScrollBar()
+            bar.setValue(bar.value() + log.cursorRect().top())
             return
-        flags = QTextDocument.FindFlag
-        log.moveCursor(QTextCursor.MoveOperation.End)
-        while log.find(RESULT_HEADING, flags.FindBackward | flags.FindCaseSensitively | flags.FindWholeWords):
-            if log.textCursor().block().text().strip() == RESULT_HEADING:
-                log.moveCursor(QTextCursor.MoveOperation.StartOfBlock)
-                bar = log.verticalScrollBar()
-                bar.setValue(bar.value() + log.cursorRect().top())
-                return

@@ -160,6 +160,12 @@ def test_a_start_layout_reports_its_saving(qgis, farm, tmp_path):
     assert results["SAVING"] > 3800
 
 
+def test_a_lifted_limit_and_megawatts_pass_through_number_parameters(qgis, farm, tmp_path):
+    given = {"BASIS": "fixed-66kv", "MAX_CABLE_TYPES": "none", "RATED_POWER_KW": 14}
+    _, log = qgis.run("optimize", **farm, **given, **QUICK, OUTPUT_STUDY=tmp_path / "study.toml")
+    assert "84 MW" in log and 'max_cable_types = "none"' in (tmp_path / "study.toml").read_text()
+
+
 def test_compare(qgis, farm, tmp_path):
     small = {"POPULATION": 10, "ITERATIONS": 5, "RUNS": 2}
     files = {"OUTPUT": tmp_path / "rows.csv", "REPORT": tmp_path / "rows.html"}
@@ -171,10 +177,10 @@ def test_compare(qgis, farm, tmp_path):
 
 
 def test_designs_are_compared_term_by_term(qgis, farm, tmp_path):
-    given = {"BASIS": "fixed-66kv", "DESIGNS": "branched,radial", "RUNS": 1, "OUTPUT": tmp_path / "rows.gpkg"}
+    given = {"BASIS": "fixed-66kv", "DESIGNS": "branched,ring", "RUNS": 1, "OUTPUT": tmp_path / "rows.gpkg"}
     _, log = qgis.run("compare", **farm, **given, **QUICK)
     rows = pyogrio.read_dataframe(given["OUTPUT"]).set_index("name")
-    assert "up to 2 runs" in log and list(rows.index) == ["branched", "radial"]
+    assert "up to 2 runs" in log and list(rows.index) == ["branched", "ring"]
     assert rows.loc[:, "equipment":].sum(axis=1).tolist() == pytest.approx(rows.best.tolist())
 
 

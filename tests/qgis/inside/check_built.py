@@ -1,7 +1,7 @@
 """Ties, locks, a landfall and a priced seabed, from the layers of a project."""
 
 import pytest
-from project import EAST, NORTH, farm, layer, loaded, processing
+from project import EAST, NORTH, farm, layer, loaded, processing, run_groups
 from qgis.core import (
     QgsMapRendererSequentialJob,
     QgsMapSettings,
@@ -67,6 +67,25 @@ def test_selected_cables_are_locked_and_a_layout_without_ties_has_no_key():
     assert "Tie, normally open" not in legend(cables)
 
 
+def test_a_restart_keeps_the_selected_part_of_a_result():
+    layers = farm()
+    drawn = lines(
+        "drawn",
+        "LINESTRING(0 0, 1000 0, 2000 0, 3000 0, 2000 1000, 1000 1000)",
+        "LINESTRING(3000 0, 3000 1000)",
+    )
+    given = {"LAYOUT": drawn, "CURVE": "v80-2mw", "OUTPUT": "TEMPORARY_OUTPUT"}
+    processing.runAndLoadResults("windcable:evaluate", layers | given)
+    cables = loaded("Cables (evaluation 1)")
+    cables.selectByExpression("from_id = 'B2'")
+    part = QgsProcessingFeatureSourceDefinition(cables.id(), selectedFeaturesOnly=True)
+    restart = {"START_LAYOUT": cables, "TIME_LIMIT_S": 2, "OUTPUT": "TEMPORARY_OUTPUT"}
+    assert {"A3", "B2"} not in links(processing.run("windcable:optimize", dict(restart))["OUTPUT"])
+    assert {"A3", "B2"} in links(
+        processing.run("windcable:optimize", restart | {"LOCKED_CABLES": part})["OUTPUT"]
+    )
+
+
 def test_a_lock_that_breaks_a_rule_stops_a_search_and_is_a_violation_in_an_evaluation():
     given = farm() | {"BASIS": "fixed-66kv", "EXCLUSION_BUFFER_M": 100}
     given["EXCLUSIONS"] = [layer("wreck", "Point", [], [("POINT(1500 10)",)])]
@@ -74,7 +93,10 @@ def test_a_lock_that_breaks_a_rule_stops_a_search_and_is_a_violation_in_an_evalu
     with pytest.raises(QgsProcessingException, match="(?i)locked"):
         processing.run("windcable:optimize", given)
     layout = lines("drawn", RING.replace(", 0 0)", ")"))
-    assert processing.run("windcable:evaluate", given | {"LAYOUT": layout})["VALID"] is False
+    processing.runAndLoadResults(
+        "windcable:evaluate", given | {"LAYOUT": layout, "OUTPUT": "TEMPORARY_OUTPUT"}
+    )
+    assert [name.partition(",")[0] for name in run_groups()] == ["Evaluation 1: not valid"]
 
 
 def test_a_search_sees_cost_zones_lines_to_cross_and_the_landfall():
@@ -92,3 +114,11 @@ def test_a_search_sees_cost_zones_lines_to_cross_and_the_landfall():
     assert results["EXPORT_COST"] == pytest.approx(1000 * 5000 / GRID_SCALE)
     assert [crossing["line"] for crossing in loaded("Crossings (layout 1)").getFeatures()] == ["Gas"]
     assert sum(cable["zone_m"] for cable in loaded("Cables (layout 1)").getFeatures()) < 1
+
+
+def test_a_ring_is_designed_and_its_result_is_priced_alike():
+    results = processing.runAndLoadResults("windcable:optimize", farm() | TODAY | {"TOPOLOGY": "ring"})
+    cables = loaded("Cables (layout 1)")
+    assert results["TIES"] == results["FEEDERS"] / 2 == cables.featureCount() - 6 > 0
+    again = processing.run("windcable:evaluate", {"LAYOUT": cables})
+    assert again["VALID"] and again["TOTAL_COST"] == pytest.approx(results["TOTAL_COST"])

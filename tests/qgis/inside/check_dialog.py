@@ -150,6 +150,10 @@ def test_compare_says_how_many_runs_it_will_make():
     dialog.setParameters({"METHODS": ["issa", "pso"], "RUNS": 2, "POPULATION": 5, "ITERATIONS": 2})
     assert run(dialog)["BEST_NAME"] in ("issa", "pso")
     assert log_of(dialog).index("4 runs") < log_of(dialog).index("run 1")
+    dialog.resize(600, 600)
+    QgsApplication.processEvents()
+    heading = dialog.findChild(QTextEdit, "txtLog").document().find("Worst").block()
+    assert heading.layout().lineCount() == 1  # the table scrolls, and does not wrap
     QgsProject.instance().clear()
 
 
