@@ -144,7 +144,8 @@ def test_cancel_loads_the_best_layout_so_far(from_status_bar, tmp_path, monkeypa
     assert ("failed" in log_of(dialog)) == from_status_bar
 
 
-def test_compare_says_how_many_runs_it_will_make():
+def test_compare_says_how_many_runs_it_will_make(monkeypatch):
+    monkeypatch.setattr("windcable_qgis.log._in_desktop", lambda: True)
     dialog = dialog_of("compare", **farm(), TIME_LIMIT_S=30)
     assert "40 runs" in dialog.mainWidget().status.text() and "20 min" in dialog.mainWidget().status.text()
     dialog.setParameters({"METHODS": ["issa", "pso"], "RUNS": 2, "POPULATION": 5, "ITERATIONS": 2})
