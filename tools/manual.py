@@ -14,14 +14,24 @@ _STYLE = (
     "pre{overflow:auto;padding:.6em}pre,code{background:#f3f3f3}"
 )
 _ITEM = r"(?m)^(?:-|\d+\.) "
+_LINK = r"\[([^][]+)\]\((\S+?)\)"
 
 
 def manual_pages(docs: Path) -> dict[str, str]:
     """By their paths below the manual's folder."""
     return {
-        path.relative_to(docs).with_suffix(".html").as_posix(): _page(path.read_text("utf-8"))
+        path.relative_to(docs).with_suffix(".html").as_posix(): _page(_within(docs, path))
         for path in docs.rglob("*.md")
     }
+
+
+def _within(docs: Path, page: Path) -> str:
+    """The page's text. A link to the rest of the repository, which the ZIP lacks, becomes plain text."""
+
+    def kept(link: re.Match[str]) -> str:
+        return link[0] if (page.parent / link[2]).resolve().is_relative_to(docs.resolve()) else link[1]
+
+    return re.sub(_LINK, kept, page.read_text("utf-8"))
 
 
 def _page(text: str) -> str:
@@ -57,7 +67,7 @@ def _inline(text: str) -> str:
     text = re.sub(r"`(.+?)`", lambda code: f"<code>{code[1].replace('*', '&#42;')}</code>", text)
     text = re.sub(r"(?s)\*\*(.+?)\*\*", r"<b>\1</b>", text)
     text = re.sub(r"(?s)\*(\S.*?)\*", r"<i>\1</i>", text)
-    return re.sub(r"\[([^][]+)\]\((\S+?)\)", _link, text)
+    return re.sub(_LINK, _link, text)
 
 
 def _link(match: re.Match[str]) -> str:

@@ -36,14 +36,12 @@ discount_rate = "6%"
 - Windows paths work as they are, also in double quotes: `"C:\new\turbines.shp"`.
 - Letter case does not matter in keys, tables and choices, nor in a path that fits one file only.
 - A share is a fraction, `0.08`, or text in per cent, `"8%"`.
-- An unknown key, a key in the wrong table and a value out of range are refused, with the likely fix.
 - An empty value, as in `--set site.substations=`, unsets a key, so that its default holds.
 - `"none"` lifts a limit, also one that the basis sets.
-- Keys that contradict each other are refused. A key that does nothing without another gets a warning.
 - `substations` and `substation_ids` fix the substations, so neither goes with `place_substations`,
   `substation_area` or `substation_position = "centre"`.
 
-[Tables](tables.md) describes curves, climates, catalogues, currencies and the limits.
+[Layers](layers.md) and [tables](tables.md) describe the files, and [the model](model.md) what the figures do.
 """
 _VALUES = {
     "text": "text",

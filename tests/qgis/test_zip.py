@@ -77,12 +77,13 @@ def test_code_imports_only_what_qgis_has_and_runs_no_text(files):
 def test_the_manual_comes_as_pages_that_lead_to_each_other(files):
     page = files["windcable_qgis/help/qgis.html"].decode()
     assert all(f"<{tag}" in page for tag in ("h2", "table", "ol", "b", "code"))
-    assert not re.search(r"\*\*|\]\(|`", page)
-    links = re.findall(r'href="([^"#:]+)(?:#([^"]+))?"', page)
-    assert links
-    for name, anchor in links:
-        target = files[posixpath.normpath(f"windcable_qgis/help/{name}")].decode()
-        assert not anchor or f'id="{anchor}"' in target
+    assert 'href="reference/settings.html"' in page
+    for path in (path for path in files if path.startswith("windcable_qgis/help/")):
+        page = re.sub(r"(?s)<pre>.*?</pre>", "", files[path].decode())
+        assert not re.search(r"\*\*|\]\(|`", page), path
+        for name, anchor in re.findall(r'href="([^"#:]+)(?:#([^"]+))?"', page):
+            target = files[posixpath.normpath(posixpath.join(posixpath.dirname(path), name))].decode()
+            assert not anchor or f'id="{anchor}"' in target
 
 
 def test_the_plugins_files_import_in_no_circle(files):

@@ -1,4 +1,4 @@
-"""The adaptive particle swarm of Zhan, Zhang, Li and Chung (2009). Sources: docs/tasks/compare.md."""
+"""The adaptive particle swarm of Zhan, Zhang, Li and Chung (2009). Sources: docs/internals/swarms.md."""
 
 import math
 

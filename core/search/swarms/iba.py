@@ -1,6 +1,6 @@
 """The directional bat algorithm of Chakri, Khelif, Benouaret and Yang (2017).
 
-It stands in for the paper's improved bat algorithm. docs/tasks/compare.md gives the sources.
+It stands in for the paper's improved bat algorithm. docs/internals/swarms.md gives the sources.
 """
 
 import numpy as np
