@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessingContext, QgsProcessingUtils
+from qgis.core import QgsFields, QgsProcessingContext, QgsProcessingUtils
 
 from core.errors import InputError
 from core.output.files import PathText, check_output
@@ -137,11 +137,18 @@ class Destinations:
         return [*self._files.values(), *self._extras]
 
     def _fill_sink(self, name: str, sheet: Sheet) -> str:
+        bare = QgsFields()  # QGIS 3.40 would warn of each alias, though a temporary layer can show them
+        for field in sheet.fields.toList():
+            field.setAlias("")
+            bare.append(field)
         sink, identity = self._algorithm.parameterAsSink(
-            self._entered, name, self._context, sheet.fields, sheet.wkb_type, sheet.crs
+            self._entered, name, self._context, bare, sheet.wkb_type, sheet.crs
         )
         if sink is None or not sink.addFeatures(sheet.features):
             raise InputError(f"QGIS cannot write the output {name}. Choose a file or a temporary layer.")
+        if (layer := self._context.temporaryLayerStore().mapLayer(identity)) is not None:
+            for field in sheet.fields.toList():
+                layer.setFieldAlias(layer.fields().indexOf(field.name()), field.alias())
         return str(identity)
 
     def _welcome(self, name: str, identity: str, sheet: Sheet, substations: str, group: RunGroup) -> None:

@@ -7,7 +7,8 @@ from windcable.cli import main
 
 @pytest.mark.parametrize("crs", [{"crs": UTM}, {}], ids=["placed", "local"])
 def test_a_plant_that_is_saved_as_a_study_costs_the_same(qgis, tmp_path, crs):
-    depths = {"coordinates": box(-2000, -2000, 4000, 3000), "depth": [20, 30, 40, 50]}
+    # No structure stands on the edge of a cell, where rounding would choose its depth.
+    depths = {"coordinates": box(-2000, -2000, 4400, 3400), "depth": [20, 30, 40, 50]}
     system = plant(site={"bathymetry": depths}, layouts={"coordinates": coordinates(*TURBINES_XY, **crs)})
     path, study = write(tmp_path / "plant.yaml", system), tmp_path / "farm.toml"
     assert main(["evaluate", path, "--basis", "fixed-66kv", "--save-study", str(study)]) == 0

@@ -151,6 +151,9 @@ def test_compare_says_how_many_runs_it_will_make(monkeypatch):
     dialog.setParameters({"METHODS": ["issa", "pso"], "RUNS": 2, "POPULATION": 5, "ITERATIONS": 2})
     assert run(dialog)["BEST_NAME"] in ("issa", "pso")
     assert log_of(dialog).index("4 runs") < log_of(dialog).index("run 1")
+    assert "Aliases" not in log_of(dialog)
+    (table,) = (x for x in QgsProject.instance().mapLayers().values() if x.name().startswith("Comparison"))
+    assert table.fields().field("best").alias() == "Best (USD)"
     dialog.resize(600, 600)
     QgsApplication.processEvents()
     heading = dialog.findChild(QTextEdit, "txtLog").document().find("Worst").block()
