@@ -9,8 +9,7 @@ from scipy.spatial.distance import cdist
 
 from ..model.arrays import Floats
 from ..model.findings import END_GAP_M
-from ..model.measures import end_lengths_m
-from ..model.open_water import open_water_measures
+from ..model.measures import end_lengths_m, open_water_measures
 from ..model.rates import Rates
 from ..model.site import Site
 from ..model.study import Study

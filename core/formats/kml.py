@@ -17,8 +17,8 @@ from ..errors import InputError
 from ..limits import MAX_XML_BYTES, MIB
 from ..remarks import Remarks
 from .layers import WGS84, RawLayer
+from .safe_xml import parse_xml
 from .shapefiles import member_names, open_zip
-from .tables import parse_xml
 
 
 def read_kml(path: Path, remarks: Remarks) -> RawLayer:

@@ -14,11 +14,8 @@ from ..limits import MAX_TABLE_BYTES
 from ..model.arrays import Floats
 from .decoding import decode, read_bytes
 from .grids import Grid, check_extent, find_header, split_text
-from .safe_xml import parse_xml
 from .spelling import cell_text, decimal_marks, is_ambiguous, normalise, shown, to_number
 from .xlsx import read_sheets
-
-__all__ = ["Table", "normalise", "parse_xml", "read_table"]
 
 _SUMS = frozenset(("total", "totals", "sum", "grandtotal", "mean", "average", "合计", "总计"))
 _NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"))

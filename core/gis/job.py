@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import geopandas as gpd
 import pandas as pd
@@ -19,6 +19,7 @@ from ..errors import InputError
 from ..intake.loading import Loaded, load_layout, load_study
 from ..model.assess import assess
 from ..model.comparison import Comparison
+from ..model.layout import Layout
 from ..model.result import Result
 from ..output.files import input_paths, path_beside, split_source
 from ..remarks import Remarks
@@ -74,8 +75,7 @@ class Job:
 
     def evaluate(self, control: Control) -> Result:
         loaded = self._with_layout("layout", self._layout)
-        assert loaded.layout is not None
-        return replace(assess(loaded.study, loaded.layout), seconds=control.seconds())
+        return replace(assess(loaded.study, cast(Layout, loaded.layout)), seconds=control.seconds())
 
     def optimize(self, control: Control) -> Result:
         from ..engine import optimize_study  # loads numba, which `evaluate` can do without

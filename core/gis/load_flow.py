@@ -11,7 +11,6 @@ from ..errors import WindcableError
 from ..intake.door import WGS84
 from ..intake.plane import Plane
 from ..model.result import Result
-from ..output.words import cable_name
 
 _LOG = logging.getLogger("windcable")
 
@@ -49,7 +48,7 @@ def pandapower_net(result: Result, plane: Plane) -> Any:
         }
         pp.create_std_type(net, figures, kind.name)
     for route, cable in zip(result.layout.cables, result.cables, strict=True):
-        name = cable_name(cable)
+        name = cable.name
         line = pp.create_line(net, route.source, route.target, cable.cable_m / 1000, cable.kind.name, name)
         if cable.open:
             pp.create_switch(net, route.source, line, "l", closed=False, name=name)

@@ -118,9 +118,7 @@ class Result:
 
     def save_report(self, path: PathText) -> None:
         """Write the report, one HTML file."""
-        path = os.path.expanduser(path)
-        check_output(path, self._inputs)
-        write_whole(path, result_html(self._result))
+        write_whole(_checked(path, self._inputs), result_html(self._result))
 
     def save_route_list(self, path: PathText) -> None:
         """Write each cable's points as CSV: event, latitude, longitude, KP, depth, bearing and type."""
@@ -189,8 +187,7 @@ class Result:
                 raise InputError(f"{method} needs a layout whose closed cables form a tree. {found.message}.")
 
     def _save_list(self, name: str, path: PathText) -> None:
-        path = os.path.expanduser(path)
-        check_output(path, self._inputs)
+        path = _checked(path, self._inputs)
         if not path.lower().endswith(".csv"):
             raise InputError(f"Cannot write {path}: the list is CSV. End its name in .csv.")
         write_whole(path, list_csv(name, self._result, self._plane))
@@ -231,9 +228,7 @@ class Comparison:
 
     def save_report(self, path: PathText) -> None:
         """Write the report, one HTML file."""
-        path = os.path.expanduser(path)
-        check_output(path, self._inputs)
-        write_whole(path, comparison_html(self._comparison))
+        write_whole(_checked(path, self._inputs), comparison_html(self._comparison))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -244,3 +239,8 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         return str(self.table.to_html())
+
+
+def _checked(path: PathText, inputs: list[Path]) -> str:
+    check_output(full := os.path.expanduser(path), inputs)
+    return full

@@ -7,11 +7,11 @@ from ..model.arrays import Floats
 from ..model.ground import CostZones
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from .areas import shapes_in
 from .door import Box, RawLayer
 from .fields import feature_names, find_field, listed, number, texts
 from .opening import Opener, Role
 from .plane import Plane
+from .surroundings import shapes_in
 
 COST_ZONES = Role("site.cost_zones", ("polygon",), "cost|hard|ground|rock|boulder|sediment")
 _HIGHEST = SETTINGS["cost_factor"].high or 0

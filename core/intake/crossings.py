@@ -11,11 +11,11 @@ from ..model.findings import TOLERANCE_M
 from ..model.ground import Lines
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from .areas import shapes_in
 from .door import Box, RawLayer
 from .fields import feature_names, find_field, listed, number, own_names, texts
 from .opening import Opener, Role
 from .structures import Structures
+from .surroundings import shapes_in
 
 CROSSINGS = Role("site.crossings", ("line",), "pipe|cross|telecom|管")
 _HIGHEST = SETTINGS["crossing_price"].high or 0

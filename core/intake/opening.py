@@ -23,7 +23,8 @@ from ..formats.shapefiles import (
     unzip_layer,
     zipped_layers,
 )
-from ..formats.tables import Table, normalise
+from ..formats.spelling import normalise
+from ..formats.tables import Table
 from ..output.files import split_source
 from ..remarks import Remarks
 from .door import Gis, LayerFile, Near, RawLayer

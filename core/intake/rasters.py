@@ -129,11 +129,16 @@ def _on_its_axes(raster: Raster, path: str, variable: str, opener: Opener) -> Ra
     return replace(raster, geotransform=grid, read=opener.gis.open_variable(path, variable).read)
 
 
-def _first_edge_and_step(axis: str, centres: Floats, name: str) -> tuple[float, float]:
+def even_step(centres: Floats) -> float | None:
+    """From one cell's centre to the next, if they are evenly spaced."""
     even, step = np.linspace(centres[0], centres[-1], len(centres), retstep=True)
-    if not np.abs(centres - even).max() < _UNEVEN_CELLS * abs(step):
+    return float(step) if np.abs(centres - even).max() < _UNEVEN_CELLS * abs(step) else None
+
+
+def _first_edge_and_step(axis: str, centres: Floats, name: str) -> tuple[float, float]:
+    if (step := even_step(centres)) is None:
         raise InputError(f"The axis {axis} of {name} is not evenly spaced. Resample it to a regular grid.")
-    return float(centres[0] - step / 2), float(step)
+    return float(centres[0] - step / 2), step
 
 
 def _dimensions(path: str, variable: str) -> tuple[str, ...]:

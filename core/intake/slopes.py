@@ -11,12 +11,13 @@ from ..errors import InputError
 from ..model.arrays import Flags, Floats, Geometries
 from ..remarks import Remarks
 from ..settings import Settings
-from .bathymetry import Window, fitted, metres_per_unit, read_cells, window_of
+from .bathymetry import metres_per_unit
 from .door import Box, Raster
 from .opening import Opener
 from .plane import Plane, box_around, grown, lattice
 from .rasters import open_depth
 from .shapes import polygons_of
+from .windows import Window, fitted, read_cells, window_of
 
 _STRIP_CELLS, _KEPT_CELLS = 1_000_000, 40_000_000
 _MOST_CORNERS = 400_000  # of the outline of the steep cells

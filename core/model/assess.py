@@ -36,7 +36,7 @@ def assess(study: Study, layout: Layout) -> Result:
         layout, opened = open_loops(study, layout)
     priced = price_layout(study, layout)
     nodes_xy = np.vstack([site.turbines_xy, layout.substations_xy])
-    names = [f"cable {c.from_id or '(loose)'}–{c.to_id or '(loose)'}" for c in priced.cables]
+    names = [f"cable {cable.name}" for cable in priced.cables]
     found = Findings()
     check_network(study, priced, nodes_xy, names, found)
     check_seabed(study, nodes_xy, priced.network.cables, names, found)

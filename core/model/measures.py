@@ -48,8 +48,17 @@ def measure_routes(study: Study, paths_xy: Sequence[Floats]) -> Measures:
         zone_m, added_m = (totals(route, part, count) for part in site.cost_zones.along(starts, ends))
     crossings = NO_CROSSINGS if site.lines is None else site.lines.crossings(route, starts, ends)
     fees = totals(crossings.route, crossings.price, count)
-    cable_m = length_m * (1 + study.settings.slack) + ends_m
-    return Measures(length_m, cable_m, length_m + added_m, zone_m, fees, crossings)
+    return Measures(length_m, _cable_m(study, length_m, ends_m), length_m + added_m, zone_m, fees, crossings)
+
+
+def open_water_measures(study: Study, length_m: Floats, ends_m: Floats) -> Measures:
+    """Of routes known only by length and ends. The seabed adds nothing, so none measures less."""
+    nothing = np.zeros(len(length_m))
+    return Measures(length_m, _cable_m(study, length_m, ends_m), length_m, nothing, nothing, NO_CROSSINGS)
+
+
+def _cable_m(study: Study, length_m: Floats, ends_m: Floats) -> Floats:
+    return length_m * (1 + study.settings.slack) + ends_m
 
 
 def end_lengths_m(study: Study, xy: Floats) -> Floats:

@@ -54,6 +54,14 @@ class PricedCable:
     crossings: tuple[Crossing, ...] = ()
 
     @property
+    def ends(self) -> tuple[str, str]:
+        return self.from_id or "(loose)", self.to_id or "(loose)"
+
+    @property
+    def name(self) -> str:
+        return "–".join(self.ends)
+
+    @property
     def cable_m(self) -> float:
         return self.used.cable_m
 

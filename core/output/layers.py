@@ -9,7 +9,6 @@ import shapely
 from ..intake.plane import Plane
 from ..model.result import Result
 from ..model.study import HOURS_PER_YEAR
-from .words import cable_name
 
 
 @dataclass(frozen=True)
@@ -150,7 +149,7 @@ def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
     ]
     crossing_rows = [
         (
-            cable_name(c),
+            c.name,
             c.from_id or None,
             c.to_id or None,
             at.line,

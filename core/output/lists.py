@@ -10,7 +10,6 @@ from ..model.result import Result
 from .materials import bill_of_materials
 from .route_list import ROUTE_COLUMNS, route_rows
 from .summary import csv_cell
-from .words import cable_name
 
 
 class Listing(NamedTuple):
@@ -22,7 +21,7 @@ class Listing(NamedTuple):
 def _schedule_rows(result: Result, plane: Plane) -> list[Sequence[Any]]:
     return [
         (
-            *(cable_name(c), c.from_id, c.to_id, c.feeder or None, int(c.open)),
+            *(c.name, c.from_id, c.to_id, c.feeder or None, int(c.open)),
             *(c.kind.name, c.kind.section_mm2, c.kind.material, c.kind.cores, c.kind.laid),
             *(round(metres, 2) for metres in (c.length_m, c.cable_m, c.zone_m)),
             len(c.crossings),

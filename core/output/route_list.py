@@ -12,7 +12,6 @@ from ..model.arrays import Floats
 from ..model.depth import DepthGrid
 from ..model.result import PricedCable, Result
 from ..model.study import Study
-from .words import cable_name
 
 ROUTE_COLUMNS = (
     *("cable", "point", "event", "at", "latitude", "longitude"),
@@ -44,7 +43,7 @@ def route_rows(result: Result, plane: Plane) -> list[tuple[Any, ...]]:
     places = np.c_[latitude, unwrap(longitude, 0), convergence_deg, _given_depths_m(result.study, xy)]
     return [
         (
-            cable_name(cable),
+            cable.name,
             number,
             point.event,
             point.at,

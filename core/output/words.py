@@ -2,7 +2,7 @@
 
 import math
 
-from ..model.result import PricedCable, Result
+from ..model.result import Result
 from ..model.study import Study
 
 OBJECTIVES = {"lifecycle": "Life-cycle cost", "capex": "Capital cost", "length": "Cable length"}
@@ -10,10 +10,6 @@ OBJECTIVES = {"lifecycle": "Life-cycle cost", "capex": "Capital cost", "length":
 
 def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def cable_name(cable: PricedCable) -> str:
-    return f"{cable.from_id or '(loose)'}–{cable.to_id or '(loose)'}"
 
 
 def scale_of(study: Study, largest: float, money: bool = False) -> tuple[float, str]:

@@ -1,7 +1,7 @@
 """The report's account of faults, and of what each tie costs and saves."""
 
 from ..model.result import PricedCable, Result
-from ..output.words import amount, cable_name, counted, percent, scale_of
+from ..output.words import amount, counted, percent, scale_of
 from .markup import Markup, join, note, section, table, tag
 
 _MODELS = {
@@ -52,7 +52,7 @@ def ties_section(result: Result) -> Markup | None:
         ]
 
     header = ["Tie", "Type", "Cable, m", "Capital cost", "Life-cycle cost", "Saves in faults", "Gain"]
-    rows = [[cable_name(tie), tie.kind.name, *figures([tie])] for tie in ties]
+    rows = [[tie.name, tie.kind.name, *figures([tie])] for tie in ties]
     question = f"Is a {'ring' if study.settings.topology == 'ring' else 'tie'} worth its cable? "
     return section(
         "Ties",

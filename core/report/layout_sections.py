@@ -10,7 +10,7 @@ from ..model.result import PricedCable, Result
 from ..model.study import HOURS_PER_YEAR
 from ..output.materials import bill_of_materials
 from ..output.styles import cable_look
-from ..output.words import OBJECTIVES, cable_name, counted, percent, scale_of
+from ..output.words import OBJECTIVES, counted, percent, scale_of
 from .charts import SERIES_COLOURS, TERM_COLOURS, Curve, convergence
 from .markup import Markup, join, note, section, table, tag
 
@@ -92,7 +92,7 @@ def materials_section(result: Result) -> Markup:
 
 def crossings_section(result: Result) -> Markup | None:
     rows = [
-        (cable_name(cable), crossing.line, f"{crossing.angle_deg:.1f}", f"{crossing.price:,.0f}")
+        (cable.name, crossing.line, f"{crossing.angle_deg:.1f}", f"{crossing.price:,.0f}")
         for cable in result.cables
         for crossing in cable.crossings
     ]
@@ -180,8 +180,7 @@ def feeders_sections(result: Result) -> Markup | None:
             title = f"Feeder {name}: {counted(head.turbines, 'turbine')} to {head.to_id}"
         overview.append([name, head.to_id if head.feeder else "", head.turbines, *sums(own)])
         rows = (
-            [c.from_id or "(loose)", c.to_id or "(loose)", _type(result, c.kind.name), c.turbines]
-            + [f"{c.current_a:,.0f}", *sums([c])]
+            [*c.ends, _type(result, c.kind.name), c.turbines] + [f"{c.current_a:,.0f}", *sums([c])]
             for c in own
         )
         header = [

@@ -78,7 +78,7 @@ def _drawing(result: Result, view: View, labelled: bool) -> tuple[Markup, list[t
     for cable in result.cables:
         colour, width_mm = look[cable.kind.name]
         tip = (
-            f"{cable.from_id or '(loose)'} to {cable.to_id or '(loose)'}: type {cable.kind.name}, "
+            f"{' to '.join(cable.ends)}: type {cable.kind.name}, "
             f"{cable.length_m:,.0f} m, {'normally open' if cable.open else f'{cable.load_pct:.0f} % loaded'}"
         )
         width, dashes = _line_width(width_mm, zoom), TIE_DASHES if cable.open else None

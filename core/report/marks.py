@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..model.result import Result
-from ..output.words import cable_name
 from .background import LINE_COLOUR, Drawn, View
 from .drawing import line_key, stroke
 from .markup import Markup, tag
@@ -23,7 +22,7 @@ def crossings(result: Result, view: View, zoom: float) -> Drawn:
     for cable in result.cables:
         for crossing in cable.crossings:
             x, y = view.place(np.array(crossing.xy))
-            tip = f"{cable_name(cable)} crosses {crossing.line} at {crossing.angle_deg:.0f}°"
+            tip = f"{cable.name} crosses {crossing.line} at {crossing.angle_deg:.0f}°"
             parts.append(_diamond(x, y, zoom, tip))
     return parts, [(_diamond(13, 0, 1), "Crossing")] if parts else []
 

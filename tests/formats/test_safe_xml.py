@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 
 import pytest
 from windcable.errors import InputError
-from windcable.formats.tables import parse_xml
+from windcable.formats.safe_xml import parse_xml
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

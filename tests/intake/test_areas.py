@@ -4,7 +4,7 @@ import pytest
 import shapely
 from layer_files import SCALE, layer, load, point_in_plane, said, substation
 from windcable import InputError
-from windcable.intake import areas, opening
+from windcable.intake import opening, surroundings
 
 
 def zones_of(*layers, **settings):
@@ -124,7 +124,7 @@ def test_a_national_layer_is_cut_to_the_farm(tmp_path, monkeypatch, whole_bytes)
 
 @pytest.mark.parametrize("key", ["exclusions", "boundary", "substation_area"])
 def test_a_layer_at_the_farm_that_yields_nothing_stops_the_run(monkeypatch, key):
-    monkeypatch.setattr(areas, "near_in_plane", lambda parts, *_: parts.where(parts.rows < 0))
+    monkeypatch.setattr(surroundings, "near_in_plane", lambda parts, *_: parts.where(parts.rows < 0))
     with pytest.raises(InputError, match="lies at the farm, but no shape"):
         load(**{key: layer(shapely.box(3000, 0, 4000, 1000))})
 

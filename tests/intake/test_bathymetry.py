@@ -7,7 +7,7 @@ import rasterio
 import shapely
 from layer_files import in_plane, layer, load, said, write_raster
 from windcable import InputError
-from windcable.intake import bathymetry
+from windcable.intake import windows
 
 # 100 m cells from x = -5000: 10 m deep in the first column, and 0.5 m more in each next one.
 SLOPE = np.tile(10 + 0.5 * np.arange(100, dtype="float32"), (100, 1))
@@ -108,8 +108,8 @@ def test_merged_cells_never_understate_the_depth(tmp_path, monkeypatch, sign):
     )
     xy = rng.uniform(-1900, 2900, (2000, 2))
     true_m = np.array(depths(load(depth=path), *xy))
-    monkeypatch.setattr(bathymetry, "_KEPT_CELLS", 10_000)
-    monkeypatch.setattr(bathymetry, "_STRIP_CELLS", 5000)
+    monkeypatch.setattr(windows, "_KEPT_CELLS", 10_000)
+    monkeypatch.setattr(windows, "_STRIP_CELLS", 5000)
     loaded = load(depth=path)
     assert loaded.study.site.depth.depth_m.size < 10_300
     assert (depths(loaded, *xy) >= true_m).all()

@@ -8,11 +8,11 @@ from scipy.spatial import QhullError
 
 from ...intake.bathymetry import lone_filler
 from ...intake.door import Raster
+from ...intake.rasters import even_step
 from ...model.arrays import Floats
 from ...remarks import Remarks
 from .document import Node
 
-_UNEVEN_CELLS = 0.25
 _CELLS_TO_A_POINT, _LEAST_CELLS, _MOST_CELLS = 4, 40_000, 1_000_000
 _SURELY_MISPLACED = 0.1  # of the turbines, on no data
 
@@ -24,7 +24,7 @@ def read_bathymetry(node: Node, crs: str, turbines_xy: Floats, remarks: Remarks)
     if np.ptp(depth[known]) == 0:
         return abs(float(depth[known][0]))
     xs, ys = np.unique(x), np.unique(y)
-    if _is_even(xs) and _is_even(ys) and len(xs) * len(ys) <= 10 * len(depth):
+    if even_step(xs) and even_step(ys) and len(xs) * len(ys) <= 10 * len(depth):
         grid = np.full((len(ys), len(xs)), np.nan)
         grid[np.searchsorted(ys, y), np.searchsorted(xs, x)] = depth
     else:
@@ -62,11 +62,6 @@ def _points(node: Node) -> tuple[Floats, Floats, Floats]:
     if depth.shape != (len(y), len(x)):
         raise depths.error(f"has {depth.size} values for {len(x)} x and {len(y)} y. Give one for each point.")
     return np.tile(x, len(y)), np.repeat(y, len(x)), depth.ravel()
-
-
-def _is_even(axis: Floats) -> bool:
-    even, step = np.linspace(axis[0], axis[-1], len(axis), retstep=True)
-    return len(axis) > 1 and bool(np.abs(axis - even).max() < _UNEVEN_CELLS * step)
 
 
 def _gridded(

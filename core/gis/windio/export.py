@@ -14,7 +14,7 @@ from ...intake.plane import Plane
 from ...model.layout import LOOSE
 from ...model.result import Result
 from ...model.study import Study
-from ...output.words import cable_name, counted
+from ...output.words import counted
 from ...remarks import Remarks
 from ...settings.checking import default_of
 from .cables import type_labels
@@ -181,7 +181,7 @@ def _losses(result: Result, edges: int) -> Iterator[str]:
         if bent
         else ". This layout has none."
     )
-    if ties := [cable_name(cable) for cable in result.cables if cable.open]:
+    if ties := [cable.name for cable in result.cables if cable.open]:
         yield (
             "windIO cannot mark a cable as normally open. The last "
             f"{counted(len(ties), 'edge').removeprefix('1 ')} must be taken as such, or the network has "

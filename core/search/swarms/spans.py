@@ -3,8 +3,7 @@
 import numpy as np
 
 from ...model.arrays import Floats, Ints, Points
-from ...model.measures import end_lengths_m, measure_routes
-from ...model.open_water import open_water_measures
+from ...model.measures import end_lengths_m, measure_routes, open_water_measures
 from ...routing.graph import UNROUTED, RouteGraph
 from ...routing.segments import as_xy
 from ..run import Run
