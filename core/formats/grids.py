@@ -89,7 +89,7 @@ def _merit(sample: str, delimiter: str, headers: Container[str]) -> tuple[int, b
 def find_header(grid: Grid, headers: Container[str]) -> tuple[int, int]:
     """The index of the header row, and how many different words of `headers` it holds."""
     top = [[c for c in row if cell_text(c)] for _, row in grid[: MAX_TITLE_ROWS + 1]]
-    words = [[c for c in row if isinstance(c, str) and len(c) < 100 and not is_number(c)] for row in top]
+    words = [[c for c in row if isinstance(c, str) and _may_be_heading(c)] for row in top]
     known = [len({normalise(c) for c in row if normalise(c) in headers or c in headers}) for row in words]
     if max(known) > 1:
         return known.index(max(known)), max(known)
@@ -102,3 +102,8 @@ def find_header(grid: Grid, headers: Container[str]) -> tuple[int, int]:
             if len(top[index]) >= least:
                 return index, known[index]
     return next(i for i, row in enumerate(top) if len(row) >= usual), 0
+
+
+def _may_be_heading(cell: str) -> bool:
+    """Under a wrong delimiter a whole row of numbers is one cell, and matching each of those is slow."""
+    return len(cell) < 100 and not normalise(cell).isdigit() and not is_number(cell)
