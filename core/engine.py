@@ -48,9 +48,9 @@ def optimize_study(
         and result.feeders > len(lone)
     ):
         warnings.append(
-            f"Feeders of one turbine: {', '.join(lone)}. Averaged faults reward each further "
-            "feeder, although "
-            'such a one protects nothing. Set fault_model = "carried" to price faults where they strike.'
+            f"Feeders of one turbine: {', '.join(lone)}. Averaged faults reward each further feeder, "
+            'although such a one protects nothing. Set fault_model = "carried" to price faults where they '
+            "strike."
         )
     if hurried:
         warnings.append(

@@ -44,9 +44,8 @@ def load_catalogue(settings: Settings, remarks: Remarks) -> tuple[Catalogue, Set
     if made_for_kv is not None and made_for_kv != settings.voltage_kv:
         if "voltage_kv" in settings.explicit:
             remarks.warnings.append(
-                f"The cables of {catalogue.name} are made for {made_for_kv:g} kV, "
-                "but electrical.voltage_kv is "
-                f"{settings.voltage_kv:g}. Their insulation, ampacity and price may not hold: check "
+                f"The cables of {catalogue.name} are made for {made_for_kv:g} kV, but electrical.voltage_kv "
+                f"is {settings.voltage_kv:g}. Their insulation, ampacity and price may not hold: check "
                 "electrical.cables."
             )
         else:

@@ -59,9 +59,9 @@ def _checked_rows(columns: Columns) -> tuple[Floats, Floats, Floats | None]:
     if not (limits.low or 0) <= rated <= (limits.high or np.inf):
         unit, heading = ("megawatts", "power_mw") if rated < 1000 else ("watts", "power_w")
         raise InputError(
-            f"{columns.name}: column {shown(column)} peaks at {rated:.10g} kW, "
-            f"and turbines have {limits.low:g} "
-            f"to {limits.high:g} kW. If it holds {unit}, name it {heading}; power_kw is for kilowatts."
+            f"{columns.name}: column {shown(column)} peaks at {rated:.10g} kW, and turbines have "
+            f"{limits.low:g} to {limits.high:g} kW. If it holds {unit}, name it {heading}; power_kw is for "
+            "kilowatts."
         )
     ct = columns.within(_THRUST, 0, 2, "Write 0.8 for 80 %.") if columns.filled(_THRUST) else None
     order = np.argsort(speed, kind="stable")
@@ -128,10 +128,9 @@ def made_curve(rated_kw: float, rotor_diameter_m: float, remarks: Remarks) -> Cu
     speed = np.union1d(np.arange(_CUT_IN_MS, _CUT_OUT_MS + 0.25, 0.5), [rated_ms])
     power = np.where(speed >= rated_ms, rated_kw, kw_per_cube * speed**3)
     remarks.warnings.append(
-        f"The power curve is made up from {rated_kw:g} kW and a rotor of {rotor_diameter_m:g} m: "
-        "it starts at "
-        f"{_CUT_IN_MS:g} m/s, is rated at {rated_ms:.1f} m/s and stops at {_CUT_OUT_MS:g} m/s. "
-        "Give turbine.curve for the real yield."
+        f"The power curve is made up from {rated_kw:g} kW and a rotor of {rotor_diameter_m:g} m: it starts "
+        f"at {_CUT_IN_MS:g} m/s, is rated at {rated_ms:.1f} m/s and stops at {_CUT_OUT_MS:g} m/s. Give "
+        "turbine.curve for the real yield."
     )
     ct = estimated_ct(speed, power, rotor_diameter_m)
     return Curve(f"generic {rated_kw / 1000:g} MW", speed, power, ct, rotor_diameter_m)

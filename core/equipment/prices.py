@@ -80,14 +80,12 @@ def _check_sizes(catalogue: Catalogue, settings: Settings) -> None:
         if wrong:
             value = getattr(settings, key)
             raise InputError(
-                f"{full_name(key)} is {value:.10g} {settings.currency}, "
-                f"which looks like the price of a {unit}. "
-                f"If so, write {value * factor:.10g}."
+                f"{full_name(key)} is {value:.10g} {settings.currency}, which looks like the price of a "
+                f"{unit}. If so, write {value * factor:.10g}."
             )
     dearest = max(catalogue.types, key=lambda kind: kind.price_per_m)
     if dearest.price_per_m >= 20_000 * scale:
         raise InputError(
-            f"{catalogue.name}: type {dearest.name} costs {dearest.price_per_m:.10g} "
-            f"{settings.currency} a metre. "
-            "If that is for a km, name the column price_per_km."
+            f"{catalogue.name}: type {dearest.name} costs {dearest.price_per_m:.10g} {settings.currency} a "
+            "metre. If that is for a km, name the column price_per_km."
         )

@@ -30,9 +30,8 @@ def load_turbine(settings: Settings, remarks: Remarks) -> Turbine:
         settings.rated_power_kw, rated_kw, rel_tol=0.01
     ):
         raise InputError(
-            f"turbine.rated_power_kw is {settings.rated_power_kw:g}, "
-            f"but {curve.name} peaks at {rated_kw:g} kW. "
-            "Remove rated_power_kw to use the curve, or the curve to have one made."
+            f"turbine.rated_power_kw is {settings.rated_power_kw:g}, but {curve.name} peaks at {rated_kw:g} "
+            "kW. Remove rated_power_kw to use the curve, or the curve to have one made."
         )
     if (ct := curve.ct) is None:
         ct = estimated_ct(curve.speed_ms, curve.power_kw, rotor_m)

@@ -61,8 +61,7 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
     if deepest_m <= 0:
         raise InputError(
             f"{raster.name} shows no water in the farm when read as "
-            f"{'elevations' if elevations else 'depths'}. "
-            "Check site.depth_sign and the raster."
+            f"{'elevations' if elevations else 'depths'}. Check site.depth_sign and the raster."
         )
     remarks.notes.append(
         f"{raster.name} is read as {'elevations, negative' if elevations else 'depths, positive'} under water"
@@ -140,9 +139,8 @@ def _holds_elevations(values: Floats, sign: str, name: str) -> bool:
     below, above = int((values < 0).sum()), int((values > 0).sum())
     if max(below, above) < _CLEAR_MAJORITY * (below + above):
         raise InputError(
-            f"{name} runs from {values.min():.1f} to {values.max():.1f} in the farm, "
-            "so its sign is not clear. "
-            'Set site.depth_sign to "negative" for elevations or "positive" for depths.'
+            f"{name} runs from {values.min():.1f} to {values.max():.1f} in the farm, so its sign is not "
+            'clear. Set site.depth_sign to "negative" for elevations or "positive" for depths.'
         )
     return below > above
 

@@ -32,10 +32,8 @@ def read_ratings(turbines: Points, name: str | None, turbine: Turbine, remarks: 
     if not np.allclose(ratings_kw, turbine.rated_kw, rtol=1e-3):
         remarks.warnings.append(
             f"The {turbine.rated_kw / 1000:g} MW power curve is scaled to each turbine's rating ({sizes} "
-            "MW), "
-            f"while its {turbine.rotor_diameter_m:g} m rotor and its thrust are kept. "
-            "Currents at rated power "
-            "are exact; yield and losses are estimates."
+            f"MW), while its {turbine.rotor_diameter_m:g} m rotor and its thrust are kept. Currents at rated "
+            "power are exact; yield and losses are estimates."
         )
     return ratings_kw
 
@@ -86,7 +84,6 @@ def _warn_of_unused_ratings(turbines: Points, turbine: Turbine, remarks: Remarks
                 continue
             if not np.allclose(ratings_kw, turbine.rated_kw, rtol=0.01):
                 remarks.warnings.append(
-                    f"Every turbine is taken as {turbine.rated_kw / 1000:g} MW, "
-                    f'though the field "{field}" of '
-                    f'{turbines.layer.name} says otherwise. To use it, set site.rating_field = "{field}".'
+                    f'Every turbine is taken as {turbine.rated_kw / 1000:g} MW, though the field "{field}" '
+                    f'of {turbines.layer.name} says otherwise. To use it, set site.rating_field = "{field}".'
                 )

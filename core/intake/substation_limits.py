@@ -78,7 +78,7 @@ def _read(limit: _Limit, points: Points, settings: Settings, remarks: Remarks) -
         )
     own = listed(f"{name} {plain(value)} {setting.unit}".rstrip() for name, value in values.items())
     remarks.notes.append(
-        f'The field "{field}" of {layer.name} gives the {limit.what}, '
-        f"in place of electrical.{limit.key}: {own}."
+        f'The field "{field}" of {layer.name} gives the {limit.what}, in place of electrical.{limit.key}: '
+        f"{own}."
     )
     return values

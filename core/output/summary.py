@@ -53,8 +53,8 @@ def result_text(result: Result) -> str:
     if study.settings.objective == "capex":
         lines.append(f"Capital cost, the objective: {cost.capex / divisor:,.2f} {unit}")
     lines.append(
-        f"Yield: {result.aep_gwh:,.2f} GWh a year after wakes, "
-        f"of which the cables lose {percent(result.loss_gwh, result.aep_gwh, 2)}"
+        f"Yield: {result.aep_gwh:,.2f} GWh a year after wakes, of which the cables lose "
+        f"{percent(result.loss_gwh, result.aep_gwh, 2)}"
     )
     lines.append(
         f"Faults: {result.outage_gwh:,.2f} GWh a year are expected to be lost; "

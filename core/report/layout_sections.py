@@ -145,9 +145,8 @@ def search_section(result: Result) -> Markup | None:
             {name: level / divisor for name, level in levels.items() if level},
         ),
         note(
-            f"Method {settings.method}, seed {settings.seed}. "
-            f"The last gain came after {steps[-1].seconds:,.1f} s "
-            f"of {x[-1]:,.1f} s.",
+            f"Method {settings.method}, seed {settings.seed}. The last gain came after "
+            f"{steps[-1].seconds:,.1f} s of {x[-1]:,.1f} s.",
             " The search left losses out; the rest of this report counts them." * settings.ignore_losses,
         ),
     )

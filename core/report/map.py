@@ -78,8 +78,8 @@ def _drawing(result: Result, view: View, labelled: bool) -> tuple[Markup, list[t
     for cable in result.cables:
         colour, width_mm = look[cable.kind.name]
         tip = (
-            f"{' to '.join(cable.ends)}: type {cable.kind.name}, "
-            f"{cable.length_m:,.0f} m, {'normally open' if cable.open else f'{cable.load_pct:.0f} % loaded'}"
+            f"{' to '.join(cable.ends)}: type {cable.kind.name}, {cable.length_m:,.0f} m, "
+            f"{'normally open' if cable.open else f'{cable.load_pct:.0f} % loaded'}"
         )
         width, dashes = _line_width(width_mm, zoom), TIE_DASHES if cable.open else None
         parts.append(

@@ -46,9 +46,8 @@ def _blind_spots(study: Study) -> list[str]:
     )
     if unknown:
         warnings.append(
-            f'The method "{method}" does not steer by these rules: {", ".join(unknown)}. Its '
-            "layout keeps them, "
-            "but a cheaper one may have been missed."
+            f'The method "{method}" does not steer by these rules: {", ".join(unknown)}. Its layout keeps '
+            "them, but a cheaper one may have been missed."
         )
     return warnings
 

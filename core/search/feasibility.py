@@ -97,9 +97,8 @@ def _check_sizes(study: Study, rates: Rates) -> tuple[int, int]:
     needed = max(falling.sum() / capacity_a, count / most, *(k / m for k, m in enumerate(carried, 1)))
     if math.ceil(needed) * fewest > count:
         raise NoLayoutError(
-            f"{count} turbines cannot be shared among feeders of at least {fewest}, when a feeder "
-            "takes at most "
-            f"{most}. Lower min_turbines_per_feeder, or raise max_turbines_per_feeder or voltage_kv.",
+            f"{count} turbines cannot be shared among feeders of at least {fewest}, when a feeder takes at "
+            f"most {most}. Lower min_turbines_per_feeder, or raise max_turbines_per_feeder or voltage_kv.",
             "feeder_size",
         )
     if settings.topology != "ring":
@@ -108,10 +107,9 @@ def _check_sizes(study: Study, rates: Rates) -> tuple[int, int]:
     rings = math.ceil(max(needed / 2, count / max(largest, 1)))
     if rings * smallest > count or settings.max_cables_per_turbine == 1:
         raise NoLayoutError(
-            f"{count} turbines cannot be shared among rings of at least {smallest}, when a ring "
-            "takes at most "
-            f"{largest}. Lower redundancy or min_turbines_per_feeder, raise voltage_kv, or set "
-            'topology = "radial".',
+            f"{count} turbines cannot be shared among rings of at least {smallest}, when a ring takes at "
+            f"most {largest}. Lower redundancy or min_turbines_per_feeder, raise voltage_kv, or set topology "
+            '= "radial".',
             "ring",
         )
     return 2 * rings, most
@@ -171,10 +169,9 @@ def _check_gates(study: Study, limits: list[int], needed: int, each: int) -> lis
         if radius_m and (fitting := most_crossings(study, site.substations_xy[0], radius_m)) * each < beyond:
             raise NoLayoutError(
                 f"{math.ceil(beyond / each)} feeders must pass {radius_m:,.0f} m from "
-                f"{site.substation_ids[0]}, "
-                f"but the zones and the boundary leave room there for {fitting:.0f} at their "
-                "spacing. Widen the "
-                "passage, lower spacing_depth_factor or max_spacing_m, or raise voltage_kv.",
+                f"{site.substation_ids[0]}, but the zones and the boundary leave room there for "
+                f"{fitting:.0f} at their spacing. Widen the passage, lower spacing_depth_factor or "
+                "max_spacing_m, or raise voltage_kv.",
                 "spacing",
             )
     return gates
@@ -201,9 +198,8 @@ def _crowded(study: Study, needed: int, fitting: float, radius_m: float) -> NoLa
         f"set max_spacing_m to {spacing}"
     ] * bool(spacing)
     return NoLayoutError(
-        f"{study.count} turbines need {needed} feeders, but only {fitting:.0f} fit at their "
-        "spacing round the approach "
-        f"circle of {radius_m:g} m. "
+        f"{study.count} turbines need {needed} feeders, but only {fitting:.0f} fit at their spacing round "
+        f"the approach circle of {radius_m:g} m. "
         + ", ".join([*remedies, "or raise voltage_kv or add a substation."]).capitalize(),
         "spacing",
     )
@@ -235,15 +231,13 @@ def _check_lengths(study: Study, needed: int) -> None:
         bridges = np.where(cut_off[: study.count, None] & ~cut_off, cable_m, np.inf)
         raise NoLayoutError(
             f"Turbine {site.turbine_ids[bridges.min(axis=1).argmin()]} needs a cable of at least "
-            f"{bridges.min():,.0f} m "
-            f"to reach the rest; max_cable_length_m is {longest_m:g}. Raise it.",
+            f"{bridges.min():,.0f} m to reach the rest; max_cable_length_m is {longest_m:g}. Raise it.",
             "cable_length",
         )
     if (enough_m := np.sort(cable_m[:, study.count :].min(axis=1))[needed - 1]) > longest_m:
         raise NoLayoutError(
-            f"{needed} feeders need as many turbines within a cable's length of a substation, "
-            "which takes cables "
-            f"of {enough_m:,.0f} m; max_cable_length_m is {longest_m:g}. Raise it.",
+            f"{needed} feeders need as many turbines within a cable's length of a substation, which takes "
+            f"cables of {enough_m:,.0f} m; max_cable_length_m is {longest_m:g}. Raise it.",
             "cable_length",
         )
 

@@ -58,8 +58,8 @@ def load_climate(hub: Hub) -> Climate:
         raise InputError(f"{climate.name} makes more than {MAX_SCENARIOS} scenarios. Use fewer sectors.")
     _check_yield(climate, hub)
     hub.remarks.notes.append(
-        f"Wakes are computed for {len(climate.speed_ms)} scenarios "
-        f"in {len(np.unique(climate.direction_deg))} directions."
+        f"Wakes are computed for {len(climate.speed_ms)} scenarios in "
+        f"{len(np.unique(climate.direction_deg))} directions."
     )
     return climate
 
@@ -133,9 +133,8 @@ def _read_weibull(columns: Columns, height_m: float | None, hub: Hub) -> Climate
     ordered = np.sort(direction % 360)
     if np.abs(np.diff(ordered, append=ordered[0] + 360) * len(ordered) / 360 - 1).max() > 0.05:
         raise InputError(
-            f"{name}: its {len(ordered)} directions are not evenly spaced round the compass. "
-            "Give each sector's "
-            "centre in degrees, once, also for sectors without wind."
+            f"{name}: its {len(ordered)} directions are not evenly spaced round the compass. Give each "
+            "sector's centre in degrees, once, also for sectors without wind."
         )
     scale_ms, shape = columns.numbers(SCALE), columns.numbers(SHAPE)
     for values, quantity, low, high in ((scale_ms, SCALE, 0.5, 30), (shape, SHAPE, 0.5, 6)):

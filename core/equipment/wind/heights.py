@@ -42,9 +42,8 @@ class Hub:
         hub_m, roughness_m = self.height_m(name), self.settings.roughness_m
         if not 2 * roughness_m < measured_m <= 1000:
             raise InputError(
-                f"{name}: wind at {measured_m:g} m over a roughness of {roughness_m:g} m "
-                "can't be taken to hub "
-                "height. Check wind.climate_height_m and wind.roughness_m."
+                f"{name}: wind at {measured_m:g} m over a roughness of {roughness_m:g} m can't be taken to "
+                "hub height. Check wind.climate_height_m and wind.roughness_m."
             )
         factor = math.log(hub_m / roughness_m) / math.log(measured_m / roughness_m)
         self.remarks.notes.append(

@@ -115,9 +115,9 @@ def _check_is_series(columns: Columns, direction: Floats, speed: Floats) -> None
             )
     if is_grid or has_shares or len(speed) < _FEWEST_UNTIMED_ROWS:
         raise InputError(
-            f"{columns.name} has no column probability, as scenarios have, and no column time, "
-            "as a time series "
-            f"has. Its headings are {', '.join(map(shown, columns.table.header[:20]))}. Add or rename one."
+            f"{columns.name} has no column probability, as scenarios have, and no column time, as a time "
+            f"series has. Its headings are {', '.join(map(shown, columns.table.header[:20]))}. Add or rename "
+            "one."
         )
 
 
