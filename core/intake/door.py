@@ -1,4 +1,4 @@
-"""What a door supplies. A door only reads and projects; all checking and guessing is done in `intake`.
+"""What a door supplies. It opens and projects layers; `intake` checks them, and makes any guesses.
 
 A CRS is text that PROJ knows: WKT, `EPSG:25832` or `+proj=...`. Coordinates are always east, then north.
 A source is a path (`str` or `os.PathLike`, perhaps ending in `|layername=NAME`) or an object of the door.

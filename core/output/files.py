@@ -36,7 +36,7 @@ def input_paths(settings: Settings) -> list[Path]:
     """The files that the settings name."""
     paths = []
     for key, setting in SETTINGS.items():
-        if setting.kind in ("layer", "layers", "depth", "table"):
+        if setting.is_source:
             value = getattr(settings, key)
             for source in value if isinstance(value, list | tuple) else [value]:
                 if isinstance(source, str | os.PathLike):

@@ -15,6 +15,7 @@ from .words import (
     bound_sentence,
     counted,
     farm_line,
+    more_cable,
     percent,
     saving_sentence,
     scale_of,
@@ -75,7 +76,7 @@ def _cables_line(result: Result) -> str:
     if result.ties:
         line += f" and {counted(result.ties, 'tie')}"
     line += f", {result.length_m / 1000:,.2f} km"
-    if round(result.cable_m - result.length_m):
+    if more_cable(result):
         line += f" of route and {result.cable_m / 1000:,.2f} km of cable"
     if result.zone_m:
         line += f"; {result.zone_m / 1000:,.2f} km in cost zones"

@@ -29,6 +29,11 @@ def percent(part: float, whole: float, digits: int = 1) -> str:
     return f"{round(100 * part / whole, digits) + 0.0:.{digits}f} %" if whole else "n/a"
 
 
+def more_cable(result: Result) -> bool:
+    """Whether the cable is longer than its routes, so that both are worth showing."""
+    return bool(round(result.cable_m - result.length_m))
+
+
 def farm_line(study: Study) -> str:
     substations = counted(len(study.site.substation_ids), "substation")
     return f"{counted(study.count, 'turbine')}, {study.rated_kw.sum() / 1000:,g} MW, {substations}"

@@ -10,7 +10,7 @@ from ..model.result import PricedCable, Result
 from ..model.study import HOURS_PER_YEAR
 from ..output.materials import bill_of_materials
 from ..output.styles import cable_look
-from ..output.words import OBJECTIVES, counted, percent, scale_of
+from ..output.words import OBJECTIVES, counted, more_cable, percent, scale_of
 from .charts import SERIES_COLOURS, TERM_COLOURS, Curve, convergence
 from .markup import Markup, join, note, section, table, tag
 
@@ -21,7 +21,7 @@ def key_figures(result: Result) -> Markup:
         ("Life-cycle cost", f"{result.cost.total / divisor:,.2f}", unit),
         ("Capital cost", f"{result.cost.capex / divisor:,.2f}", unit),
         ("Cable routes", f"{result.length_m / 1000:,.2f}", f"km in {counted(result.feeders, 'feeder')}"),
-        *([("Cable needed", f"{result.cable_m / 1000:,.2f}", "km")] * _more_cable(result)),
+        *([("Cable needed", f"{result.cable_m / 1000:,.2f}", "km")] * more_cable(result)),
         ("Yield after wakes", f"{result.aep_gwh:,.1f}", "GWh a year"),
         (
             "Electrical losses",
@@ -81,7 +81,7 @@ def materials_section(result: Result) -> Markup:
     header = ["Item", "", "Quantity", "Unit", "Unit price", f"Cost, {result.study.settings.currency}"]
     total = ["Capital cost", "", "", "", "", f"{result.cost.capex:,.0f}"]
     lengths = f"The routes measure {result.length_m:,.0f} m"
-    if _more_cable(result):
+    if more_cable(result):
         lengths += f", and with slack and the ends need {result.cable_m:,.0f} m of cable."
     else:
         lengths += ". No cable is counted for slack or at the ends."
@@ -159,7 +159,7 @@ def feeders_sections(result: Result) -> Markup | None:
     for cable in result.cables:
         groups[f"F{cable.feeder}" if cable.feeder else "Ties" if cable.open else "None"].append(cable)
     lengths = {"length_m": "Route, m"}
-    lengths |= {"cable_m": "Cable, m"} if _more_cable(result) else {}
+    lengths |= {"cable_m": "Cable, m"} if more_cable(result) else {}
     lengths |= {"zone_m": "In cost zones, m"} if result.zone_m else {}
     divisor, unit = scale_of(result.study, result.cost.total, money=True)
 
@@ -219,10 +219,6 @@ def feeders_sections(result: Result) -> Markup | None:
         ),
         section("Cable schedules", schedules, whole=False),
     )
-
-
-def _more_cable(result: Result) -> bool:
-    return bool(round(result.cable_m - result.length_m))
 
 
 def _type(result: Result, name: str) -> Markup:
