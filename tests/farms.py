@@ -173,3 +173,26 @@ def random_study(seed, most_turbines=22, ground=False, **more):
     if ground:
         chosen |= _random_ground(rng, spots, 800 * side)
     return make_study(spots[:count], fixed, stations, **(chosen | more))
+
+
+def random_built_study(seed, most_turbines=16, **more):
+    """A random site with a random mix of the costs, limits and ties of built farms."""
+    rng = np.random.default_rng([seed, 1])
+    options = {
+        "fault_model": ["carried"],
+        "cable_failures_per_km_year": [0.02, 0.1],
+        "slack": [0.02],
+        "end_depth_factor": [1.0],
+        "termination_price": [2e5],
+        "redundancy": [0.5, 1.0],
+        "max_cables_per_turbine": [2, 3],
+        "max_cable_types": [1, 2],
+        "min_turbines_per_feeder": [2],
+        "max_turbines_per_feeder": [3, 5],
+        "max_cable_length_m": [2500.0, 4000.0],
+        "substation_capacity_mw": [45.0, 70.0],
+        "max_spacing_m": [30.0],
+    }
+    chosen = {key: values[rng.integers(len(values))] for key, values in options.items() if rng.random() < 0.3}
+    design = [{}, {"topology": "ring"}, {"allow_ties": True, "fault_model": "carried"}][rng.integers(3)]
+    return random_study(seed, most_turbines, rng.random() < 0.3, **chosen | design | more)

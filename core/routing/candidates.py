@@ -100,13 +100,13 @@ def _bent(seabed: Seabed, pairs: Ints, wanted: Ints, checkpoint: Callable[[], No
     return list(zip(pair[keep].tolist(), paths[keep], strict=True))
 
 
-def connecting_routes(seabed: Seabed, routes: list[Route], checkpoint: Callable[[], None]) -> list[Route]:
-    """Long ways round for turbines that these routes leave cut off from every substation."""
+def connecting_routes(
+    seabed: Seabed, pairs: list[tuple[int, int]], checkpoint: Callable[[], None]
+) -> list[Route]:
+    """Long ways round for turbines that these pairs of nodes leave cut off from every substation."""
     count, added = seabed.study.count, list[Route]()
     while True:
-        joins = [route[:2] for route in routes + added] + [
-            (count, s) for s in range(count, len(seabed.nodes))
-        ]
+        joins = pairs + [route[:2] for route in added] + [(count, s) for s in range(count, len(seabed.nodes))]
         graph = coo_matrix((np.ones(len(joins)), tuple(np.array(joins).T)), shape=(len(seabed.nodes),) * 2)
         _, part = connected_components(graph, directed=False)
         cut_off = np.flatnonzero(part != part[count])

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..model.arrays import Floats
-from .graph import RouteGraph
-from .segments import point_gap, sideways_m
+from .graph import Route, RouteGraph
+from .segments import cuts_any, path_length_m, point_gap, sideways_m
 
 _WORTH_M = 0.3
 _DETOUR, _LONG_DETOUR = 0.35, 1.5  # shares by which a route may grow
@@ -55,6 +55,27 @@ def tighten(graph: RouteGraph, routes: Iterable[int], per_m: Floats) -> list[int
                 if new < old * (1 - _WORTH_M * (not straighter) / graph.length_m[route]):
                     laid = option
     return laid
+
+
+def beside_locks(graph: RouteGraph, offers: list[Route]) -> list[Route]:
+    """Ways for the pairs whose every offer runs into a locked cable that it need not cross."""
+    locks = np.flatnonzero(graph.locked).tolist()
+    if not locks:
+        return []
+    free = graph.conflicts()[locks].getnnz(axis=0) == 0
+    routes, served = list[Route](), {pair for pair, own in graph.between.items() if free[own].any()}
+    served |= graph.locks.keys()
+    for a, b, old in sorted(offers, key=lambda offer: path_length_m(offer[2])):
+        apart = [graph.paths[lock] for lock in locks if not {a, b} & set(graph.ends[lock].tolist())]
+        if (a, b) not in served and not cuts_any(old, apart):
+            graph.checkpoint()
+            served.add((a, b))
+            longest_m = 1.1 * path_length_m(old) + 4 * graph.seabed.berth_m.max()
+            cables = graph.obstacles(_within(graph, locks, a, b, longest_m), (a, b))
+            path = graph.seabed.route(a, b, longest_m, cables)
+            if path is not None and graph.admits(a, b, path):
+                routes.append((a, b, path))
+    return routes
 
 
 def _relaid(

@@ -13,7 +13,8 @@ from ..model.rates import rates_of
 from ..model.result import Step
 from ..model.study import Study
 from ..routing.candidates import connecting_routes, feeder_routes, link_routes
-from ..routing.graph import RouteGraph, locked_routes, usable
+from ..routing.detours import beside_locks
+from ..routing.graph import Route, RouteGraph, locked_routes, usable
 from ..routing.obstacles import Zones
 from ..routing.seabed import Seabed
 from ..routing.waters import check_open_water
@@ -69,11 +70,7 @@ class Run:
     def link_graph(self) -> RouteGraph:
         """The links alone, as if there were no substation."""
         seabed = self.seabed(np.empty((0, 2)))
-        return RouteGraph(
-            seabed,
-            locked_routes(seabed) + usable(seabed, link_routes(seabed, self.clock.checkpoint)),
-            self.clock.checkpoint,
-        )
+        return self._stocked(seabed, link_routes(seabed, self.clock.checkpoint))
 
     def seabed(self, substations_xy: Floats) -> Seabed:
         return Seabed(self.study, self.zones, substations_xy)
@@ -81,12 +78,15 @@ class Run:
     def graph(self, substations_xy: Floats) -> RouteGraph:
         if (key := substations_xy.tobytes()) not in self._graphs:
             seabed, checkpoint = self.seabed(substations_xy), self.clock.checkpoint
-            routes = locked_routes(seabed) + usable(
-                seabed, link_routes(seabed, checkpoint) + feeder_routes(seabed, checkpoint)
-            )
-            routes += connecting_routes(seabed, routes, checkpoint)
-            self._graphs = {key: RouteGraph(seabed, routes, checkpoint)}
+            graph = self._stocked(seabed, link_routes(seabed, checkpoint) + feeder_routes(seabed, checkpoint))
+            graph.add(connecting_routes(seabed, list(graph.between), checkpoint))
+            self._graphs = {key: graph}
         return self._graphs[key]
+
+    def _stocked(self, seabed: Seabed, offers: list[Route]) -> RouteGraph:
+        graph = RouteGraph(seabed, locked_routes(seabed) + usable(seabed, offers), self.clock.checkpoint)
+        graph.add(beside_locks(graph, offers))
+        return graph
 
     def export_cost(self, substations_xy: Floats) -> float:
         return self.rates.per_export_m * float(export_lengths_m(self.study, substations_xy).sum())

@@ -12,7 +12,7 @@ from ..detours import untangle
 from ..graph import Route, RouteGraph, locked_routes
 from ..obstacles import MIN_GAP_M, cable_obstacle
 from ..seabed import Seabed
-from ..segments import as_xy, crosses, path_length_m, segments_of
+from ..segments import as_xy, crosses, cuts_any, path_length_m, segments_of
 from ..shortest import shortest_path
 from .spreading import Spread, spread_cables
 from .struts import STRAY_SHARE
@@ -180,7 +180,7 @@ def _divert(graph: RouteGraph, sketch: list[Route], gap: Gap, gaps: list[Gap], a
             longest_m = path_length_m(old) * (1.4 if at_any_price else 1.1) + 4 * seabed.berth_m.max()
             path = None if graph.locked[k] else seabed.route(a, b, longest_m, walls)
             others = [route[2] for route in sketch if not {a, b} & set(route[:2])]
-            if path is not None and graph.admits(a, b, path) and not _crosses_any(path, others):
+            if path is not None and graph.admits(a, b, path) and not cuts_any(path, others):
                 options.append((path_length_m(path) - path_length_m(old), k, path))
         if not options:
             return False
@@ -210,12 +210,3 @@ def _from_ends_m(gap: Gap, paths: list[Points]) -> Floats:
     """From each end of a gap to each path."""
     lines = np.array([shapely.LineString(as_xy(path)) for path in paths], object)
     return shapely.distance(shapely.points(as_xy(gap.line[[0, -1]]))[:, None], lines)
-
-
-def _crosses_any(path: Points, others: list[Points]) -> bool:
-    if not others:
-        return False
-    owner, starts, ends = segments_of(others)
-    return bool(
-        (np.bincount(owner, crosses(path[:-1, None], path[1:, None], starts, ends).sum(axis=0)) % 2).any()
-    )
