@@ -36,7 +36,7 @@ def in_one_currency(catalogue: Catalogue, settings: Settings, remarks: Remarks) 
     if of_basis != currency:
         rate = rates.get(of_basis)
         prices = {key: price / rate.value if rate else 0.0 for key, price in assumed.items()}
-        if listed := ", ".join(f"{full_name(key)} = {prices[key]:.6g}" for key in used):
+        if listed := ", ".join(f"{full_name(key)} = {float(f'{prices[key]:.6g}'):.10g}" for key in used):
             remarks.warnings.append(f"Default prices were converted at {rate}: {listed}.")
     if any(rate.built_in for rate in rates.values()) and settings.exchange_rate is None:
         remarks.warnings[-1] += " For a rate of your own, set economics.exchange_rate."

@@ -69,7 +69,8 @@ class DepthGrid:
         return maximum_filter(self.depth_m, size=3, mode="constant", cval=self.fallback_m)
 
     def _read(self, grid: Floats, xy: Floats) -> Floats:
-        column, row = np.floor(self.to_cell(xy)).astype(int).T
+        # A point on a cell's edge must not be left to the rounding of a change of CRS.
+        column, row = np.floor(self.to_cell(xy) + 1e-5).astype(int).T
         inside = (row >= 0) & (row < grid.shape[0]) & (column >= 0) & (column < grid.shape[1])
         depth = np.full(len(xy), self.fallback_m)
         depth[inside] = grid[row[inside], column[inside]]

@@ -103,7 +103,7 @@ def _bent(seabed: Seabed, pairs: Ints, wanted: Ints, checkpoint: Callable[[], No
 def connecting_routes(
     seabed: Seabed, pairs: list[tuple[int, int]], checkpoint: Callable[[], None]
 ) -> list[Route]:
-    """Long ways round for turbines that these pairs of nodes leave cut off from every substation."""
+    """Long ways round for turbines that these pairs leave cut off from every substation."""
     count, added = seabed.study.count, list[Route]()
     while True:
         joins = pairs + [route[:2] for route in added] + [(count, s) for s in range(count, len(seabed.nodes))]

@@ -16,6 +16,8 @@ from .recombine.circuits import price_circuits
 from .run import Run
 from .tree import circuit_rows
 
+SIZING_S = 0.01  # about what the model takes to size cables with ties, for each turbine
+
 
 def keep_laid(run: Run, laid: Laid, stage: str, types: Ints | None = None) -> bool:
     """Offer the run these cables, and say whether they keep the rules. `types` are only heeded with ties."""
@@ -26,12 +28,25 @@ def keep_laid(run: Run, laid: Laid, stage: str, types: Ints | None = None) -> bo
     layout = laid.graph.layout(plan)
     if len(plan) > study.count:  # the model's own sizing is slow with ties
         layout = with_types(layout, tied_types(laid.graph, plan) if types is None else types)
-    priced, found = price_layout(study, layout), Findings()
-    nodes_xy = np.vstack([study.site.turbines_xy, layout.substations_xy])
-    check_network(study, priced, nodes_xy, [""] * len(plan), found)
+    return _keep_checked(run, layout, stage)
+
+
+def size_again(run: Run) -> None:
+    """Let the model choose the types of the best layout with ties, which it does better than the search."""
+    in_time = run.clock.left_s() > SIZING_S * run.study.count and not run.clock.over()
+    if in_time and run.layouts and len((best := run.layouts[-1]).cables) > run.study.count:
+        locked = {frozenset((lock.source, lock.target)): lock.type_index for lock in run.study.site.locked}
+        cables = [replace(c, type_index=locked.get(frozenset((c.source, c.target)))) for c in best.cables]
+        _keep_checked(run, replace(best, cables=tuple(cables)), "sizing")
+
+
+def _keep_checked(run: Run, layout: Layout, stage: str) -> bool:
+    study, found = run.study, Findings()
+    priced, nodes_xy = price_layout(study, layout), np.vstack([study.site.turbines_xy, layout.substations_xy])
+    check_network(study, priced, nodes_xy, [""] * len(layout.cables), found)
     run.obstacles.update({violation.rule for violation in found.violations})
-    bays = np.bincount(laid.graph.ends[plan, 1], minlength=len(nodes_xy))[study.count :]
-    if found.violations or (bays > run.bays).any():
+    bays = np.bincount([max(c.source, c.target) for c in layout.cables], minlength=len(nodes_xy))
+    if found.violations or (bays[study.count :] > run.bays).any():
         return False
     run.keep_priced(priced.layout, priced.cost, stage)
     return True

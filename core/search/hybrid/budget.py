@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 from ..anneal.compiled import PLAIN, best_runner
 from ..run import Run
+from ..settling import SIZING_S
 from .refiner import Job, Refiner
 from .workers import Workers
 
@@ -52,7 +53,9 @@ class Budget:
     def finishing_share(self) -> float:
         """What is kept back for polishing the best plan."""
         study = self.run.study
-        seconds = study.count * (0.002 + 0.008 * (study.may_tie or self.run.zones_priced))
+        seconds = study.count * (
+            0.002 + 0.008 * (study.may_tie or self.run.zones_priced) + SIZING_S * study.may_tie
+        )
         return min(seconds / self._length_s, 0.1) * self.timed
 
     def sweeps(self, share: float, refiner: Refiner) -> int:

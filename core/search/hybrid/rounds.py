@@ -12,6 +12,7 @@ from ..anneal.schedule import Schedule
 from ..clock import Stopped
 from ..construction import construct
 from ..run import Run
+from ..settling import size_again
 from ..substations.positions import first_positions, nudge, rank_positions, take_over
 from ..tree import nearest_plan
 from .budget import Budget
@@ -56,6 +57,7 @@ def hybrid_search(run: Run, start: Layout | None) -> None:
     budget = Budget(run)
     _refine(refiner, budget, 1 - budget.finishing_share(), starts[1:])
     refiner.polish()
+    size_again(run)
 
 
 def _place_and_refine(run: Run, seeds: list[Points], pairs: Ints) -> None:
@@ -81,6 +83,7 @@ def _place_and_refine(run: Run, seeds: list[Points], pairs: Ints) -> None:
     _refine(winner, budget, 0.97 - budget.finishing_share(), [])
     winner.polish()
     nudge(run, winner)
+    size_again(run)
 
 
 def _refine(
