@@ -9,7 +9,8 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..model.arrays import Floats, Ints, Points
-from ..routing.lanes.laying import Gap, direct_route, lay_tree
+from ..routing.direct import direct_paths
+from ..routing.lanes.laying import Gap, lay_tree
 from ..routing.lanes.uncross import nudged, uncrossed
 from ..routing.seabed import Seabed
 from .anneal.ring_moves import Tour
@@ -76,8 +77,8 @@ def _sweeps(run: Run, seabed: Seabed, ringed: bool) -> list[list[int]]:
             sweeps.append([])
             continue
         ends = np.c_[own, np.full(len(own), node)]
-        ways = [direct_route(seabed, turbine, node, run.clock.checkpoint) for turbine in own.tolist()]
-        paths = [way[2] if way else seabed.nodes[pair] for way, pair in zip(ways, ends, strict=True)]
+        ways = direct_paths(seabed, ends, seabed.in_zones(*seabed.nodes[ends].T), run.clock.checkpoint)
+        paths = [seabed.nodes[pair] if way is None else way for way, pair in zip(ways, ends, strict=True)]
         # Ways that share a corner are put side by side, so that each leaves at an angle of its own.
         planar = uncrossed(seabed.nodes, ends, paths)
         angles = np.angle([path[-2] - path[-1] for path in (planar[0] if planar else paths)])

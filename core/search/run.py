@@ -36,6 +36,7 @@ class Run:
         self.rates, self.zones = rates_of(study), Zones(study.site, study.settings.structure_clearance_m)
         check_open_water(study.site, self.zones)
         self.substations = len(study.site.substation_ids)
+        self._seabed: Seabed | None = None
         self._graphs: dict[bytes, RouteGraph] = {}
         self.fixed_xy: Floats | None = study.site.substations_xy
         if study.site.places_substations:
@@ -58,10 +59,6 @@ class Run:
         self.history: list[Step] = []
         self.obstacles: Counter[str] = Counter()
 
-    @property
-    def zones_priced(self) -> bool:
-        return self.seabed(np.empty((0, 2))).is_priced
-
     @cached_property
     def area(self) -> SubstationArea:
         return SubstationArea(self.study, self.zones)
@@ -73,7 +70,10 @@ class Run:
         return self._stocked(seabed, link_routes(seabed, self.clock.checkpoint))
 
     def seabed(self, substations_xy: Floats) -> Seabed:
-        return Seabed(self.study, self.zones, substations_xy)
+        """The last one is kept, with the network of routes that it may have built."""
+        if self._seabed is None or not np.array_equal(self._seabed.substations_xy, substations_xy):
+            self._seabed = Seabed(self.study, self.zones, substations_xy)
+        return self._seabed
 
     def graph(self, substations_xy: Floats) -> RouteGraph:
         if (key := substations_xy.tobytes()) not in self._graphs:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .taut import Disc
 
 _EASE = 1.002  # a cable starts just outside the discs round the neighbouring gates
-_LEAST_DISC_M = 11.0  # so that the pegs along a wall close it
+LEAST_DISC_M = 11.0  # so that the pegs along a wall close it
 
 
 class Jam(NamedTuple):
@@ -117,7 +117,7 @@ def _limits(centre: complex, radius_m: float, spoke: Spoke) -> tuple[_Limit, _Li
         return (_Limit(spoke.angle, centre + rect(radius_m, spoke.angle)),) * 2
     low, high = _Limit(-inf, centre), _Limit(inf, centre)
     for disc in spoke.discs:
-        away_m, size_m = abs(disc.centre - centre), max(abs(disc.radius_m), _LEAST_DISC_M) * _EASE
+        away_m, size_m = abs(disc.centre - centre), max(abs(disc.radius_m), LEAST_DISC_M) * _EASE
         # Behind a structure within the circle, the way must stay free for that structure's own cables.
         shades = spoke.pitch_m <= size_m < away_m < hypot(radius_m, size_m)
         if shades or abs(away_m - radius_m) < size_m:

@@ -9,11 +9,11 @@ import shapely
 
 from ...model.arrays import Flags, Floats, Ints, Points
 from ..detours import untangle
+from ..direct import direct_paths
 from ..graph import Route, RouteGraph, locked_routes
 from ..obstacles import MIN_GAP_M, cable_obstacle
 from ..seabed import Seabed
 from ..segments import as_xy, crosses, cuts_any, path_length_m, segments_of
-from ..shortest import shortest_path
 from .spreading import Spread, spread_cables
 from .struts import STRAY_SHARE
 
@@ -97,38 +97,16 @@ def lay_tree(
 
     With a `stock` to draw on they take the cheapest ways. Without, they take the quickest to find.
     """
-    sketch = []
-    for a, b in np.sort(pairs, axis=1).tolist():
-        if stock and seabed.is_priced and (a, b) in stock.between:
-            sketch.append(stock.route(stock.between[a, b][0]))
-        elif route := direct_route(seabed, a, b, checkpoint, heed_prices=bool(stock)):
-            sketch.append(route)
-        else:
-            return None
-    return lay_cables(seabed, sketch, checkpoint, at_any_price)
-
-
-def direct_route(
-    seabed: Seabed, a: int, b: int, checkpoint: Callable[[], None], heed_prices: bool = False
-) -> Route | None:
-    """A straight line, which lanes will take round any structure, unless the seabed bars it."""
-    if lock := next((route for route in locked_routes(seabed) if route[:2] == (a, b)), None):
-        return lock
-    line = seabed.nodes[[a, b]]
-    barred = seabed.in_zones(*line[:, None])[0] or np.isinf(seabed.terrain.legal_tolls(*line[:, None])).any()
-    if not barred and not (heed_prices and seabed.terrain.tolls(*line[:, None]).any()):
-        return a, b, line
-    checkpoint()
-    reaches_m = np.array([1.04, 1.5, np.inf]) * path_length_m(line) + 4 * seabed.berth_m.max()
-    for longest_m in reaches_m[int(heed_prices and seabed.is_priced) :]:
-        if seabed.needs_network:
-            path = seabed.route(a, b, longest_m)
-        else:
-            start, goal = line
-            path = shortest_path(start, goal, [seabed.zones.near(start, goal, longest_m)], longest_m)
-        if path is not None:
-            return a, b, path
-    return None
+    pairs, known = np.sort(pairs, axis=1), {route[:2]: route[2] for route in locked_routes(seabed)}
+    if stock and seabed.is_priced:
+        known = {pair: stock.paths[routes[0]] for pair, routes in stock.between.items()} | known
+    lines, nodes = seabed.nodes[pairs].T, [(a, b) for a, b in pairs.tolist()]
+    tolls = seabed.terrain.legal_tolls(*lines).sum(axis=0)
+    blocked = seabed.in_zones(*lines) | (tolls > 0 if stock else np.isinf(tolls))
+    paths = direct_paths(seabed, pairs, blocked & [pair not in known for pair in nodes], checkpoint)
+    paths = [known.get(pair, path) for pair, path in zip(nodes, paths, strict=True)]
+    sketch = [(a, b, path) for (a, b), path in zip(nodes, paths, strict=True) if path is not None]
+    return lay_cables(seabed, sketch, checkpoint, at_any_price) if len(sketch) == len(pairs) else None
 
 
 def _illegal(graph: RouteGraph, routes: list[int]) -> Flags:

@@ -22,7 +22,7 @@ from ...model.arrays import Flags, Floats, Ints, Points
 from ..obstacles import Zones, obstacle_of
 from ..seabed import Seabed
 from ..segments import as_complex, as_xy, cross, path_length_m
-from .fans import Jam, Spoke, exit_point, gate_angle, open_fan
+from .fans import LEAST_DISC_M, Jam, Spoke, exit_point, gate_angle, open_fan
 from .struts import HAIR_M, STRAY_SHARE, struts_of
 from .taut import Disc, fewer_bends, is_sound, outline, taut_chain
 from .uncross import nudged, uncrossed
@@ -76,6 +76,11 @@ class _Passed:
     discs: list[Disc] = field(default_factory=list)
     full_m: list[float] = field(default_factory=list)
     touched: list[bool] = field(default_factory=list)
+
+    def drop(self, pegs: set[complex]) -> None:
+        kept = [disc.centre not in pegs for disc in self.discs]
+        for column in (self.discs, self.full_m, self.touched):
+            column[:] = compress(column, kept)
 
     def between(self, here: Disc, there: Disc) -> list[Disc]:
         discs = []
@@ -131,6 +136,11 @@ class _Drawing:
         zone = np.r_[_corners(seabed.zones), self._walls()]
         self.fixed_pegs = np.r_[zone, held]
         self.owners = np.r_[np.full(len(self.nodes) + len(zone), -1), holders]
+        # A bend that only saves money gives way to the spacing. One for a lock or a crossing cannot.
+        corridors, yields = seabed.terrain.corridors, ~locked[holders]
+        if corridors:
+            yields &= shapely.distance(corridors.area, shapely.points(as_xy(held))) > 2
+        self.yielding = set(held[yields].tolist())
         self.berths_m = np.r_[np.full(len(zone), _CORNER_M), np.full(len(held), _HELD_M)]
 
     def _held_bends(self) -> tuple[Points, Ints]:
@@ -165,6 +175,8 @@ class _Drawing:
         """Draw all cables again, at this share of their spacing."""
         pitch_m = np.maximum(share * self.pitch_m, HAIR_M)
         passed, pressed = self._discs(pitch_m)
+        if self.yielding:
+            self._give_way(passed, pressed | self.moved, pitch_m)
         discs = defaultdict(list, {cable: own.discs for cable, own in passed.items()})
         free = {k: self._string(k, passed[k], {}) for k in pressed | self.moved if not self.locked[k]}
         gated: dict[int, dict[int, Spoke]] = defaultdict(dict)
@@ -181,6 +193,24 @@ class _Drawing:
             self.paths[cable] = path = np.array(free.get(cable, path))
             path[[0, -1]] = self.seabed.nodes[self.ends[cable]]
         self.moved, self.nodes = set(free), self.seabed.nodes
+
+    def _give_way(self, passed: dict[int, _Passed], cables: set[int], pitch_m: Floats) -> None:
+        """Take the yielding pegs out of jams, and off the circles where gates may have to stand."""
+        lifted = {
+            disc.centre
+            for cable, own in passed.items()
+            for disc in own.discs
+            if disc.centre in self.yielding
+            and abs(abs(disc.centre - self.seabed.nodes[self.ends[cable, 1]]) - self.approach_m)
+            < abs(disc.radius_m) + LEAST_DISC_M
+            and self.ends[cable, 1] >= self.seabed.study.count
+        }
+        while True:
+            for own in passed.values():
+                own.drop(lifted)
+            jams = (jam for cable in sorted(cables) for jam in _jam(passed[cable].discs, pitch_m[cable]))
+            if not (lifted := {peg for jam in jams for peg in jam.line if peg in self.yielding}):
+                return
 
     def _discs(self, pitch_m: Floats) -> tuple[dict[int, _Passed], set[int]]:
         """The discs near each cable, and the cables that now run through one."""

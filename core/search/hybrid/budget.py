@@ -53,9 +53,8 @@ class Budget:
     def finishing_share(self) -> float:
         """What is kept back for polishing the best plan."""
         study = self.run.study
-        seconds = study.count * (
-            0.002 + 0.008 * (study.may_tie or self.run.zones_priced) + SIZING_S * study.may_tie
-        )
+        slow = study.may_tie or study.site.cost_zones is not None or study.site.lines is not None
+        seconds = study.count * (0.004 + 0.008 * slow + SIZING_S * study.may_tie)
         return min(seconds / self._length_s, 0.1) * self.timed
 
     def sweeps(self, share: float, refiner: Refiner) -> int:

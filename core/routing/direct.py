@@ -1,0 +1,39 @@
+"""One route for each pair of nodes, found quickly. Lanes take it round any structure in its way."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..model.arrays import Flags, Ints, Points
+from .cheapest.offers import cheapest_offers
+from .seabed import Seabed
+from .segments import path_length_m
+from .shortest import shortest_path
+
+_REACHES = (1.04, 1.5, np.inf)  # of the straight line: a narrow search is far quicker, and usually enough
+
+
+def direct_paths(
+    seabed: Seabed, pairs: Ints, blocked: Flags, checkpoint: Callable[[], None]
+) -> list[Points | None]:
+    """Straight lines, but for the `blocked` pairs. Those get a way round, or None."""
+    paths: list[Points | None] = list(seabed.nodes[pairs])
+    hard = np.flatnonzero(blocked).tolist()
+    found: dict[int, Points] = {}
+    if seabed.needs_network:  # each pair's cheapest offer comes first
+        found = dict(cheapest_offers(seabed, pairs[hard], np.zeros(len(hard), int), checkpoint)[::-1])
+    for number, index in enumerate(hard):
+        checkpoint()
+        paths[index] = found[number] if number in found else _way_round(seabed, *pairs[index].tolist())
+    return paths
+
+
+def _way_round(seabed: Seabed, a: int, b: int) -> Points | None:
+    if seabed.needs_network:
+        return seabed.route(a, b)
+    start, goal = line = seabed.nodes[[a, b]]
+    for longest_m in np.array(_REACHES) * path_length_m(line) + 4 * seabed.berth_m.max():
+        path = shortest_path(start, goal, [seabed.zones.near(start, goal, longest_m)], longest_m)
+        if path is not None:
+            return path
+    return None
