@@ -76,7 +76,8 @@ def test_code_imports_only_what_qgis_has_and_runs_no_text(files):
 
 def test_the_manual_comes_as_pages_that_lead_to_each_other(files):
     page = files["windcable_qgis/help/qgis.html"].decode()
-    assert all(f"<{tag}" in page for tag in ("h2", "table", "ol", "b", "code"))
+    assert all(f"<{tag}" in page for tag in ("h2", "ol", "b", "code"))
+    assert "<table>" in files["windcable_qgis/help/reference/settings.html"].decode()
     assert 'href="reference/settings.html"' in page
     for path in (path for path in files if path.startswith("windcable_qgis/help/")):
         page = re.sub(r"(?s)<pre>.*?</pre>", "", files[path].decode())
