@@ -5,7 +5,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..model.arrays import Floats
 from .graph import Route, RouteGraph
 from .segments import cuts_any, path_length_m, point_gap, sideways_m
 
@@ -42,18 +41,16 @@ def untangle(graph: RouteGraph, routes: Iterable[int], at_any_price: bool = Fals
     return laid
 
 
-def tighten(graph: RouteGraph, routes: Iterable[int], per_m: Floats) -> list[int]:
-    """The same cables, each on the cheapest way that the others leave it, at its own price for a metre."""
-    laid = [int(route) for route in routes]
-    for place in np.argsort(-graph.length_m[laid], kind="stable").tolist():
-        route, price = laid[place], float(per_m[place])
-        if len(graph.paths[route]) > 2 or graph.surcharged[route]:
-            option = _relaid(graph, laid, [route], _DETOUR * graph.surcharged[route], price)
-            if option and option != laid and not graph.clashes(option):
-                old, new = graph.cable_m[[route, option[place]]] * price + graph.fixed[[route, option[place]]]
-                straighter = len(graph.paths[option[place]]) < len(graph.paths[route])
-                if new < old * (1 - _WORTH_M * (not straighter) / graph.length_m[route]):
-                    laid = option
+def tighten(graph: RouteGraph, laid: list[int], place: int, per_m: float) -> list[int]:
+    """The same cables, with one on the cheapest way that the others leave it at this price for a metre."""
+    route = laid[place]
+    if len(graph.paths[route]) > 2 or graph.surcharged[route]:
+        option = _relaid(graph, laid, [route], _DETOUR * graph.surcharged[route], per_m)
+        if option and option != laid and not graph.clashes(option):
+            old, new = graph.cable_m[[route, option[place]]] * per_m + graph.fixed[[route, option[place]]]
+            straighter = len(graph.paths[option[place]]) < len(graph.paths[route])
+            if new < old * (1 - _WORTH_M * (not straighter) / graph.length_m[route]):
+                return option
     return laid
 
 

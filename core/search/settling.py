@@ -1,5 +1,6 @@
 """From cables in their lanes to a layout that the run keeps."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +11,10 @@ from ..model.layout import Layout
 from ..model.network_rules import check_network
 from ..model.pricing import price_layout
 from ..model.rates import Rates, rates_of
+from ..routing.detours import tighten
 from ..routing.graph import RouteGraph
 from ..routing.lanes.laying import Laid
+from .clock import Stopped
 from .recombine.circuits import price_circuits
 from .run import Run
 from .tree import circuit_rows
@@ -29,6 +32,20 @@ def keep_laid(run: Run, laid: Laid, stage: str, types: Ints | None = None) -> bo
     if len(plan) > study.count:  # the model's own sizing is slow with ties
         layout = with_types(layout, tied_types(laid.graph, plan) if types is None else types)
     return _keep_checked(run, layout, stage)
+
+
+def tightened(run: Run, laid: Laid, places: Ints) -> Laid:
+    """With these of its cables on the cheapest ways that the others leave them, as far as time allows."""
+    graph, routes, tree = laid.graph, laid.routes, np.array(laid.routes[: run.study.count])
+    if laid.culprits or not len(places):
+        return laid
+    feeders = int((graph.ends[tree, 1] >= graph.turbines).sum())
+    circuits = price_circuits(graph, run.rates, circuit_rows(graph, tree), feeders)
+    per_m = circuits.by_route(circuits.per_m, tree)
+    with suppress(Stopped):
+        for place in places.tolist():
+            routes = tighten(graph, routes, place, per_m[place] if place < len(tree) else per_m.min())
+    return replace(laid, routes=routes)
 
 
 def size_again(run: Run) -> None:

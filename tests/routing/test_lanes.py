@@ -118,5 +118,5 @@ def test_lanes_keep_the_way_round_dear_ground():
 def test_tightening_takes_the_slack_out_of_a_route():
     seabed = seabed_of(make_study([(3000, 0)], [(0, 0)]))
     graph = RouteGraph(seabed, [(0, 1, np.array([3000, 1500 + 400j, 0]))])
-    routes = tighten(graph, [0], np.array([1000.0]))
+    routes = tighten(graph, [0], 0, 1000.0)
     assert graph.length_m[routes] == pytest.approx([3000])

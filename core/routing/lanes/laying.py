@@ -56,9 +56,8 @@ def lay_cables(
     for _ in range(_DIVERSIONS * (1 + at_any_price)):
         if not _culprits(graph, routes):
             break
-        checkpoint()
         spread = spread_cables(
-            seabed, ends, [route[2] for route in sketch], spacing_m, graph.locked[routes], fine
+            seabed, ends, [route[2] for route in sketch], spacing_m, graph.locked[routes], fine, checkpoint
         )
         if spread is None:
             if untangled:

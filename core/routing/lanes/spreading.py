@@ -7,7 +7,7 @@ over another, and the sides are read afresh from each step's drawing.
 
 from cmath import phase
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import compress
@@ -43,7 +43,13 @@ class Spread(NamedTuple):
 
 
 def spread_cables(
-    seabed: Seabed, ends: Ints, paths: Sequence[Points], spacing_m: Floats, locked: Flags, fine: bool
+    seabed: Seabed,
+    ends: Ints,
+    paths: Sequence[Points],
+    spacing_m: Floats,
+    locked: Flags,
+    fine: bool,
+    checkpoint: Callable[[], None],
 ) -> Spread | None:
     """The same cables in lanes, or None if two truly cross.
 
@@ -54,6 +60,7 @@ def spread_cables(
     drawing = _Drawing(seabed, ends, spacing_m, locked, fine, *planar)
     steps = int(np.ceil(drawing.widest_fan / 2 / _STEP_LANES))
     for share in (*np.linspace(0, 1, steps + 1)[1:], 1):
+        checkpoint()
         drawing.step(float(share))
         if any(jam.excess_lanes > _STUCK_LANES for jam in drawing.jams):
             break
@@ -151,7 +158,8 @@ class _Drawing:
             heading = np.diff(path) / np.abs(np.diff(path))
             gap_m, node = self.seabed.nearest.query(as_xy(path[1:-1]))
             turn = cross(heading[:-1], heading[1:])
-            held = ((gap_m > 1.2 * self.seabed.berth_m[node]) | self.locked[cable]) & (np.abs(turn) > 1e-3)
+            round_node = (gap_m < 1.2 * self.seabed.berth_m[node]) & ~np.isin(node, self.ends[cable])
+            held = (~round_node | self.locked[cable]) & (np.abs(turn) > 1e-3)
             inward = (heading[1:] - heading[:-1])[held]
             pegs.append(path[1:-1][held] + _HELD_M * inward / np.abs(inward))
             owners.append(np.full(held.sum(), cable))

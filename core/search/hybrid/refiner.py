@@ -7,9 +7,9 @@ import numpy as np
 
 from ...model.arrays import Ints
 from ...model.rates import Rates
-from ...routing.detours import tighten, untangle
+from ...routing.detours import untangle
 from ...routing.graph import RouteGraph
-from ...routing.lanes.laying import lay_cables
+from ...routing.lanes.laying import Laid, lay_cables
 from ..anneal.schedule import Outcome, Schedule
 from ..anneal.tariff import Tariff, make_tariff
 from ..feasibility import feeder_sizes
@@ -19,12 +19,13 @@ from ..recombine.cover import beyond_region, recombine, regions
 from ..recombine.pool import CircuitPool
 from ..recombine.ranking import rank
 from ..run import Run
-from ..settling import best_types, keep_laid, tied_types
+from ..settling import best_types, keep_laid, tied_types, tightened
 from ..tree import circuit_rows, nearest_plan, no_rows
 from .ties import further_ties, tied_pairs, untied
 
 _COVER_STEPS = 10_000
 _PROMISING = 1.001  # a plan within this of the best is worth detours for its conflicts
+_DEAR_LANE = 0.02  # of a mean cable's cost
 _REPRICED = 4000
 
 
@@ -57,6 +58,7 @@ class Refiner:
         self._length_m, self.drop_weight = float(graph.cable_m[self.fallback].sum()), 0.0
         self._routed: set[frozenset[int]] = set()
         self._settled: list[Ints] = []
+        self._cheapest: tuple[Laid, Ints | None] | None = None  # of those laid, with its types
         self._typed_for: Ints | None = None
         width = min(feeder_sizes(study, run.rates)[1] * (1 + study.may_tie), study.count)
         self.pool = CircuitPool(self.limits, run.rates, width)
@@ -175,41 +177,43 @@ class Refiner:
 
     def settle(self) -> bool:
         """Lay the best plan, unless that is done. If it cannot be laid, learn why and give it up."""
-        plan, stage = self.best, self.stage
+        plan, graph = self.best, self.graph
         if plan is None or any(np.array_equal(plan, earlier) for earlier in self._settled):
             return True
-        types = tied_types(self.graph, plan, self.pool.rates) if self._has_ties(plan) else None
-        return self._lay(plan, types, stage)
-
-    def _has_ties(self, plan: Ints) -> bool:
-        return len(plan) > self.graph.turbines or bool(locked_routes_of(self.graph, open_=True))
-
-    def _lay(self, plan: Ints, types: Ints | None, stage: str) -> bool:
-        run, graph, poolable = self.run, self.graph, plan is self.best
-        beside = [] if self.ringed else locked_routes_of(graph, open_=True)
-        sketch = [graph.route(number) for number in [*plan, *beside]]
-        laid = lay_cables(graph.seabed, sketch, graph.checkpoint, at_any_price=not run.layouts)
-        if types is not None:
-            types = np.r_[types, np.full(len(beside), types.max())]
-        kept = keep_laid(run, laid, stage, types)
-        if not poolable:
-            return kept
+        laid, kept = self._lay(plan, self._types(plan), self.stage)
         diverted = np.array(graph.add(laid.sketch))[: len(plan)]
         for gap in laid.gaps:
             self.limits.learn(gap)
         if kept:
             self._settled.append(diverted)
-        elif self._fits(plan):
-            moved = [
-                k
-                for k, r in enumerate(laid.routes[: len(plan)])
-                if laid.graph.length_m[r] > graph.length_m[plan[k]]
-            ]
-            self.limits.forbid(plan[[k for k in laid.culprits if k < len(plan)] or moved or slice(None)])
+        elif self._fits(plan):  # no gap explains it
+            longer = laid.graph.length_m[laid.routes[: len(plan)]] > graph.length_m[plan]
+            blamed = [k for k in laid.culprits if k < len(plan)] or np.flatnonzero(longer).tolist()
+            self.limits.forbid(plan[blamed] if blamed else plan)
         if not kept or laid.gaps:
             self.fallback = diverted
             self._restart_from(self._settled[-5:])
         return kept
+
+    def _types(self, plan: Ints) -> Ints | None:
+        """Without ties, the model's own sizing is quick enough."""
+        has_ties = len(plan) > self.graph.turbines or locked_routes_of(self.graph, open_=True)
+        return tied_types(self.graph, plan, self.pool.rates) if has_ties else None
+
+    def _lay(self, plan: Ints, types: Ints | None, stage: str) -> tuple[Laid, bool]:
+        run, graph, before = self.run, self.graph, self.run.best_cost
+        beside = [] if self.ringed else locked_routes_of(graph, open_=True)
+        sketch = [graph.route(number) for number in [*plan, *beside]]
+        laid = lay_cables(graph.seabed, sketch, graph.checkpoint, at_any_price=not run.layouts)
+        if graph.seabed.is_priced:  # lanes are blind to prices, and may have led a cable onto dear ground
+            loss = laid.graph.usual_cost[laid.routes] - graph.usual_cost[[*plan, *beside]]
+            laid = tightened(run, laid, np.flatnonzero(loss > _DEAR_LANE * graph.usual_cost[plan].mean()))
+        if types is not None:
+            types = np.r_[types, np.full(len(beside), types.max())]
+        kept = keep_laid(run, laid, stage, types)
+        if run.best_cost < before:
+            self._cheapest = laid, types
+        return laid, kept
 
     def _restart_from(self, plans: list[Ints]) -> None:
         self.best, self.cost, self.present = None, np.inf, self.pool.circuits[np.empty(0, int)]
@@ -217,14 +221,13 @@ class Refiner:
             self.offer(plan, self.stage, route=False)
 
     def polish(self) -> None:
-        """What is worth doing once: each route at its own cable's price, and further ties."""
-        self.settle()
-        if self.best is None:
-            return
-        per_m = self.present.by_route(self.present.per_m, self.best)
-        self.offer(np.array(tighten(self.graph, self.best, per_m)), "detours", route=False)
-        if self.settle() and self.ties_pay:
+        """What is worth doing once: further ties, and each route at its own cable's price."""
+        if self.settle() and self.ties_pay and self.best is not None:
             types = tied_types(self.graph, self.best, self.pool.rates)
             plan, types = further_ties(self.graph, self.present, self.best, types)
             if plan is not self.best:
                 self._lay(plan, types, "ties")
+        if self._cheapest:
+            laid, chosen = self._cheapest
+            longest_first = np.argsort(-laid.graph.length_m[laid.routes], kind="stable")
+            keep_laid(self.run, tightened(self.run, laid, longest_first), "tightening", chosen)
