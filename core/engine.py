@@ -40,18 +40,7 @@ def optimize_study(
         warnings.append(
             f"The start layout breaks rules ({rules}), so its cost is not that of a legal layout."
         )
-    lone = [c.from_id for c in result.cables if c.turbines == 1 and c.used.feeders]
-    if (
-        lone
-        and settings.fault_model == "average"
-        and rates_of(study).faults_per_m.any()
-        and result.feeders > len(lone)
-    ):
-        warnings.append(
-            f"Feeders of one turbine: {', '.join(lone)}. Averaged faults reward each further feeder, "
-            'although such a one protects nothing. Set fault_model = "carried" to price faults where they '
-            "strike."
-        )
+    warnings += _lone_feeder_warnings(result)
     if hurried:
         warnings.append(
             f"time_limit_s left little time for {study.count} turbines. A longer search may save several "
@@ -80,3 +69,13 @@ def optimize_study(
         seconds=control.seconds(),
         start_objective=None if before is None else before.objective,
     )
+
+
+def _lone_feeder_warnings(result: Result) -> list[str]:
+    lone = [cable.from_id for cable in result.cables if cable.turbines == 1 and cable.used.feeders]
+    if not 0 < len(lone) < result.feeders or not rates_of(result.study).faults_per_m.any():
+        return []
+    return [
+        f"Feeders of one turbine: {', '.join(lone)}. Averaged faults reward each further feeder, although "
+        'such a one protects nothing. Set fault_model = "carried" to price faults where they strike.'
+    ]

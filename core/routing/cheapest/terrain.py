@@ -28,9 +28,10 @@ class Terrain:
             self._rates.per_fixed.get(name, 0.0) for name in ("laid_m", "crossing_fees")
         )
         self.zones = site.cost_zones if self._per_laid_m else None
-        self.corridors = site.lines and Corridors(
-            site.lines, settings.crossing_corridor_m, settings.min_crossing_angle_deg
-        )
+        self.corridors: Corridors | None = None
+        if site.lines is not None:
+            rules = settings.crossing_corridor_m, settings.min_crossing_angle_deg
+            self.corridors = Corridors(site.lines, *rules)
         self._slack = settings.slack
         self.light_per_m, self.heavy_per_m = (self.per_m(own) for own in _cable_prices(study))
 

@@ -30,7 +30,7 @@ class Spoke:
     """One cable, drawn from the structure. Angles are in radians, and are not reduced to one turn.
 
     It now crosses the circle at `angle`, and would at `wish` if it were alone. The `discs` are those that
-    it must pass. The fan gives it a `gate`, and the discs round the gates to its `left` and `right`.
+    it must pass. If crowded, it gets a `gate`, and the discs round the gates to its `left` and `right`.
     """
 
     cable: int
@@ -39,12 +39,13 @@ class Spoke:
     wish: float
     discs: list[Disc]
     locked: bool
-    gate: complex | None = None
+    gate: complex = 0j
     left: Sequence[Disc] = ()
     right: Sequence[Disc] = ()
 
-    def wraps(self, centre: complex, gate: complex, heading: complex) -> list[Disc]:
+    def wraps(self, centre: complex, heading: complex) -> list[Disc]:
         """The gates' discs that it may have to round, to leave its own with this heading."""
+        gate = self.gate
         back = remainder(self.wish - phase(gate - centre), tau)
         turn = back + remainder(phase(heading) - self.wish, tau)
         wrapped, turned = [], 0.0

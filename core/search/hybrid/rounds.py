@@ -90,32 +90,39 @@ def _refine(
     refiner: Refiner, budget: Budget, until: float, starts: list[Ints], rounds: int = _ROUNDS
 ) -> None:
     """Rounds until this share of the budget is spent, or several in a row gain nothing."""
-    run, plan, whole = refiner.run, cycle(_PLAN), until - budget.share()
-    run.clock.stage, overhead, idle, first = "refining", 0.0, 0, True
+    refiner.run.clock.stage = "refining"
+    try:
+        if refiner.best is None:  # so that an early stop has something good to keep
+            budget.spend(refiner, [Job(_REPAIR, rings=refiner.ringed)])
+            _settle(refiner, budget)
+        if _rounds(refiner, budget, until, starts, rounds) and budget.timed:
+            _patch(refiner, budget, until - budget.share())  # in the time that is too short for a round
+            _settle(refiner, budget)
+    except Stopped:
+        refiner.run.clock.allow(_LAST_WORD_S)
+        refiner.settle()
+        raise
+
+
+def _rounds(refiner: Refiner, budget: Budget, until: float, starts: list[Ints], rounds: int) -> bool:
+    """False if they were given up, as there was nothing more to gain."""
+    run, plan, whole, overhead, idle = refiner.run, cycle(_PLAN), until - budget.share(), 0.0, 0
     # Under a time limit, a search that has no layout goes on until the clock stops it.
-    while (left := until - budget.share()) > 0.02 * whole + overhead or (
+    while (left := until - budget.share()) > 0.02 * abs(whole) + overhead or (
         budget.timed and rounds > 1 and not run.layouts
     ):
         share, before = whole / rounds, refiner.cost
-        if left - overhead < 1.4 * share:
+        if left - overhead < 1.4 * share or share <= 0:
             share = max(left - overhead, 0.02)
-        try:
-            if first and refiner.best is None:  # so that an early stop has something good to keep
-                budget.spend(refiner, [Job(_REPAIR, rings=refiner.ringed)])
-                _settle(refiner, budget)
-            annealed = _round(
-                refiner, budget, share, list(islice(plan, budget.jobs(len(_PLAN), refiner))), starts
-            )
-            run.clock.checkpoint()
-        except Stopped:
-            run.clock.allow(_LAST_WORD_S)
-            refiner.settle()
-            raise
-        idle, first = (idle + 1) * (refiner.cost > before * (1 - _LEAST_GAIN)), False
+        jobs = list(islice(plan, budget.jobs(len(_PLAN), refiner)))
+        annealed = _round(refiner, budget, share, jobs, starts)
+        run.clock.checkpoint()
+        idle = (idle + 1) * (refiner.cost > before * (1 - _LEAST_GAIN))
         if idle >= budget.patience or (run.may_give_up and not run.layouts and budget.share() > 0.3):
-            return
+            return False
         # What routing and recombining took must be left over for the last round.
-        overhead = min(max(left - (until - budget.share()) - annealed, 0), 0.25 * whole)
+        overhead = min(max(left - (until - budget.share()) - annealed, 0), 0.25 * abs(whole))
+    return True
 
 
 def _round(
@@ -134,9 +141,8 @@ def _round(
         for number, (hot, conflicts) in enumerate(plan)
     ]
     annealed = budget.spend(refiner, jobs)
-    share = min(
-        share, sweeps * len(plan) / budget.sweeps(1 - _PATCHING, refiner)
-    )  # less, where jobs were cut short
+    if sweeps == _LONGEST:
+        share = min(share, sweeps * len(plan) / budget.sweeps(1 - _PATCHING, refiner))
     annealed += _patch(refiner, budget, share * _PATCHING)
     refiner.recombine()
     _settle(refiner, budget)

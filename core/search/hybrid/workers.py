@@ -16,9 +16,8 @@ from ..anneal.schedule import Outcome
 from ..construction import first_tours
 from .refiner import Job, Refiner
 
-Work = Callable[
-    [int, Callable[[int], bool]], Outcome
-]  # from a seed, and a function that says whether to go on
+# From a seed, and a function that says whether to go on.
+Work = Callable[[int, Callable[[int], bool]], Outcome]
 
 
 class Workers:
