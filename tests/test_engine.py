@@ -1,10 +1,11 @@
 import itertools
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
 import shapely
-from farms import grid, make_study, random_study, straight_layout
+from farms import grid, make_study, random_built_study, random_study, straight_layout
 from windcable.control import Control
 from windcable.engine import optimize_study
 from windcable.errors import InputError, WindcableError
@@ -142,6 +143,34 @@ def test_random_sites_get_a_legal_layout_or_a_clear_refusal():
         # The search's own books agree with the final price, so the final check threw nothing out.
         assert result.history[-1].objective == pytest.approx(result.objective)
     assert solved >= 22
+
+
+def test_random_farms_with_limits_rings_and_ties_get_a_legal_layout_or_a_refusal():
+    designs = Counter()
+    for seed in range(18):
+        study = random_built_study(seed, most_turbines=9)
+        try:
+            result = optimize_study(study)
+        except WindcableError as refusal:
+            designs["unproven" if "no proof" in str(refusal) else "impossible"] += 1
+            continue
+        ends = np.bincount([node for cable in result.layout.cables for node in (cable.source, cable.target)])
+        assert result.valid
+        assert study.settings.topology != "ring" or set(ends[: study.count]) == {2}
+        assert result.history[-1].objective == pytest.approx(result.objective)
+        designs["tied" if result.ties else "tree"] += 1
+    assert min(designs["tied"], designs["tree"]) >= 4 and designs["unproven"] <= 1
+
+
+@pytest.mark.parametrize(("fault_model", "warned"), [("average", True), ("carried", False)])
+def test_feeders_of_one_turbine_that_averaged_faults_bought_are_told(fault_model, warned):
+    study = make_study([(700, 0), (0, 900), (0, 1700)], [(0, 0)], fault_model=fault_model)
+    assert any("Feeders of one turbine: T1." in text for text in optimize_study(study).warnings) == warned
+
+
+def test_the_bound_keeps_a_feeder_limit_above_the_usual():
+    result = optimize_study(make_study(grid(6, 3), [(2000, 400)], voltage_kv=14, max_feeders=12, bound=True))
+    assert 0.9 * result.objective < result.lower_bound <= result.objective
 
 
 def test_auto_goes_as_far_as_the_voltage_drop_needs():

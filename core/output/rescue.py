@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from ..errors import InputError, WindcableError
+from ..errors import DefectError, InputError, WindcableError
 
 
 class _Rescued(InputError):
@@ -21,6 +21,8 @@ def rescuing(save: Callable[[Path], object]) -> Iterator[None]:
         yield
     except _Rescued:
         raise
+    except DefectError as error:
+        raise DefectError(f"{error.args[0]} {save_elsewhere(save)}") from None
     except (WindcableError, OSError) as error:
         raise _Rescued(f"{str(error).rstrip('.')}. {save_elsewhere(save)}") from None
     except Exception as error:  # a defect keeps its traceback

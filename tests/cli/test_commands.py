@@ -150,10 +150,11 @@ def test_a_key_for_ties_is_not_called_idle_where_a_design_uses_it(capsys):
 
 
 def test_compare_sets_designs_side_by_side(capsys, tmp_path):
-    command = ["compare", "study.toml", "--designs", "branched,radial", "--runs", "1", "--processes", "1"]
-    status, found, _ = run(capsys, *command, "-o", "t.csv", "--report", "r.html", *QUICK)
+    command = ["compare", "study.toml", "--designs", "--runs", "1", "--processes", "1"]
+    status, found, _ = run(capsys, *command, "-o", "t.csv", "--report", "r.html", "--time-limit", "0.5")
     table = pd.read_csv("t.csv", index_col="name")
-    assert status == 0 and table.index.tolist() == ["branched", "radial"]
+    assert status == 0 and table.index.tolist() == ["branched", "radial", "tied", "ring"]
+    assert table.ties["ring"] == table.feeders["ring"] / 2 > table.ties["branched"] == 0
     assert table.total.tolist() == pytest.approx([row["best"] for row in found["rows"]])
     assert table.capex.tolist() == pytest.approx([capex(row) for row in found["rows"]])
     assert "Against branched, radial costs" in (tmp_path / "r.html").read_text("utf-8")

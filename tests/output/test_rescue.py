@@ -1,7 +1,7 @@
 import tempfile
 
 import pytest
-from windcable import InputError
+from windcable.errors import DefectError, InputError
 from windcable.output.rescue import rescuing
 
 
@@ -29,6 +29,8 @@ def test_the_layout_is_saved_once_and_only_on_a_failure(tmp_path):
 def test_a_defect_stays_one_and_says_where_the_layout_is():
     with pytest.raises(KeyError, match="The layout is saved in"), rescuing(save):
         raise KeyError("in the report")
+    with pytest.raises(DefectError, match="The layout is saved in"), rescuing(save):
+        raise DefectError("The bill does not add up.")
 
 
 def test_the_home_folder_serves_where_the_temporary_one_is_full(tmp_path):

@@ -115,6 +115,14 @@ def test_lanes_keep_the_way_round_dear_ground():
     assert result.zone_m == 0
 
 
+def test_lanes_widen_a_cheap_way_that_is_too_narrow_for_them_all():
+    dear = cost_zones(*((part, 100) for part in shapely.get_parts(wall_with_gap(60))))
+    laid = lay_star(cost_zones=dear, laying_price_per_m=4000)
+    result = assess(laid.graph.seabed.study, laid.graph.layout(laid.routes))
+    assert (result.valid, laid.gaps) == (True, [])
+    assert result.zone_m > 0
+
+
 def test_tightening_takes_the_slack_out_of_a_route():
     seabed = seabed_of(make_study([(3000, 0)], [(0, 0)]))
     graph = RouteGraph(seabed, [(0, 1, np.array([3000, 1500 + 400j, 0]))])

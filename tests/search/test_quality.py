@@ -7,6 +7,7 @@ from farms import grid, make_study
 from windcable.control import Control
 from windcable.engine import optimize_study
 from windcable.model.assess import assess
+from windcable.model.layout import Cable
 from windcable.search.clock import Clock
 from windcable.search.construction import construct
 from windcable.search.run import Run
@@ -47,3 +48,55 @@ def test_construction_alone_gives_a_crowded_substation_a_legal_layout(seed, topo
     construct(run, study.site.substations_xy)
     result = assess(study, run.layouts[-1])
     assert (result.valid, result.feeders) == (True, 16)
+
+
+def test_feeders_that_a_passage_cannot_take_go_round_its_far_side():
+    """The way between the wall and the wreck takes three cables, and all six would choose it."""
+    wall, wreck = shapely.box(1900, -9000, 2100, 0), shapely.box(1900, 100, 2100, 900)
+    turbines = [(5000, y) for y in range(-2400, 1200, 600)]
+    study = make_study(turbines, [(0, 0)], exclusions=wall | wreck, max_turbines_per_feeder=1)
+    result = optimize_study(study)
+    passage = shapely.LineString([(2000, 0), (2000, 100)])
+    assert sum(passage.intersects(shapely.LineString(cable.path_xy)) for cable in result.cables) == 3
+
+
+def test_a_new_cable_runs_beside_a_locked_one_round_the_same_corner():
+    """Two feeders of two turbines must each cross the wall, and T1 to T2 is locked hard by its end."""
+    wall, turbines = shapely.box(900, -9000, 1100, 1000), [(2000, 0), (300, 0), (3000, 600), (-700, 600)]
+    lock = Cable(0, 1, np.array([(2000, 0), (1100.5, 1000.5), (899.5, 1000.5), (300, 0)]))
+    study = make_study(turbines, [(-500, -900)], exclusions=wall, locked=(lock,), max_turbines_per_feeder=2)
+    graph = Run(study, 8, Clock(Control(), None), 1).graph(study.site.substations_xy)
+    assert any(not graph.clashes([route, *graph.between[0, 1]]) for route in graph.between[2, 3])
+    assert {"T3", "T4"} in [{c.from_id, c.to_id} for c in optimize_study(study.varied(max_feeders=2)).cables]
+
+
+def test_a_feeder_is_offered_the_way_round_the_far_side_of_a_turbine():
+    study = make_study([(4000, 0), (2000, 300)], [(0, 0)])
+    graph = Run(study, 8, Clock(Control(), None), 1).graph(study.site.substations_xy)
+    assert sorted(graph.paths[route].imag.max() > 300 for route in graph.between[0, 2]) == [False, True]
+
+
+def test_short_annealings_are_recombined_into_a_better_layout():
+    result = optimize_study(make_study(scatter(5, 56), [(-500, 2000)], max_feeders=10))
+    assert "recombination" in {step.stage for step in result.history}
+
+
+def test_rings_end_near_the_shortest_that_a_grid_allows():
+    """Round a substation at the centre of 7 by 7 places, four rings of twelve need 52 steps at least."""
+    turbines = [spot for spot in grid(7, 7) if spot != (2400, 2400)]
+    more = {"topology": "ring", "objective": "length", "spacing_depth_factor": 0}
+    result = optimize_study(make_study(turbines, [(2400, 2400)], **more))
+    # Only four turbines are one step from the substation; the other four ends are a diagonal away.
+    assert result.length_m == pytest.approx(800 * (48 + 4 * np.sqrt(2)), rel=0.01)
+
+
+def test_the_landfall_pulls_a_placed_substation_as_a_cable_of_its_price_would():
+    shore = {"landfalls_xy": np.array([(30_000.0, 400)]), "objective": "capex", "max_turbines_per_feeder": 1}
+    spots = [
+        optimize_study(make_study(grid(2, 2), export_price_per_m=price, **shore)).layout.substations_xy[0]
+        for price in (0, 3000)
+    ]
+    per_m = 3 * 1000 + make_study(grid(2, 2)).settings.laying_price_per_m  # three single cores
+    pull = sum((spots[1] - turbine) / np.hypot(*(spots[1] - turbine)) for turbine in np.array(grid(2, 2)))
+    assert spots[0] == pytest.approx((400, 400), abs=5)
+    assert per_m * pull == pytest.approx((3000, 0), abs=60)

@@ -10,7 +10,7 @@ import shapely
 from ...model.arrays import Flags, Floats, Ints, Points
 from ..obstacles import Zones, obstacle_of
 from ..seabed import Seabed
-from ..segments import as_complex, as_xy, cross
+from ..segments import as_complex, as_xy, cross, point_gap
 
 _CORNER_M = 1.0  # a cable keeps this far from a zone's corner
 _HELD_M = 0.3
@@ -20,19 +20,19 @@ _WALL_STEP_M = 20.0
 class Pegs(NamedTuple):
     """`owner` is the cable whose bend a peg holds, or -1.
 
-    A bend that only saves money is `yielding`: it gives way to the spacing. One for a lock or a crossing
-    cannot.
+    A bend that only saves money gives way to the spacing, which one for a lock or a crossing cannot.
+    `yielding` has those pegs, and how far each holds its cable from the straight way.
     """
 
     place: Points
     berth_m: Floats
     owner: Ints
-    yielding: set[complex]
+    yielding: dict[complex, float]
 
 
 def fixed_pegs(seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Flags, fan_m: float) -> Pegs:
     """A fan may reach `fan_m` beyond its approach circle."""
-    held, holders = _held_bends(seabed, ends, paths, locked)
+    held, holders, bulge_m = _held_bends(seabed, ends, paths, locked)
     zone, yields = np.r_[_corners(seabed.zones), _walls(seabed, fan_m)], ~locked[holders]
     if corridors := seabed.terrain.corridors:
         yields &= shapely.distance(corridors.area, shapely.points(as_xy(held))) > 2
@@ -40,7 +40,7 @@ def fixed_pegs(seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Flag
         np.r_[zone, held],
         np.repeat([_CORNER_M, _HELD_M], [len(zone), len(held)]),
         np.r_[np.full(len(zone), -1), holders],
-        set(held[yields].tolist()),
+        dict(zip(held[yields].tolist(), bulge_m[yields].tolist(), strict=True)),
     )
 
 
@@ -49,11 +49,14 @@ def _corners(zones: Zones) -> Points:
     return obstacle_of(zones.area, 0).corners[0]
 
 
-def _held_bends(seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Flags) -> tuple[Points, Ints]:
-    """Pegs inside the bends that the seabed's prices or a lock call for, which no obstacle would hold."""
-    pegs, owners = [np.empty(0, complex)], [np.empty(0, int)]
+def _held_bends(
+    seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Flags
+) -> tuple[Points, Ints, Floats]:
+    """Pegs inside the bends that prices or a lock call for, which no obstacle would hold."""
+    pegs, owners, bulges_m = [np.empty(0, complex)], [np.empty(0, int)], [np.empty(0)]
     for cable in np.flatnonzero(locked | seabed.is_priced).tolist():
-        path = paths[cable]
+        # Cables that were put side by side have hair-fine zigzags.
+        path = as_complex(shapely.get_coordinates(shapely.LineString(as_xy(paths[cable])).simplify(_HELD_M)))
         heading = np.diff(path) / np.abs(np.diff(path))
         gap_m, node = seabed.nearest.query(as_xy(path[1:-1]))
         round_node = (gap_m < 1.2 * seabed.berth_m[node]) & ~np.isin(node, ends[cable])
@@ -61,7 +64,8 @@ def _held_bends(seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Fla
         inward = (heading[1:] - heading[:-1])[held]
         pegs.append(path[1:-1][held] + _HELD_M * inward / np.abs(inward))
         owners.append(np.full(held.sum(), cable))
-    return np.concatenate(pegs), np.concatenate(owners)
+        bulges_m.append(point_gap(path[1:-1], path[:-2], path[2:])[held])
+    return np.concatenate(pegs), np.concatenate(owners), np.concatenate(bulges_m)
 
 
 def _walls(seabed: Seabed, fan_m: float) -> Points:

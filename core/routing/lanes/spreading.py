@@ -114,7 +114,7 @@ class _Drawing:
 
     def _give_way(self, strings: list[String], loose: list[int], pitch_m: Floats) -> None:
         """Take the yielding pegs off the substations' circles, where gates may stand, and out of jams."""
-        feeders = np.flatnonzero(self.ends[:, 1] >= self.seabed.study.count)
+        feeders, bulge_m = np.flatnonzero(self.ends[:, 1] >= self.seabed.study.count), self.pegs.yielding
         lifted = {
             disc.centre
             for string in (strings[cable] for cable in feeders)
@@ -123,9 +123,10 @@ class _Drawing:
         }
         while True:
             for string in strings:
-                string.drop(lifted & self.pegs.yielding)
+                string.drop(lifted & bulge_m.keys())
             jams = (jam for cable in loose for jam in strings[cable].jams(pitch_m[cable]))
-            if not (lifted := {peg for jam in jams for peg in jam.line} & self.pegs.yielding):
+            lifted = {min(jam.line, key=lambda peg: bulge_m.get(peg, np.inf)) for jam in jams}
+            if not lifted & bulge_m.keys():
                 return
 
     def _strings(self, pitch_m: Floats) -> tuple[list[String], set[int]]:

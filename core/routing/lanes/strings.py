@@ -72,11 +72,12 @@ class String:
         return fewer_bends(points, self.stray_m / 2)
 
     def _grown(self, here: Disc, there: Disc) -> list[Disc]:
-        """As far as that leaves both ends free."""
+        """As far as neither of these two is swallowed."""
         discs = []
         for disc, full_m in zip(self.discs, self.full_m, strict=True):
             if full_m > abs(disc.radius_m):
-                room_m = 0.999 * min(abs(disc.centre - here.centre), abs(disc.centre - there.centre))
+                side, ends = copysign(1, disc.radius_m), (here, there)
+                room_m = 0.999 * min(abs(disc.centre - end.centre) + side * end.radius_m for end in ends)
                 size_m = max(abs(disc.radius_m), min(full_m, room_m))
                 disc = disc._replace(radius_m=copysign(size_m, disc.radius_m))
             discs.append(disc)
@@ -94,15 +95,15 @@ class String:
             back = self.mirrored(last.wraps(self.goal, points[-2] - points[-1]))
             discs = discs + self.mirrored([last.left[0], last.right[0]])
         chain = taut_chain([chain[0], *out, *chain[1:-1], *back[::-1], chain[-1]], discs)
-        # A disc that would swallow a gate can be whole where the string comes to it round other gates.
-        full_m = {disc.centre: size_m for disc, size_m in zip(self.discs, self.full_m, strict=True)}
-        for place, disc in enumerate(chain[1:-1], 1):
-            if (size_m := full_m.get(disc.centre, 0)) > abs(disc.radius_m):
-                whole = disc._replace(radius_m=copysign(size_m, disc.radius_m))
-                others = [other for other in discs if other is not disc]
-                wider = taut_chain([*chain[:place], whole, *chain[place + 1 :]], others)
-                return wider if is_sound(wider) else chain
-        return chain
+        # A disc that would swallow a gate can grow further where the string comes to it round other gates.
+        i = max(place for place, disc in enumerate(chain) if not place or disc in out)
+        j = min(place for place, disc in enumerate(chain) if place == len(chain) - 1 or disc in back)
+        if i >= j:
+            return chain
+        wholes = {disc.centre: disc for disc in self._grown(chain[i], chain[j])}
+        between = [chain[i], *(wholes.get(disc.centre, disc) for disc in chain[i + 1 : j]), chain[j]]
+        wider = taut_chain([*chain[:i], *taut_chain(between, [*wholes.values()]), *chain[j + 1 :]], [])
+        return wider if is_sound(wider) else chain
 
     def _within_circle(self, ends: list[Disc], centre: complex) -> list[complex]:
         """There, only what stands within is in the way."""
