@@ -76,18 +76,22 @@ def print_table(records: list[Record], references: dict[str, float]) -> None:
     for kind, ratios in by_kind.items():
         print(f"{kind}: mean {mean(ratios):.4f}, worst {max(ratios):.4f}, {len(ratios)} studies")
     solved = [record for record in records if "gains" in record]
+    unproven = [record["study"] for record in records if "no proof" in record.get("error", "")]
+    legal, impossible = sum(record["valid"] for record in records), len(records) - len(solved) - len(unproven)
+    print(f"{len(records)} runs: {legal} legal, {impossible} impossible, {len(unproven)} unsolved", *unproven)
+    if solved:
+        firsts_s = [record["first"]["seconds"] for record in solved]
+        print(f"first layout: after {median(firsts_s):.1f} s as a rule, {max(firsts_s):.1f} s at worst")
     for stage in sorted({stage for record in solved for stage in record["gains"]}):
         gain = mean(record["gains"].get(stage, 0) for record in solved)
         first = sum(record["first"]["stage"] == stage for record in solved)
-        print(
-            f"{stage}: saves {gain:.2%} on average; found the first layout in {first} of {len(solved)} runs"
-        )
+        print(f"{stage}: saves {gain:.2%} on average; found the first layout in {first} runs")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--only", default="*.toml", help="a pattern for the studies' paths")
+    parser.add_argument("--only", nargs="+", default=["*.toml"], help="patterns for the studies' paths")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-limit", type=float)
     parser.add_argument("--bound", action="store_true")
@@ -111,7 +115,7 @@ def main() -> None:
         else []
     )
     done = {(options.folder / record["study"], record["seed"]) for record in records}
-    studies = sorted(options.folder.rglob(options.only))
+    studies = sorted({study for pattern in options.only for study in options.folder.rglob(pattern)})
     work = [(study, seed) for seed in range(options.seeds) for study in studies if (study, seed) not in done]
 
     pool = ProcessPoolExecutor(1)
