@@ -72,6 +72,12 @@ def test_a_substation_keeps_to_its_area_and_the_centre_variant_to_the_nearest_le
     assert math.dist(centred, (800, 800)) == pytest.approx(200, abs=1)
 
 
+def test_two_substations_take_the_ends_of_a_strip_whose_middle_would_leave_no_room():
+    strip = shapely.box(650, -620, 950, -600)
+    result = optimize_study(make_study(grid(3, 2), place=2, substation_area=strip))
+    assert math.dist(*result.layout.substations_xy) >= 200
+
+
 def test_each_part_of_a_divided_lease_gets_its_own_substation():
     lease = shapely.box(-300, -300, 2000, 1900).union(shapely.box(2500, -300, 3500, 300))
     result = optimize_study(make_study([*grid(3, 3), (2800, 0)], place=2, boundary=lease))

@@ -11,7 +11,7 @@ from ..errors import NoLayoutError
 from ..model.arrays import Floats, Ints
 from .cheapest.offers import Offer, cheapest_offers
 from .dodges import dodges, rank_in_group
-from .graph import Route
+from .graph import Route, locked_routes
 from .seabed import Seabed
 from .waters import turbine_names
 
@@ -104,7 +104,7 @@ def connecting_routes(
     seabed: Seabed, pairs: list[tuple[int, int]], checkpoint: Callable[[], None]
 ) -> list[Route]:
     """Long ways round for turbines that these pairs leave cut off from every substation."""
-    count, added = seabed.study.count, list[Route]()
+    count, added, locked = seabed.study.count, list[Route](), [route[:2] for route in locked_routes(seabed)]
     while True:
         joins = pairs + [route[:2] for route in added] + [(count, s) for s in range(count, len(seabed.nodes))]
         graph = coo_matrix((np.ones(len(joins)), tuple(np.array(joins).T)), shape=(len(seabed.nodes),) * 2)
@@ -121,13 +121,16 @@ def connecting_routes(
             for row in gaps[:, column].argsort()[:4]:
                 checkpoint()
                 a, b = sorted((int(group[row]), int(reached[column])))
+                if (a, b) in locked:
+                    continue
                 if (path := seabed.route(a, b)) is None:
                     break
                 added.append((a, b, path))
         if len(added) == before:
             raise NoLayoutError(
-                f"No route from {turbine_names(seabed.study.site, group)} to a substation keeps clear of "
-                "both the zones and the other structures. Widen a passage, or lower structure_clearance_m "
-                "or spacing_depth_factor.",
+                "This is no proof that there is none, but no route was found from "
+                f"{turbine_names(seabed.study.site, group)} to a substation that keeps clear of both the "
+                "zones and the other structures. Widen a passage, or lower structure_clearance_m or "
+                "spacing_depth_factor.",
                 "clearance",
             )

@@ -11,6 +11,7 @@ from ..model.arrays import Flags, Floats, Ints, Points
 from ..model.layout import Cable, Layout
 from ..model.measures import measure_routes
 from ..model.rates import rates_of
+from ..model.study import Study
 from .conflicts import Pieces, cut_pieces, find_conflicts
 from .obstacles import Obstacle, cable_obstacle, neighbour_obstacle
 from .seabed import Seabed
@@ -18,6 +19,7 @@ from .segments import as_complex, as_xy
 
 Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 UNROUTED = 1.25  # a line through a zone counts this much longer until it is routed
+_TOO_LONG = 10  # times its cost is added to a sketched feeder that is longer than a cable may be
 
 
 class RouteGraph:
@@ -123,6 +125,9 @@ class RouteGraph:
         ends[:, 1] += self.turbines
         paths = seabed.nodes[ends]
         sketch._enter(ends, list(paths), np.where(seabed.in_zones(*paths.T), UNROUTED, 1))
+        # Each turbine keeps its feeders, so that there is a tree at any position.
+        too_long = sketch.cable_m > (seabed.study.settings.max_cable_length_m or np.inf)
+        sketch.fixed = sketch.fixed + too_long * _TOO_LONG * np.abs(sketch.usual_cost)
         return sketch
 
     def conflicts(self, kind: str = "all") -> csr_matrix:
@@ -173,6 +178,12 @@ class RouteGraph:
             kind = self.locks[a, b].type_index if self.locked[route] else None
             cables.append(Cable(a, b, as_xy(self.paths[route]), kind, place >= self.turbines))
         return Layout(self.seabed.substations_xy, tuple(cables))
+
+
+def ties_beside(study: Study) -> list[tuple[int, int]]:
+    """The locked ties that are added to whatever a search chooses. A ring holds its own."""
+    ties = [lock for lock in study.site.locked if lock.open and study.settings.topology != "ring"]
+    return [(min(tie.source, tie.target), max(tie.source, tie.target)) for tie in ties]
 
 
 def locked_routes(seabed: Seabed) -> list[Route]:

@@ -1,6 +1,8 @@
 """Searches under one feeder limit after another, until a layout passes the final check."""
 
 from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +10,7 @@ import numpy as np
 from ..errors import InputError, NoLayoutError
 from ..model.assess import assess
 from ..model.findings import END_GAP_M
+from ..model.layout import Cable
 from ..model.result import Result
 from ..model.rules import RULES, rules_in_force
 from ..model.study import Study
@@ -53,9 +56,8 @@ def _blind_spots(study: Study) -> list[str]:
 
 
 def _search(study: Study, start: Result | None, clock: Clock, threads: int) -> tuple[Result, int]:
-    limit = max(
-        USUAL_MAX_FEEDERS, fewest_feeders(study), _most_feeders(start) if start and start.valid else 0
-    )
+    given = [study.site.locked, start.layout.cables if start and start.valid else ()]
+    limit = max(USUAL_MAX_FEEDERS, fewest_feeders(study), *(_most_feeders(study, some) for some in given))
     run = Run(study, limit, clock, threads)
     highest = limit
     if not all(study.feeder_limits):
@@ -75,21 +77,21 @@ def _search(study: Study, start: Result | None, clock: Clock, threads: int) -> t
     # The steps grow, so a limit between the last two may do as well.
     while (
         failed >= first
-        and (limit := _most_feeders(result)) > failed + 1
+        and (limit := _most_feeders(study, result.layout.cables)) > failed + 1
         and clock.left_s() > 1
         and not clock.over()
     ):
         run.restart(middle := (failed + limit) // 2, may_give_up=True)
-        if fewer := _attempt(run, start):
-            result = fewer
-        else:
-            failed = middle
-    return result, int(max(first, _most_feeders(result)))
+        fewer = None
+        with suppress(NoLayoutError):
+            fewer = _attempt(run, start)
+        result, failed = (fewer, failed) if fewer else (result, middle)
+    return result, int(max(first, _most_feeders(study, result.layout.cables)))
 
 
-def _most_feeders(result: Result) -> int:
+def _most_feeders(study: Study, cables: Sequence[Cable]) -> int:
     """At a substation whose limit is "auto"."""
-    study, ending = result.study, Counter(cable.target for cable in result.layout.cables)
+    ending = Counter(max(cable.source, cable.target) for cable in cables)
     return max(ending[study.count + index] * (not own) for index, own in enumerate(study.feeder_limits))
 
 
@@ -99,6 +101,7 @@ def _attempt(run: Run, start: Result | None) -> Result | None:
         if run.fixed_xy is None or np.allclose(stands_xy, run.fixed_xy, rtol=0, atol=END_GAP_M):
             run.keep_priced(start.layout, start.cost, "start")
     is_tree = start and not any(v.rule in ("loop", "loose_end", "unconnected") for v in start.violations)
+    warnings = []
     try:
         if run.study.settings.method == "hybrid":
             rounds.hybrid_search(run, start.layout if start and is_tree else None)
@@ -106,14 +109,15 @@ def _attempt(run: Run, start: Result | None) -> Result | None:
             swarm_search(run)
     except Stopped:
         pass
-    except NoLayoutError:
+    except NoLayoutError as error:
         if not run.layouts:
             raise
+        warnings.append(f"The search could not go on, so this layout is only a first one. {error}")
     run.clock.allow(0)
     for layout in reversed(run.layouts):
         result = assess(run.study, layout)
         if result.valid:
-            return replace(result, history=tuple(run.history))
+            return replace(result, history=tuple(run.history), warnings=(*result.warnings, *warnings))
         run.obstacles.update(violation.rule for violation in result.violations)
     return None
 

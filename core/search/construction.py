@@ -32,7 +32,7 @@ def construct(run: Run, substations_xy: Floats) -> tuple[Ints, list[Gap]]:
         if pairs.tobytes() not in tried and (laid := lay_tree(seabed, pairs, run.clock.checkpoint)):
             tried.add(pairs.tobytes())
             jammed_before, gaps = bool(gaps), gaps + laid.gaps
-            if keep_laid(run, laid, "construction") or (jammed_before and laid.gaps):
+            if keep_laid(run, laid, "construction") < np.inf or (jammed_before and laid.gaps):
                 break
     return pairs, gaps
 

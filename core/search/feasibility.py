@@ -105,7 +105,7 @@ def _check_sizes(study: Study, rates: Rates) -> tuple[int, int]:
         return math.ceil(needed), most
     smallest, largest = ring_sizes(study, rates)
     rings = math.ceil(max(needed / 2, count / max(largest, 1)))
-    if rings * smallest > count or settings.max_cables_per_turbine == 1:
+    if rings * smallest > count:
         raise NoLayoutError(
             f"{count} turbines cannot be shared among rings of at least {smallest}, when a ring takes at "
             f"most {largest}. Lower redundancy or min_turbines_per_feeder, raise voltage_kv, or set topology "
@@ -260,6 +260,7 @@ def _check_reach(study: Study, rates: Rates) -> None:
     if (
         study.count > len(site.substation_ids)
         and 2 * settings.approach_radius_m < spacing_m - 1
+        and gaps.min() > settings.approach_radius_m
         and (settings.approach_radius_m == 0 or np.isinf(site.depth.cell_m))
     ):
         raise NoLayoutError(

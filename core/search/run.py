@@ -10,7 +10,7 @@ from ..model.cost import Cost
 from ..model.layout import Layout
 from ..model.measures import export_lengths_m
 from ..model.rates import rates_of
-from ..model.result import Step
+from ..model.result import Step, objective_of
 from ..model.study import Study
 from ..routing.candidates import connecting_routes, feeder_routes, link_routes
 from ..routing.detours import beside_locks
@@ -79,7 +79,8 @@ class Run:
         if (key := substations_xy.tobytes()) not in self._graphs:
             seabed, checkpoint = self.seabed(substations_xy), self.clock.checkpoint
             graph = self._stocked(seabed, link_routes(seabed, checkpoint) + feeder_routes(seabed, checkpoint))
-            graph.add(connecting_routes(seabed, list(graph.between), checkpoint))
+            closed = [pair for pair in graph.between if not (pair in graph.locks and graph.locks[pair].open)]
+            graph.add(connecting_routes(seabed, closed, checkpoint))
             self._graphs = {key: graph}
         return self._graphs[key]
 
@@ -91,19 +92,13 @@ class Run:
     def export_cost(self, substations_xy: Floats) -> float:
         return self.rates.per_export_m * float(export_lengths_m(self.study, substations_xy).sum())
 
-    def keep_priced(self, layout: Layout, cost: Cost, stage: str) -> None:
-        settings = self.study.settings
-        lifecycle = cost.total - cost.losses * settings.ignore_losses
-        length_m = sum(cable.length_m for cable in layout.cables)
-        self.keep(
-            layout,
-            {"lifecycle": lifecycle, "capex": cost.capex, "length": length_m}[settings.objective],
-            stage,
-        )
-
-    def keep(self, layout: Layout, cost: float, stage: str) -> None:
-        """Take note of a legal layout, if it is the best so far."""
-        if cost < self.best_cost * (1 - 1e-9) or not self.layouts:
-            self.best_cost, self.clock.has_layout = cost, True
+    def keep_priced(self, layout: Layout, cost: Cost, stage: str) -> float:
+        """Take note of a legal layout, if it is the best so far. Returns its objective."""
+        settings, length_m = self.study.settings, sum(cable.length_m for cable in layout.cables)
+        ignored = cost.losses * (settings.ignore_losses and settings.objective == "lifecycle")
+        objective = objective_of(self.study, cost, length_m) - ignored
+        if objective < self.best_cost * (1 - 1e-9) or not self.layouts:
+            self.best_cost, self.clock.has_layout = objective, True
             self.layouts = [*self.layouts[-20:], layout]
-            self.history.append(Step(stage, self.iteration, self.clock.control.seconds(), cost))
+            self.history.append(Step(stage, self.iteration, self.clock.control.seconds(), objective))
+        return objective

@@ -12,7 +12,7 @@ from ..model.network_rules import check_network
 from ..model.pricing import price_layout
 from ..model.rates import Rates, rates_of
 from ..routing.detours import tighten
-from ..routing.graph import RouteGraph
+from ..routing.graph import RouteGraph, ties_beside
 from ..routing.lanes.laying import Laid
 from .clock import Stopped
 from .recombine.circuits import price_circuits
@@ -22,14 +22,18 @@ from .tree import circuit_rows
 SIZING_S = 0.01  # about what the model takes to size cables with ties, for each turbine
 
 
-def keep_laid(run: Run, laid: Laid, stage: str, types: Ints | None = None) -> bool:
-    """Offer the run these cables, and say whether they keep the rules. `types` are only heeded with ties."""
+def keep_laid(run: Run, laid: Laid, stage: str, types: Ints | None = None) -> float:
+    """Offer the run these cables. Returns their objective, or infinity if they break a rule.
+
+    `types` are only heeded with ties.
+    """
     if laid.culprits:
         run.obstacles["spacing"] += 1
-        return False
+        return np.inf
     study, plan = run.study, np.array(laid.routes)
     layout = laid.graph.layout(plan)
-    if len(plan) > study.count:  # the model's own sizing is slow with ties
+    # The model's own sizing is slow with ties, but the search's knows none beside its circuits.
+    if len(plan) > study.count and not ties_beside(study):
         layout = with_types(layout, tied_types(laid.graph, plan) if types is None else types)
     return _keep_checked(run, layout, stage)
 
@@ -57,16 +61,15 @@ def size_again(run: Run) -> None:
         _keep_checked(run, replace(best, cables=tuple(cables)), "sizing")
 
 
-def _keep_checked(run: Run, layout: Layout, stage: str) -> bool:
+def _keep_checked(run: Run, layout: Layout, stage: str) -> float:
     study, found = run.study, Findings()
     priced, nodes_xy = price_layout(study, layout), np.vstack([study.site.turbines_xy, layout.substations_xy])
     check_network(study, priced, nodes_xy, [""] * len(layout.cables), found)
-    run.obstacles.update({violation.rule for violation in found.violations})
+    run.obstacles.update(sorted({violation.rule for violation in found.violations}))
     bays = np.bincount([max(c.source, c.target) for c in layout.cables], minlength=len(nodes_xy))
     if found.violations or (bays[study.count :] > run.bays).any():
-        return False
-    run.keep_priced(priced.layout, priced.cost, stage)
-    return True
+        return np.inf
+    return run.keep_priced(priced.layout, priced.cost, stage)
 
 
 def with_types(layout: Layout, types: Ints) -> Layout:

@@ -8,7 +8,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
 from ..model.arrays import Flags, Ints
-from ..routing.graph import RouteGraph
+from ..routing.graph import RouteGraph, ties_beside
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ def orient_tree(graph: RouteGraph, plan: Sequence[int] | Ints) -> Tree:
 def nearest_plan(graph: RouteGraph, pairs: Ints | None = None) -> Ints:
     """A tree with the closed locks that joins these pairs of nodes wherever the graph has a route for that.
 
-    Pairs after the first for each turbine are ties. They are kept if the tree is just as asked.
+    Pairs after the first for each turbine are ties. If the tree is just as asked, each feeder keeps one.
     """
     count, size = graph.turbines, len(graph.seabed.nodes)
     joins = [pair for pair in graph.between if not (pair in graph.locks and graph.locks[pair].open)]
@@ -136,5 +136,12 @@ def nearest_plan(graph: RouteGraph, pairs: Ints | None = None) -> Ints:
     ranked = coo_matrix((np.r_[rank, np.ones(size - count)], cells), shape=(size + 1, size + 1))
     tree = [(min(pair), max(pair)) for pair in zip(*minimum_spanning_tree(ranked).nonzero(), strict=True)]
     tree = [(int(a), int(b)) for a, b in tree if b < size]
-    ties = wanted[count:] if asked == set(tree) and all(pair in graph.between for pair in wanted) else []
-    return np.array([graph.between[pair][0] for pair in tree + ties])
+    plan = [graph.between[pair][0] for pair in tree]
+    if asked == set(tree):
+        head, tied, beside = orient_tree(graph, plan).heads(), set[int](), ties_beside(graph.seabed.study)
+        for a, b in wanted[count:]:
+            offered = b < count and (a, b) in graph.between and (a, b) not in beside
+            if offered and not tied & {head[a], head[b]}:
+                tied |= {head[a], head[b]}
+                plan.append(graph.between[a, b][0])
+    return np.array(plan)

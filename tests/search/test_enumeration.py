@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from farms import make_study, straight_layout
 from windcable.engine import optimize_study
+from windcable.errors import NoLayoutError
 from windcable.model.assess import assess
 from windcable.model.layout import Cable
 
@@ -109,3 +110,25 @@ def test_a_tie_is_laid_where_it_pays_and_the_tree_is_shaped_for_it(topology):
 
 def test_no_tie_is_laid_where_faults_are_rare():
     assert optimize_study(make_study(TURBINES, ONE, allow_ties=True, fault_model="carried")).ties == 0
+
+
+def test_a_locked_tie_gets_cables_that_carry_its_redundancy():
+    tie = straight(1, 2, open=True)
+    study = make_study(TURBINES, ONE, allow_ties=True, redundancy=1.0, locked=(tie,), **BUILT)
+    result, plain = optimize_study(study), optimize_study(study.varied(redundancy=0.0))
+    assert (result.valid, result.ties) == (True, 1)
+    assert result.cost.equipment > plain.cost.equipment
+
+
+def test_a_start_layout_may_have_several_ties_on_one_feeder():
+    study = make_study(TURBINES, ONE, allow_ties=True, **RISKY)
+    tree = straight_layout(study, [4, 3, 0, 4])
+    start = replace(tree, cables=(*tree.cables, straight(0, 1, open=True), straight(1, 2, open=True)))
+    assert optimize_study(study, start).objective <= assess(study, start).objective
+
+
+def test_a_turbine_that_only_a_locked_tie_reaches_is_refused_in_words():
+    lock = Cable(0, 1, np.array([(1000.0, 0), (2000, 0)]), open=True)
+    study = make_study(lock.path_xy, [(0, 0)], allow_ties=True, max_cable_length_m=1500, locked=(lock,))
+    with pytest.raises(NoLayoutError, match="max_cable_length_m"):
+        optimize_study(study)

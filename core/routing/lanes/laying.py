@@ -10,7 +10,7 @@ import shapely
 from ...model.arrays import Flags, Floats, Ints, Points
 from ..detours import untangle
 from ..direct import direct_paths
-from ..graph import Route, RouteGraph, locked_routes
+from ..graph import Route, RouteGraph, locked_routes, ties_beside
 from ..obstacles import MIN_GAP_M, cable_obstacle
 from ..seabed import Seabed
 from ..segments import as_xy, crosses, cuts_any, path_length_m, segments_of
@@ -92,11 +92,12 @@ def lay_tree(
     stock: RouteGraph | None = None,
     at_any_price: bool = False,
 ) -> Laid | None:
-    """Cables between these pairs of nodes, or None if a pair has no route.
+    """Cables between these pairs of nodes, and any locked ties. None if a pair has no route.
 
     With a `stock` to draw on they take the cheapest ways. Without, they take the quickest to find.
     """
-    pairs, known = np.sort(pairs, axis=1), {route[:2]: route[2] for route in locked_routes(seabed)}
+    pairs = np.sort([*pairs, *ties_beside(seabed.study)], axis=1)
+    known = {route[:2]: route[2] for route in locked_routes(seabed)}
     if stock and seabed.is_priced:
         known = {pair: stock.paths[routes[0]] for pair, routes in stock.between.items()} | known
     lines, nodes = seabed.nodes[pairs].T, [(a, b) for a, b in pairs.tolist()]

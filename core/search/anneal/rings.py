@@ -15,6 +15,7 @@ import numpy as np
 
 from ...model.arrays import Ints
 from ...model.rates import Rates
+from ...routing.graph import ties_beside
 from ..limits import SharedLimits
 from ..recombine.circuits import price_circuits
 from ..tree import CircuitRows, no_rows
@@ -54,9 +55,10 @@ class RingAnnealer:
         self.fixed = (graph.fixed - _LOCK_REWARD * self.link_cost * graph.locked).tolist()
         self.options: list[dict[int, list[int]]] = [{} for _ in range(self.shore + 1)]
         ends = np.minimum(graph.ends, self.shore).tolist()
-        for route in np.argsort(
-            np.array(self.fixed) + graph.usual_cost - graph.fixed, kind="stable"
-        ).tolist():
+        beside = [graph.between[pair][0] for pair in ties_beside(self.study)]
+        self.locks = set(np.flatnonzero(graph.locked).tolist()) - set(beside)
+        order = np.argsort(np.array(self.fixed) + graph.usual_cost - graph.fixed, kind="stable")
+        for route in order[~np.isin(order, beside)].tolist():
             a, b = ends[route]
             self.options[b][a] = self.options[a].setdefault(b, [])
             self.options[a][b].append(route)
@@ -189,7 +191,6 @@ class _Walk:
             self.ring_of |= dict.fromkeys(tour, len(self.rings) - 1)
         self.best: list[_Ring] = []
         self.best_cost, self.seen = math.inf, dict[Tour, _Ring]()
-        self.locks = set(np.flatnonzero(table.graph.locked).tolist())
         self._note(self.rings)
 
     def run(self, temperature: float, prices: list[float], sweeps: int) -> list[float]:
@@ -277,6 +278,6 @@ class _Walk:
         for ring in new:
             if ring.tour and not ring.misfit:
                 self.seen[min(ring.tour, ring.tour[::-1])] = ring
-        legal = max(self.breaches) < 1e-6 and self.locks <= self.laid
+        legal = max(self.breaches) < 1e-6 and self.table.locks <= self.laid
         if legal and (cost := sum(ring.cost for ring in self.rings)) < self.best_cost:
             self.best, self.best_cost = list(self.rings), cost

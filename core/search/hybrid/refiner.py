@@ -8,13 +8,13 @@ import numpy as np
 from ...model.arrays import Ints
 from ...model.rates import Rates
 from ...routing.detours import untangle
-from ...routing.graph import RouteGraph
+from ...routing.graph import RouteGraph, ties_beside
 from ...routing.lanes.laying import Laid, lay_cables
 from ..anneal.schedule import Outcome, Schedule
 from ..anneal.tariff import Tariff, make_tariff
 from ..feasibility import feeder_sizes
 from ..limits import SharedLimits
-from ..recombine.circuits import locked_routes_of, price_circuits
+from ..recombine.circuits import price_circuits
 from ..recombine.cover import beyond_region, recombine, regions
 from ..recombine.pool import CircuitPool
 from ..recombine.ranking import rank
@@ -26,6 +26,7 @@ from .ties import further_ties, tied_pairs, untied
 _COVER_STEPS = 10_000
 _PROMISING = 1.001  # a plan within this of the best is worth detours for its conflicts
 _DEAR_LANE = 0.02  # of a mean cable's cost
+LAST_WORD_S = 0.4  # a stopped search may take this long to lay its best plan
 _REPRICED = 4000
 
 
@@ -59,6 +60,7 @@ class Refiner:
         self._routed: set[frozenset[int]] = set()
         self._settled: list[Ints] = []
         self._cheapest: tuple[Laid, Ints | None] | None = None  # of those laid, with its types
+        self._laid_cost = np.inf
         self._typed_for: Ints | None = None
         width = min(feeder_sizes(study, run.rates)[1] * (1 + study.may_tie), study.count)
         self.pool = CircuitPool(self.limits, run.rates, width)
@@ -94,13 +96,14 @@ class Refiner:
     def absorb(self, jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> None:
         run, sagging = self.run, self.run.obstacles["voltage_drop"]
         # Legal plans first: they must be kept even if time is up.
-        for job, outcome in zip(jobs, outcomes, strict=True):
+        for outcome in outcomes:
             if outcome.plan is None:
                 run.obstacles.update(rule for rule, count in outcome.breaches.items() if count)
             else:
-                if job.any_type:
-                    self.choose_types(outcome.plan)
                 self.offer(outcome.plan, "annealing", route=False)
+        for job, outcome in zip(jobs, outcomes, strict=True):
+            if job.any_type and outcome.plan is not None:
+                self.choose_types(outcome.plan)
         if 2 * (run.obstacles["voltage_drop"] - sagging) > sum(o.plan is not None for o in outcomes):
             self.drop_weight = min(2 * self.drop_weight + 0.25, 100)
         else:
@@ -177,7 +180,9 @@ class Refiner:
 
     def settle(self) -> bool:
         """Lay the best plan, unless that is done. If it cannot be laid, learn why and give it up."""
-        plan, graph = self.best, self.graph
+        if self.best is not None and self._typed_for is None:
+            self.choose_types(self.best)
+        plan, graph, sagging = self.best, self.graph, self.run.obstacles["voltage_drop"]
         if plan is None or any(np.array_equal(plan, earlier) for earlier in self._settled):
             return True
         laid, kept = self._lay(plan, self._types(plan), self.stage)
@@ -188,6 +193,7 @@ class Refiner:
             self._settled.append(diverted)
         elif self._fits(plan):  # no gap explains it
             longer = laid.graph.length_m[laid.routes[: len(plan)]] > graph.length_m[plan]
+            longer &= self.run.obstacles["voltage_drop"] > sagging
             blamed = [k for k in laid.culprits if k < len(plan)] or np.flatnonzero(longer).tolist()
             self.limits.forbid(plan[blamed] if blamed else plan)
         if not kept or laid.gaps:
@@ -197,23 +203,19 @@ class Refiner:
 
     def _types(self, plan: Ints) -> Ints | None:
         """Without ties, the model's own sizing is quick enough."""
-        has_ties = len(plan) > self.graph.turbines or locked_routes_of(self.graph, open_=True)
-        return tied_types(self.graph, plan, self.pool.rates) if has_ties else None
+        return tied_types(self.graph, plan, self.pool.rates) if len(plan) > self.graph.turbines else None
 
     def _lay(self, plan: Ints, types: Ints | None, stage: str) -> tuple[Laid, bool]:
-        run, graph, before = self.run, self.graph, self.run.best_cost
-        beside = [] if self.ringed else locked_routes_of(graph, open_=True)
+        run, graph = self.run, self.graph
+        beside = [graph.between[pair][0] for pair in ties_beside(run.study)]
         sketch = [graph.route(number) for number in [*plan, *beside]]
         laid = lay_cables(graph.seabed, sketch, graph.checkpoint, at_any_price=not run.layouts)
         if graph.seabed.is_priced:  # lanes are blind to prices, and may have led a cable onto dear ground
             loss = laid.graph.usual_cost[laid.routes] - graph.usual_cost[[*plan, *beside]]
             laid = tightened(run, laid, np.flatnonzero(loss > _DEAR_LANE * graph.usual_cost[plan].mean()))
-        if types is not None:
-            types = np.r_[types, np.full(len(beside), types.max())]
-        kept = keep_laid(run, laid, stage, types)
-        if run.best_cost < before:
-            self._cheapest = laid, types
-        return laid, kept
+        if (cost := keep_laid(run, laid, stage, types)) < self._laid_cost:
+            self._cheapest, self._laid_cost = (laid, types), cost
+        return laid, cost < np.inf
 
     def _restart_from(self, plans: list[Ints]) -> None:
         self.best, self.cost, self.present = None, np.inf, self.pool.circuits[np.empty(0, int)]
@@ -224,8 +226,9 @@ class Refiner:
         """What is worth doing once: further ties, and each route at its own cable's price."""
         if self.settle() and self.ties_pay and self.best is not None:
             types = tied_types(self.graph, self.best, self.pool.rates)
-            plan, types = further_ties(self.graph, self.present, self.best, types)
+            plan, types = further_ties(self.graph, self.present, self.best, types, self.run.clock.over)
             if plan is not self.best:
+                self.run.clock.allow(LAST_WORD_S)
                 self._lay(plan, types, "ties")
         if self._cheapest:
             laid, chosen = self._cheapest

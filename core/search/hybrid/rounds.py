@@ -16,7 +16,7 @@ from ..settling import size_again
 from ..substations.positions import first_positions, nudge, rank_positions, take_over
 from ..tree import nearest_plan
 from .budget import Budget
-from .refiner import Job, Refiner
+from .refiner import LAST_WORD_S, Job, Refiner
 
 KNOWN_RULES = frozenset(
     ("unconnected", "loop", "loose_end", "crossing", "spacing", "clearance", "boundary", "exclusion")
@@ -33,7 +33,6 @@ _ROUNDS, _LONGEST = 5, 6000  # where the budget buys more sweeps than this for a
 _PATCHING, _PATCH_SWEEPS = 0.5, 12  # the share of a round, and sweeps for each turbine of a patch
 _REPAIRS, _REPAIR = 4, Schedule(25, 0.1, 0.02)  # of a plan whose lanes do not fit
 _LEAST_GAIN = 2e-4  # a round that gains less than this share counts as idle
-_LAST_WORD_S = 0.4  # a stopped search may take this long to lay its best plan
 
 
 def hybrid_search(run: Run, start: Layout | None) -> None:
@@ -99,7 +98,7 @@ def _refine(
             _patch(refiner, budget, until - budget.share())  # in the time that is too short for a round
             _settle(refiner, budget)
     except Stopped:
-        refiner.run.clock.allow(_LAST_WORD_S)
+        refiner.run.clock.allow(LAST_WORD_S)
         refiner.settle()
         raise
 

@@ -2,6 +2,7 @@
 between any cables of the best layout.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import networkx as nx
@@ -63,7 +64,9 @@ def untied(graph: RouteGraph, rows: CircuitRows) -> CircuitRows:
     return CircuitRows(turbine, route, np.full(len(sides), -1))[sides.any(axis=1)]
 
 
-def further_ties(graph: RouteGraph, circuits: Circuits, plan: Ints, types: Ints) -> tuple[Ints, Ints]:
+def further_ties(
+    graph: RouteGraph, circuits: Circuits, plan: Ints, types: Ints, stop: Callable[[], bool]
+) -> tuple[Ints, Ints]:
     """The plan and its types with every further tie that pays, by the model's own price."""
     study, settings = graph.seabed.study, graph.seabed.study.settings
     at_risk: Floats = np.zeros(graph.turbines)
@@ -80,7 +83,8 @@ def further_ties(graph: RouteGraph, circuits: Circuits, plan: Ints, types: Ints)
             continue
         if graph.clashes(longer):
             continue
-        graph.checkpoint()
+        if stop():
+            break
         joined = nx.Graph(head[graph.ends[longer[graph.turbines :]]].tolist())
         near = np.isin(
             head[graph.ends[longer, 0]], list(nx.node_connected_component(joined, head[graph.ends[tie, 0]]))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ...model.arrays import Flags, Floats, Ints, Points
 from ...model.rates import Rates
 from ...model.sizing import cheapest_within_drop, type_costs
-from ...routing.graph import RouteGraph
+from ...routing.graph import RouteGraph, ties_beside
 from ..tree import CircuitRows, no_rows
 from .backup import TiedCables, size_with_backup
 
@@ -191,13 +191,10 @@ def locked_routes_of(graph: RouteGraph, open_: bool) -> list[int]:
 
 
 def locked_ends(graph: RouteGraph) -> tuple[Ints, Ints]:
-    """By turbine: the locks that its circuit must hold, and the locked ties that end at it beside circuits.
-
-    A ring holds its own tie. In other layouts a locked tie is simply added to whatever the search chooses.
-    """
-    held, beside = np.zeros((2, graph.turbines), int)
-    for (a, b), lock in graph.locks.items():
-        if lock.open and graph.seabed.study.settings.topology != "ring":
+    """By turbine: the locks that its circuit must hold, and the locked ties that end at it beside those."""
+    (held, beside), ties = np.zeros((2, graph.turbines), int), ties_beside(graph.seabed.study)
+    for a, b in graph.locks:
+        if (a, b) in ties:
             beside[[a, b]] += 1
         else:
             held[a] += 1

@@ -68,7 +68,10 @@ class SubstationArea:
         for later in range(1, self.count):
             crowded = np.abs(settled[:, :later] - settled[:, later, None]).min(axis=1) < self.apart_m
             for row in np.flatnonzero(crowded):
-                settled[row, later] = self._apart(settled[row, later], settled[row, :later])
+                if (spot := self._apart(settled[row, later], settled[row, :later])) is None:
+                    settled[row] = self._farthest_apart()
+                else:
+                    settled[row, later] = spot
         return settled.reshape(positions.shape)
 
     def _nearest(self, points: Points) -> Points:
@@ -77,17 +80,27 @@ class SubstationArea:
         points[outside] = self._edge[self._edge_index.query(as_xy(points[outside]))[1]]
         return points
 
-    def _apart(self, wish: complex, others: Points) -> complex:
+    def _apart(self, wish: complex, others: Points) -> complex | None:
         ring = (others[:, None] + 1.01 * self.apart_m * np.exp(2j * np.pi * np.arange(12) / 12)).ravel()
         for spots in (self._nearest(ring), self._edge):
             spots = spots[np.abs(spots[:, None] - others).min(axis=1) >= self.apart_m]
             if len(spots):
                 return complex(spots[np.abs(spots - wish).argmin()])
-        raise NoLayoutError(
-            f"There is no room for {self.count} substations {self.apart_m:g} m apart. Widen substation_area, "
-            "or lower place_substations or substation_clearance_m.",
-            "substation_clearance",
-        )
+        return None
+
+    def _farthest_apart(self) -> list[complex]:
+        spots = [self._edge[np.abs(self._edge - self._edge.mean()).argmax()]]
+        while len(spots) < self.count:
+            gaps_m = np.abs(self._edge[:, None] - spots).min(axis=1)
+            if gaps_m.max() < self.apart_m:
+                raise NoLayoutError(
+                    f"This is no proof that there is none, but no room was found for {self.count} "
+                    f"substations {self.apart_m:g} m apart. Widen substation_area, or lower "
+                    "place_substations or substation_clearance_m.",
+                    "substation_clearance",
+                )
+            spots.append(self._edge[gaps_m.argmax()])
+        return spots
 
     def centres(self) -> Floats:
         """The mean of the turbines, or of each k-means cluster of them, moved to the nearest legal spot."""

@@ -67,9 +67,8 @@ def _route_fittest(run: Run, stock: RouteGraph, fitness: Fitness, genes: Floats)
         if (np.bincount(parent, minlength=len(parent) + run.substations)[len(parent) :] > run.bays).any():
             run.obstacles["feeders"] += 1
         else:
-            ties = [(lock.source, lock.target) for lock in run.study.site.locked if lock.open]
             seabed = run.seabed(as_xy(decoded.substations[row]))
-            laid = lay_tree(seabed, np.array([*pairs, *ties]), run.clock.checkpoint, stock, at_any_price=True)
+            laid = lay_tree(seabed, pairs, run.clock.checkpoint, stock, at_any_price=True)
             if laid is None or laid.culprits:
                 run.obstacles["crossing"] += 1
             else:
@@ -80,9 +79,9 @@ def _route_fittest(run: Run, stock: RouteGraph, fitness: Fitness, genes: Floats)
 
 def _keep_if_legal(run: Run, layout: Layout, types: Ints) -> None:
     settings = run.study.settings
-    typed = with_types(layout, np.r_[types, np.full(len(layout.cables) - len(types), types.max())])
     # The genes' types stand, unless the objective ignores types or they fail a rule that others may pass.
-    options = [layout] if settings.objective == "length" else [typed, layout]
+    untyped = settings.objective == "length" or len(layout.cables) > len(types)
+    options = [layout] if untyped else [with_types(layout, types), layout]
     for option in options:
         result = assess(run.study, option)
         if result.valid:
