@@ -11,7 +11,7 @@ from .errors import InputError, NoLayoutError, WindcableError
 if TYPE_CHECKING:
     from .gis.api import Comparison, Result, compare, evaluate, optimize
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Comparison",
     "InputError",
