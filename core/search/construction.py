@@ -10,31 +10,58 @@ from scipy.optimize import linear_sum_assignment
 
 from ..model.arrays import Floats, Ints, Points
 from ..routing.direct import direct_paths
-from ..routing.lanes.laying import Gap, lay_tree
+from ..routing.lanes.laying import Gap, Laid, lay_tree
 from ..routing.lanes.uncross import nudged, uncrossed
 from ..routing.seabed import Seabed
+from ..routing.segments import cross
 from .anneal.ring_moves import Tour
 from .feasibility import feeder_sizes, ring_sizes
 from .run import Run
 from .settling import keep_laid
 
 _TRIES = ((0, 0.0), (1, 0.0), (0, 0.5), (2, 0.25))  # wedges beyond the fewest, and the turn of their start
+_SHIFTS = 8
 
 
 def construct(run: Run, substations_xy: Floats) -> tuple[Ints, list[Gap]]:
     """Offer the run a layout. Returns the pairs of nodes last tried, ties last, and any gaps too narrow."""
     seabed, ringed = run.seabed(substations_xy), run.study.settings.topology == "ring"
     sweeps, gaps, tried = _sweeps(run, seabed, ringed), list[Gap](), set[bytes]()
-    for extra, turn in _TRIES:
-        pairs = pairs_of(list(_wedges(run, seabed, sweeps, ringed, extra, turn)), ringed)
+    tries, shifts, per_feeder = list(_TRIES), 0, feeder_sizes(run.study, run.rates, heaviest=True)[1]
+    while tries:
+        pairs = pairs_of(list(_wedges(run, seabed, sweeps, ringed, *tries[0])), ringed)
         if run.study.site.locked:  # wedges take no heed of them
             break
         if pairs.tobytes() not in tried and (laid := lay_tree(seabed, pairs, run.clock.checkpoint)):
             tried.add(pairs.tobytes())
+            if keep_laid(run, laid, "construction") < np.inf:
+                return pairs, gaps + laid.gaps
             jammed_before, gaps = bool(gaps), gaps + laid.gaps
-            if keep_laid(run, laid, "construction") < np.inf or (jammed_before and laid.gaps):
+            if shifts < _SHIFTS and _relieve(seabed, sweeps, laid, per_feeder):
+                shifts += 1
+                continue
+            if jammed_before and laid.gaps:
                 break
+        del tries[0]
     return pairs, gaps
+
+
+def _relieve(seabed: Seabed, sweeps: list[list[int]], laid: Laid, per_feeder: int) -> bool:
+    """Hand the turbine at the end of a jammed gap to a wedge further in, so that feeders pass behind it."""
+    paths = [route[2] for route in laid.sketch]
+    for gap in laid.gaps:
+        excess, options = int(gap.crossed_by(paths).sum()) - gap.room, []
+        for home, sweep in enumerate(sweeps, seabed.study.count):
+            for end, inward in (gap.line[:2], gap.line[:-3:-1]):
+                centre = seabed.nodes[home]
+                for place in np.flatnonzero(np.abs(seabed.nodes[sweep] - end) < 1).tolist():
+                    way = int(np.sign(cross(end - centre, inward - centre)))
+                    options.append((abs(end - centre), place, way, sweep))
+        if excess > 0 and options:
+            _, place, way, sweep = min(options, key=lambda option: option[0])
+            sweep.insert(int(np.clip(place + way * excess * per_feeder, 0, len(sweep))), sweep.pop(place))
+            return True
+    return False
 
 
 def first_tours(run: Run, seabed: Seabed, ringed: bool) -> list[tuple[int, Tour]]:

@@ -50,6 +50,16 @@ def test_construction_alone_gives_a_crowded_substation_a_legal_layout(seed, topo
     assert (result.valid, result.feeders) == (True, 16)
 
 
+def test_construction_hands_a_turbine_that_pins_the_fan_to_another_feeder():
+    """Eight feeders would pass between T1 and the boundary, where five fit."""
+    turbines = [(600, 260), *((x, 450 * k) for k in range(9) for x in (9000, 10_000))][:-1]
+    more = {"max_turbines_per_feeder": 2, "spacing_depth_factor": 5, "max_feeders": 9}
+    study = make_study(turbines, [(0, 0)], boundary=shapely.box(-2000, -300, 11_000, 5000), **more)
+    run = Run(study, 9, Clock(Control(), None), 1)
+    construct(run, study.site.substations_xy)
+    assert assess(study, run.layouts[-1]).valid
+
+
 def test_feeders_that_a_passage_cannot_take_go_round_its_far_side():
     """The way between the wall and the wreck takes three cables, and all six would choose it."""
     wall, wreck = shapely.box(1900, -9000, 2100, 0), shapely.box(1900, 100, 2100, 900)

@@ -14,10 +14,12 @@ from ..graph import Route, RouteGraph, locked_routes, ties_beside
 from ..obstacles import MIN_GAP_M, cable_obstacle
 from ..seabed import Seabed
 from ..segments import as_xy, crosses, cuts_any, path_length_m, segments_of
+from .heads import round_heads
 from .spreading import Spread, spread_cables
 from .struts import STRAY_SHARE
 
 _DIVERSIONS, _WAYS_ROUND = 5, 14
+_WIDENINGS, _WIDER = 2, 1.15
 
 
 class Gap(NamedTuple):
@@ -53,6 +55,7 @@ def lay_cables(
     ends = np.array([route[:2] for route in sketch])
     graph = RouteGraph(seabed, sketch, checkpoint, in_lanes=True)
     routes, spacing_m, untangled, fine = list(range(len(sketch))), graph.spacing_m, False, False
+    near_misses: list[RouteGraph] = []
     for _ in range(_DIVERSIONS * (1 + at_any_price)):
         if not _culprits(graph, routes):
             break
@@ -73,15 +76,25 @@ def lay_cables(
         if narrow and not fine and spread.share == 1 and excess_lanes < STRAY_SHARE * (narrow[0].room + 2):
             fine = True
             continue
+        if near_misses and narrow:
+            break
         gaps += narrow
         if (graph.spacing_m > spacing_m).any():  # the lanes led into deeper water
             spacing_m = np.maximum(spacing_m, graph.spacing_m)
-        elif not narrow:
-            break
+        elif not narrow:  # where arcs round several pegs meet, two lanes may come a little too close
+            near_misses.append(graph)
+            if len(near_misses) > _WIDENINGS:
+                break
+            spacing_m = spacing_m * np.where(np.isin(routes, graph.clashes(routes)), _WIDER, 1)
         if not all(_divert(graph, sketch, gap, gaps, at_any_price) for gap in narrow):
             return Laid(graph, routes, sketch, _culprits(graph, routes), gaps)
-    if _culprits(graph, routes):
-        routes = untangle(graph, _each_legal(graph, routes), at_any_price)
+    drawings = dict.fromkeys([graph, *near_misses[:1]])
+    for graph in drawings:
+        routes = list(range(len(sketch)))
+        if _culprits(graph, routes):
+            routes = untangle(graph, _each_legal(graph, routes), at_any_price)
+        if not _culprits(graph, routes):
+            break
     return Laid(graph, routes, sketch, _culprits(graph, routes), gaps)
 
 
@@ -106,7 +119,11 @@ def lay_tree(
     paths = direct_paths(seabed, pairs, blocked & [pair not in known for pair in nodes], checkpoint)
     paths = [known.get(pair, path) for pair, path in zip(nodes, paths, strict=True)]
     sketch = [(a, b, path) for (a, b), path in zip(nodes, paths, strict=True) if path is not None]
-    return lay_cables(seabed, sketch, checkpoint, at_any_price) if len(sketch) == len(pairs) else None
+    if len(sketch) < len(pairs):
+        return None
+    if not seabed.study.site.locked:
+        sketch = round_heads(seabed, sketch, checkpoint)
+    return lay_cables(seabed, sketch, checkpoint, at_any_price)
 
 
 def _illegal(graph: RouteGraph, routes: list[int]) -> Flags:
