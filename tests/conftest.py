@@ -9,7 +9,14 @@ from windcable.model.assess import assess
 from windcable.model.comparison import Comparison, Row
 from windcable.model.layout import Cable
 from windcable.model.result import Step
+from windcable.search.anneal.compiled import best_runner
 from windcable.settings.checking import make_settings
+
+
+@pytest.fixture(autouse=True, scope="session")
+def compiled_first():
+    """While numba compiles in the background it may swap sys.stdout, which would take a test's capture."""
+    best_runner(lambda: False)
 
 
 @pytest.fixture
