@@ -75,6 +75,9 @@ class RouteGraph:
     def route(self, number: int) -> Route:
         return int(self.ends[number, 0]), int(self.ends[number, 1]), self.paths[number]
 
+    def count_feeders(self, routes: Ints) -> int:
+        return int((self.ends[routes, 1] >= self.turbines).sum())
+
     def admits(self, a: int, b: int, path: Points) -> bool:
         """Whether a new route is legal by itself."""
         return bool(self.seabed.legal(np.array([[a, b]]), [path])[0]) and bool(

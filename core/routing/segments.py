@@ -61,13 +61,15 @@ def segments_of(paths: Sequence[Points]) -> tuple[Ints, Points, Points]:
     return owner, np.concatenate([p[:-1] for p in paths]), np.concatenate([p[1:] for p in paths])
 
 
-def cuts_any(path: Points, others: Sequence[Points]) -> bool:
-    """Whether the path ends up on the far side of one of the others. Crossing twice is no cut."""
-    if not others:
-        return False
+def cuts(path: Points, others: Sequence[Points]) -> Flags:
+    """Whether the path ends up on the far side of each of the others. Crossing twice is no cut."""
     owner, starts, ends = segments_of(others)
     across = crosses(path[:-1, None], path[1:, None], starts, ends).sum(axis=0)
-    return bool((np.bincount(owner, across) % 2).any())
+    return np.bincount(owner, across, len(others)) % 2 == 1
+
+
+def cuts_any(path: Points, others: Sequence[Points]) -> bool:
+    return bool(others) and bool(cuts(path, others).any())
 
 
 def meets(geometry: BaseGeometry, starts: Points, ends: Points) -> Flags:

@@ -43,7 +43,7 @@ def tightened(run: Run, laid: Laid, places: Ints) -> Laid:
     graph, routes, tree = laid.graph, laid.routes, np.array(laid.routes[: run.study.count])
     if laid.culprits or not len(places):
         return laid
-    feeders = int((graph.ends[tree, 1] >= graph.turbines).sum())
+    feeders = graph.count_feeders(tree)
     circuits = price_circuits(graph, run.rates, circuit_rows(graph, tree), feeders)
     per_m = circuits.by_route(circuits.per_m, tree)
     with suppress(Stopped):
@@ -85,7 +85,7 @@ def tied_types(graph: RouteGraph, plan: Ints, rates: Rates | None = None) -> Int
     if rates is None or study.settings.objective == "length":  # which says nothing about types
         objective = "capex" if study.settings.objective == "capex" else "lifecycle"
         rates = best_types(graph, rates_of(study, objective), plan)[0]
-    circuits = price_circuits(graph, rates, rows, int((graph.ends[plan, 1] >= graph.turbines).sum()))
+    circuits = price_circuits(graph, rates, rows, graph.count_feeders(plan))
     return circuits.by_route(circuits.types, plan).astype(int)
 
 
@@ -95,7 +95,7 @@ def best_types(graph: RouteGraph, rates: Rates, plan: Ints) -> tuple[Rates, floa
     Types in use are dropped one at a time, and then exchanged for others while that helps.
     """
     study, rows = graph.seabed.study, circuit_rows(graph, plan)
-    feeders, most = int((graph.ends[plan, 1] >= graph.turbines).sum()), study.settings.max_cable_types
+    feeders, most = graph.count_feeders(plan), study.settings.max_cable_types
     free, usable = (
         price_circuits(graph, rates, rows, feeders),
         set(np.flatnonzero(rates.capacity_a > 0).tolist()),

@@ -13,7 +13,7 @@ from ..direct import direct_paths
 from ..graph import Route, RouteGraph, locked_routes, ties_beside
 from ..obstacles import MIN_GAP_M, cable_obstacle
 from ..seabed import Seabed
-from ..segments import as_xy, crosses, cuts_any, path_length_m, segments_of
+from ..segments import as_xy, cuts, cuts_any, path_length_m
 from .heads import round_heads
 from .spreading import Spread, spread_cables
 from .struts import STRAY_SHARE
@@ -29,9 +29,7 @@ class Gap(NamedTuple):
     room: int
 
     def crossed_by(self, paths: Sequence[Points]) -> Flags:
-        owner, starts, ends = segments_of(paths)
-        across = crosses(self.line[:-1, None], self.line[1:, None], starts, ends).sum(axis=0)
-        return np.bincount(owner, across, len(paths)) % 2 == 1
+        return cuts(self.line, paths)
 
 
 @dataclass(frozen=True, eq=False)

@@ -152,7 +152,7 @@ class Refiner:
         rows = circuit_rows(graph, plan, self.pool.width)
         if rows.width > self.pool.width:
             return
-        feeders = int((graph.ends[plan, 1] >= graph.turbines).sum())
+        feeders = graph.count_feeders(plan)
         circuits = price_circuits(graph, self.pool.rates, rows, feeders)
         over = np.flatnonzero(self.pool.usage(circuits).sum(axis=0) > self.limits.room)
         if broken := {*circuits.broken.tolist(), *(self.limits.rules[limit] for limit in over)} - {""}:
