@@ -11,9 +11,10 @@ from ..model.findings import END_GAP_M, TOLERANCE_M
 from ..model.measures import end_lengths_m
 from ..model.rates import Rates, rates_of
 from ..model.study import Study
-from .gates import most_crossings, most_feeders
+from .gates import least_spacing_m, most_crossings, most_feeders
+from .necks import narrowest_neck
 
-_WIDER_CIRCLES = (1.5, 2, 3, 4, 6)  # in approach radii
+_NECK_REACHES = (2, 4, 8, 16)  # in approach radii
 
 
 def feeder_sizes(study: Study, rates: Rates, heaviest: bool = False) -> tuple[int, int]:
@@ -162,19 +163,24 @@ def _check_gates(study: Study, limits: list[int], needed: int, each: int) -> lis
     settings, site, gates = study.settings, study.site, _gates(study)
     if (fitting := np.minimum(gates, limits).sum()) < needed:
         raise _crowded(study, needed, fitting, settings.approach_radius_m)
-    for radius_m in settings.approach_radius_m * np.array(
-        _WIDER_CIRCLES if len(site.substations_xy) == 1 else ()
-    ):
-        beyond = int((np.hypot(*(site.turbines_xy - site.substations_xy).T) > radius_m + 1).sum())
-        if radius_m and (fitting := most_crossings(study, site.substations_xy[0], radius_m)) * each < beyond:
+    if len(site.substations_xy) == 1 and needed > 1:
+        _check_necks(study, each)
+    return gates
+
+
+def _check_necks(study: Study, each: int) -> None:
+    if (spacing_m := least_spacing_m(study, None)) <= 0:
+        return
+    for reach_m in max(study.settings.approach_radius_m, 250) * np.array(_NECK_REACHES):
+        neck = narrowest_neck(study, reach_m, spacing_m)
+        if neck and (room := neck.room(spacing_m)) < (needed := math.ceil(neck.beyond / each)):
             raise NoLayoutError(
-                f"{math.ceil(beyond / each)} feeders must pass {radius_m:,.0f} m from "
-                f"{site.substation_ids[0]}, but the zones and the boundary leave room there for "
-                f"{fitting:.0f} at their spacing. Widen the passage, lower spacing_depth_factor or "
-                "max_spacing_m, or raise voltage_kv.",
+                f"{needed} feeders must pass the zones and the boundary within {reach_m:,.0f} m of "
+                f"{study.site.substation_ids[0]}, which leave room for {room} at their spacing. Widen the "
+                f"passage, set max_spacing_m to {math.floor(neck.open_m.sum() / needed / 1.1)}, or raise "
+                "voltage_kv.",
                 "spacing",
             )
-    return gates
 
 
 def _crowded(study: Study, needed: int, fitting: float, radius_m: float) -> NoLayoutError:

@@ -12,8 +12,10 @@ from ..model.study import Study
 _SAMPLES = 1440
 
 
-def least_spacing_m(study: Study, xy: Floats) -> float:
-    return float(study.spacing_m(study.site.depth.at(xy).min())) - 3 * TOLERANCE_M
+def least_spacing_m(study: Study, xy: Floats | None) -> float:
+    """At these points, or anywhere."""
+    depth = study.site.depth
+    return float(study.spacing_m(depth.shallowest_m if xy is None else depth.at(xy).min())) - 3 * TOLERANCE_M
 
 
 def most_crossings(study: Study, centre_xy: Floats | None, radius_m: float) -> float:
@@ -23,11 +25,8 @@ def most_crossings(study: Study, centre_xy: Floats | None, radius_m: float) -> f
     and in open water. A substation that is still to be placed has no centre.
     """
     site, turns = study.site, np.linspace(0, 2 * np.pi, _SAMPLES, endpoint=False)
-    if centre_xy is None:
-        ring_xy, spacing_m = None, float(study.spacing_m(site.depth.shallowest_m)) - 3 * TOLERANCE_M
-    else:
-        ring_xy = centre_xy + radius_m * np.c_[np.cos(turns), np.sin(turns)]
-        spacing_m = least_spacing_m(study, ring_xy)
+    ring_xy = None if centre_xy is None else centre_xy + radius_m * np.c_[np.cos(turns), np.sin(turns)]
+    spacing_m = least_spacing_m(study, ring_xy)
     if spacing_m <= 0:
         return math.inf
     if spacing_m > 2 * radius_m:

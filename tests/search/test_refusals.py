@@ -65,10 +65,22 @@ def test_a_passage_too_narrow_at_the_substation_is_a_proof():
 
 
 def dumbbell(**more):
-    """Nine turbines need two feeders, and the neck takes one."""
+    """Nine turbines need two feeders, and the neck, too far off for a proof, takes one."""
     ends = shapely.box(-300, -300, 1900, 1900) | shapely.box(-16_000, -4000, -5000, 5000)
     boundary = ends | shapely.box(-5000, 790, 0, 810)
-    return make_study(grid(3, 3), [(-10_000, 800)], boundary=boundary, max_feeders=2, **more)
+    return make_study(grid(3, 3), [(-15_000, 800)], boundary=boundary, max_feeders=2, **more)
+
+
+def test_a_neck_near_the_substation_is_a_proof_with_a_remedy_that_works():
+    boundary = shapely.box(-300, -300, 1900, 1900) | shapely.box(-3000, 0, -1000, 1600)
+    more = {"boundary": boundary | shapely.box(-1000, 790, 0, 820), "max_feeders": 2}
+    text = str(refusal_before_any_search(make_study(grid(3, 3), [(-2000, 800)], **more)))
+    assert (
+        "2 feeders must pass the zones and the boundary within 2,000 m of OSS1, which leave room for 1"
+        in text
+    )
+    spacing_m = float(re.search(r"max_spacing_m to (\d+)", text)[1])
+    assert optimize_study(make_study(grid(3, 3), [(-2000, 800)], max_spacing_m=spacing_m, **more)).valid
 
 
 def test_a_failed_search_says_first_that_it_is_no_proof_and_names_the_rule_in_its_way():
