@@ -1,6 +1,7 @@
 """The search for the best plan at one position of the substations, round by round."""
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..feasibility import feeder_sizes
 from ..limits import SharedLimits
 from ..recombine.circuits import price_circuits
 from ..recombine.cover import beyond_region, recombine, regions
+from ..recombine.growing import grow_pool
 from ..recombine.pool import CircuitPool
 from ..recombine.ranking import rank
 from ..run import Run
@@ -23,8 +25,9 @@ from ..settling import best_types, keep_laid, tied_types, tightened
 from ..tree import circuit_rows, nearest_plan, no_rows
 from .ties import further_ties, tied_pairs, untied
 
-_COVER_STEPS = 10_000
+_COVER_STEPS = 25_000
 _PROMISING = 1.001  # a plan within this of the best is worth detours for its conflicts
+_CHALLENGING = 1.03  # other types get a trial if a plan with them is within this of the best
 _DEAR_LANE = 0.02  # of a mean cable's cost
 LAST_WORD_S = 0.4  # a stopped search may take this long to lay its best plan
 _REPRICED = 4000
@@ -62,6 +65,8 @@ class Refiner:
         self._cheapest: tuple[Laid, Ints | None] | None = None  # of those laid, with its types
         self._laid_cost = np.inf
         self._typed_for: Ints | None = None
+        self._types_tried: set[bytes] = set()
+        self._challenger: tuple[Rates, Ints] | None = None
         width = min(feeder_sizes(study, run.rates)[1] * (1 + study.may_tie), study.count)
         self.pool = CircuitPool(self.limits, run.rates, width)
         self.present = self.pool.circuits
@@ -119,32 +124,56 @@ class Refiner:
         self.pool.add(seen + untied(self.graph, seen) if self.ties_pay else seen, self.feeders)
 
     def recombine(self, effort: float = 1.0) -> None:
-        pool, steps = self.pool, int(effort * _COVER_STEPS)
         if self.best is not None and self.best is not self._typed_for:
             self.choose_types(self.best)
+        self._recombine(steps := int(effort * _COVER_STEPS))
+        challenger, self._challenger = self._challenger, None
+        if challenger and self.best is not None:
+            pool, best, cost, stage = self.pool, self.best, self.cost, self.stage
+            try:
+                self.pool = copy(pool)
+                self._use_types(*challenger)
+                self._recombine(steps)
+            finally:
+                if self.cost >= cost:
+                    self.pool, self.stage = pool, stage
+                    self._restart_from([best])
+
+    def _recombine(self, steps: int) -> None:
+        pool, rng = self.pool, self.run.rng
         if self.ties_pay:
             rank(pool, self.present, np.zeros(len(self.present), bool), self.feeders)
             pool.add(tied_pairs(pool), self.feeders)
-        for centre in regions(pool, self.present, self.run.rng):
-            present = self.present
-            ranking = rank(pool, present, beyond_region(pool, present, centre), self.feeders)
-            for conflicts in () if ranking is None else ("all",) if self.sketch else ("all", "links"):
-                if (
-                    ranking
-                    and (plan := recombine(pool, ranking, present, self.cost, steps, conflicts)) is not None
-                ):
-                    self.offer(plan, "recombination")
+        for centre in regions(pool, self.present, rng):
+            present, fixed = self.present, beyond_region(pool, self.present, centre)
+            if not self.ringed:
+                grow_pool(pool, self.tariff(), present, fixed, self.feeders)
+            if ranking := rank(pool, present, fixed, self.feeders):
+                for conflicts in ("all",) if self.sketch else ("all", "links"):
+                    plan = recombine(pool, ranking, present, self.cost, steps, conflicts, rng)
+                    if plan is not None:
+                        self.offer(plan, "recombination")
 
     def choose_types(self, plan: Ints) -> None:
-        """Where the number of types is limited, take those that suit this plan if it is then the best."""
+        """Where the number of types is limited, take those that suit this plan if it is then the best.
+
+        The best plan has been fitted to its types, so if this one comes near, its types get one trial.
+        """
         if self.run.study.settings.max_cable_types is None or not self._fits(plan):
             return
         rates, cost = best_types(self.graph, self.run.rates, plan)
         unchosen, self._typed_for = self.pool.rates is self.run.rates, plan
-        changed = not np.array_equal(rates.capacity_a, self.pool.rates.capacity_a)
-        if changed and np.isfinite(cost) and (unchosen or cost < self.cost):
-            self.pool.reprice(rates, self.feeders, _REPRICED)
-            self._restart_from([plan, self.start])
+        if np.array_equal(rates.capacity_a, self.pool.rates.capacity_a) or np.isinf(cost):
+            return
+        if unchosen or cost < self.cost:
+            self._use_types(rates, plan)
+        elif cost < self.cost * _CHALLENGING and rates.capacity_a.tobytes() not in self._types_tried:
+            self._challenger = rates, plan
+
+    def _use_types(self, rates: Rates, plan: Ints) -> None:
+        self._types_tried.add(rates.capacity_a.tobytes())
+        self.pool.reprice(rates, self.feeders, _REPRICED)
+        self._restart_from([plan, self.start])
 
     def offer(self, plan: Ints, stage: str, route: bool = True) -> None:
         """Keep a plan if it is legal and the best. With `route`, a promising one gets detours."""

@@ -15,7 +15,8 @@ from .circuits import Circuits
 from .pool import CircuitPool
 from .ranking import Ranking
 
-_WINDOW = 7  # circuits that are chosen anew together where all of a region's are too many
+_WINDOW = (5, 13)  # neighbouring circuits that are chosen anew, where all of a region's are too many
+_WINDOW_STEPS = 1000
 _REGION_TURBINES = 200
 
 
@@ -41,7 +42,13 @@ def beyond_region(pool: CircuitPool, present: Circuits, centre: complex | None) 
 
 
 def recombine(
-    pool: CircuitPool, ranking: Ranking, present: Circuits, to_beat: float, steps: int, conflicts: str
+    pool: CircuitPool,
+    ranking: Ranking,
+    present: Circuits,
+    to_beat: float,
+    steps: int,
+    conflicts: str,
+    rng: np.random.Generator,
 ) -> Ints | None:
     """The plan of a layout cheaper than `to_beat`, if about this many steps find one."""
     search = _Cover(pool, ranking, present, to_beat, conflicts)
@@ -51,12 +58,14 @@ def recombine(
     def loose() -> list[int]:
         return [column for column in search.best if column not in fixed]
 
-    if not search.complete(fixed, steps // 2) and len(loose()) > _WINDOW:
-        centres = search.centres(loose())
-        window_steps = max(steps // (2 * len(centres)), 100)
-        for centre in centres:
-            nearest_first = np.argsort(np.abs(search.centres(loose()) - centre), kind="stable")
-            search.complete(fixed + np.take(loose(), nearest_first[_WINDOW:]).tolist(), window_steps)
+    if not search.complete(fixed, steps // 4):
+        steps -= steps // 4
+        while steps > 0 and len(circuits := loose()) > _WINDOW[0]:
+            centres = search.centres(circuits)
+            distance = np.abs(centres - rng.choice(centres)) * rng.uniform(0.7, 1.3, len(centres))
+            beyond = np.argsort(distance)[rng.integers(*_WINDOW) :]
+            search.complete(fixed + np.take(circuits, beyond).tolist(), _WINDOW_STEPS)
+            steps -= _WINDOW_STEPS - search.steps + len(search.best)
     if search.best_cost >= start:
         return None
     return search.rows[np.array(search.best)].plan()

@@ -31,7 +31,9 @@ def test_a_ranking_stays_true_while_the_pool_grows():
     pool.add(first.circuits, 4)
     present = refiner.present
     ranking = rank(pool, present, np.zeros(len(present), bool), len(present))
-    before = recombine(pool, ranking, present, 1.1 * refiner.cost, 2000, "all")
+    before = recombine(pool, ranking, present, 1.1 * refiner.cost, 2000, "all", np.random.default_rng(0))
     pool.add(second.circuits, 4)
     assert before is not None
-    assert np.array_equal(recombine(pool, ranking, present, 1.1 * refiner.cost, 2000, "all"), before)
+    assert np.array_equal(
+        recombine(pool, ranking, present, 1.1 * refiner.cost, 2000, "all", np.random.default_rng(0)), before
+    )
