@@ -5,11 +5,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from ..model.arrays import Points
 from .graph import Route, RouteGraph
 from .segments import cuts_any, path_length_m, point_gap, sideways_m
 
 _WORTH_M = 0.3
 _DETOUR, _LONG_DETOUR = 0.35, 1.5  # shares by which a route may grow
+_REACHES = (1.1, 2.5)  # of the straight line
 
 
 def untangle(graph: RouteGraph, routes: Iterable[int], at_any_price: bool = False) -> list[int]:
@@ -52,6 +54,29 @@ def tighten(graph: RouteGraph, laid: list[int], place: int, per_m: float) -> lis
             if new < old * (1 - _WORTH_M * (not straighter) / graph.length_m[route]):
                 return option
     return laid
+
+
+def clear_way(graph: RouteGraph, a: int, b: int, laid: list[int]) -> int | None:
+    """A route from a to b in conflict with none of those laid.
+
+    Few cables are in its way, so only those that it runs into become obstacles.
+    """
+    seabed, heeded = graph.seabed, list[int]()
+    line, round_fan_m = seabed.nodes[[a, b]], 4 * seabed.study.settings.approach_radius_m
+    passed = seabed.passing(line[:1], line[1:], seabed.berth_m.max())[1]
+    for longest_m in np.array(_REACHES) * path_length_m(line) + round_fan_m:
+        path: Points | None = line
+        if heeded or len(passed) > 2 or not graph.admits(a, b, line):
+            path = seabed.route(a, b, longest_m, graph.obstacles(heeded, (a, b)))
+        while path is not None and graph.admits(a, b, path):
+            graph.checkpoint()
+            [route] = graph.add([(a, b, path)])
+            met = {other for pair in graph.clashes([*laid, route]) for other in pair} - {route}
+            if met <= set(heeded):
+                return None if met else route
+            heeded = sorted(met.union(heeded))
+            path = seabed.route(a, b, longest_m, graph.obstacles(heeded, (a, b)))
+    return None
 
 
 def beside_locks(graph: RouteGraph, offers: list[Route]) -> list[Route]:

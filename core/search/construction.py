@@ -1,72 +1,84 @@
 """A first layout with no search: the turbines are dealt into wedges round their substation, one for each
-string or ring. Wedges do not overlap, so no cables cross, and lanes then fan the feeders out.
+string or ring. Wedges do not overlap, so no cables cross, and lanes then fan the feeders out. A fan that is
+too tight for that is packed string by string.
 """
 
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import chain, groupby, pairwise
+from operator import itemgetter
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from ..model.arrays import Floats, Ints, Points
 from ..routing.direct import direct_paths
+from ..routing.graph import Route
 from ..routing.lanes.laying import Gap, Laid, lay_tree
+from ..routing.lanes.packing import Packer
 from ..routing.lanes.uncross import nudged, uncrossed
 from ..routing.seabed import Seabed
-from ..routing.segments import cross
 from .anneal.ring_moves import Tour
 from .feasibility import feeder_sizes, ring_sizes
 from .run import Run
 from .settling import keep_laid
 
+Wedge = tuple[int, list[int]]  # a substation, and turbines anticlockwise round it
+
 _TRIES = ((0, 0.0), (1, 0.0), (0, 0.5), (2, 0.25))  # wedges beyond the fewest, and the turn of their start
-_SHIFTS = 8
 
 
-def construct(run: Run, substations_xy: Floats) -> tuple[Ints, list[Gap]]:
-    """Offer the run a layout. Returns the pairs of nodes last tried, ties last, and any gaps too narrow."""
+class Construction(NamedTuple):
+    """The pairs of nodes last tried, ties last, any gaps too narrow, and the routes of a packed fan."""
+
+    pairs: Ints
+    gaps: list[Gap]
+    packed: list[Route]
+
+
+def construct(run: Run, substations_xy: Floats) -> Construction:
+    """Offer the run a layout."""
     seabed, ringed = run.seabed(substations_xy), run.study.settings.topology == "ring"
-    sweeps, gaps, tried = _sweeps(run, seabed, ringed), list[Gap](), set[bytes]()
-    tries, shifts, per_feeder = list(_TRIES), 0, feeder_sizes(run.study, run.rates, heaviest=True)[1]
-    while tries:
-        pairs = pairs_of(list(_wedges(run, seabed, sweeps, ringed, *tries[0])), ringed)
+    sweeps, gaps, tried, was_packed = _sweeps(run, seabed, ringed), list[Gap](), set[bytes](), False
+    for extra, turn in _TRIES:
+        wedges = list(_wedges(run, seabed, sweeps, ringed, extra, turn))
+        pairs = pairs_of([(home, _tour(seabed, home, wedge)) for home, wedge in wedges], ringed)
         if run.study.site.locked:  # wedges take no heed of them
             break
-        if pairs.tobytes() not in tried and (laid := lay_tree(seabed, pairs, run.clock.checkpoint)):
-            tried.add(pairs.tobytes())
-            if keep_laid(run, laid, "construction") < np.inf:
-                return pairs, gaps + laid.gaps
-            jammed_before, gaps = bool(gaps), gaps + laid.gaps
-            if shifts < _SHIFTS and _relieve(seabed, sweeps, laid, per_feeder):
-                shifts += 1
-                continue
-            if jammed_before and laid.gaps:
-                break
-        del tries[0]
-    return pairs, gaps
+        if pairs.tobytes() in tried or not (laid := lay_tree(seabed, pairs, run.clock.checkpoint)):
+            continue
+        tried.add(pairs.tobytes())
+        jammed_before, gaps = bool(gaps), gaps + laid.gaps
+        if laid.culprits and not was_packed:
+            was_packed, packed = True, _packed(run, seabed, wedges)
+            if packed and keep_laid(run, packed, "construction") < np.inf:
+                paths = [route[2] for route in packed.sketch]
+                gaps = [Gap(gap.line, max(gap.room, int(gap.crossed_by(paths).sum()))) for gap in gaps]
+                return Construction(packed.graph.ends[packed.routes], gaps, packed.sketch)
+        if keep_laid(run, laid, "construction") < np.inf or (jammed_before and laid.gaps):
+            break
+    return Construction(pairs, gaps, [])
 
 
-def _relieve(seabed: Seabed, sweeps: list[list[int]], laid: Laid, per_feeder: int) -> bool:
-    """Hand the turbine at the end of a jammed gap to a wedge further in, so that feeders pass behind it."""
-    paths = [route[2] for route in laid.sketch]
-    for gap in laid.gaps:
-        excess, options = int(gap.crossed_by(paths).sum()) - gap.room, []
-        for home, sweep in enumerate(sweeps, seabed.study.count):
-            for end, inward in (gap.line[:2], gap.line[:-3:-1]):
-                centre = seabed.nodes[home]
-                for place in np.flatnonzero(np.abs(seabed.nodes[sweep] - end) < 1).tolist():
-                    way = int(np.sign(cross(end - centre, inward - centre)))
-                    options.append((abs(end - centre), place, way, sweep))
-        if excess > 0 and options:
-            _, place, way, sweep = min(options, key=lambda option: option[0])
-            sweep.insert(int(np.clip(place + way * excess * per_feeder, 0, len(sweep))), sweep.pop(place))
-            return True
-    return False
+def _packed(run: Run, seabed: Seabed, wedges: list[Wedge]) -> Laid | None:
+    ringed = run.study.settings.topology == "ring"
+
+    def stops(home: int, turbines: Sequence[int]) -> list[int]:
+        return [home, *_tour(seabed, home, turbines), *[home] * (ringed and len(turbines) > 1)]
+
+    packer = Packer(seabed, stops, run.clock.checkpoint)
+    for home, own in groupby(wedges, itemgetter(0)):
+        if not packer.add_fan(home, [turbines for _, turbines in own]):
+            return None
+    ties = [ring.pop((len(ring) - 1) // 2) for ring in packer.strings if ringed and len(ring) > 1]
+    routes = [*chain(*packer.strings), *ties]
+    return Laid(packer.graph, routes, [packer.graph.route(route) for route in routes], [], [])
 
 
 def first_tours(run: Run, seabed: Seabed, ringed: bool) -> list[tuple[int, Tour]]:
     """Each wedge's substation and turbines, whether or not they can be laid."""
-    return list(_wedges(run, seabed, _sweeps(run, seabed, ringed), ringed, 0, 0.0))
+    wedges = _wedges(run, seabed, _sweeps(run, seabed, ringed), ringed, 0, 0.0)
+    return [(home, _tour(seabed, home, wedge)) for home, wedge in wedges]
 
 
 def pairs_of(tours: list[tuple[int, Tour]], ringed: bool) -> Ints:
@@ -117,7 +129,7 @@ def _sweeps(run: Run, seabed: Seabed, ringed: bool) -> list[list[int]]:
 
 def _wedges(
     run: Run, seabed: Seabed, sweeps: list[list[int]], ringed: bool, extra: int, turn: float
-) -> Iterator[tuple[int, Tour]]:
+) -> Iterator[Wedge]:
     (fewest, most), nodes = _sizes(run, ringed), nudged(seabed.nodes)
     for index, sweep in enumerate(sweeps):
         if sweep:
@@ -126,8 +138,14 @@ def _wedges(
             bearings = np.angle(nodes[[sweep[0], sweep[-1]]] - nodes[home])
             all_round = (bearings[0] - bearings[1]) % (2 * np.pi) < np.pi / 4
             order = np.roll(sweep, int(turn * most) * all_round)
-            for wedge in np.array_split(order[:: -1 if turn else 1], count):
-                yield home, tuple(wedge[_untwisted(nodes[np.r_[home, wedge]], ringed)].tolist())
+            way = -1 if turn else 1
+            for wedge in np.array_split(order[::way], count)[::way]:
+                yield home, wedge[::way].tolist()
+
+
+def _tour(seabed: Seabed, home: int, turbines: Sequence[int]) -> Tour:
+    points, ringed = nudged(seabed.nodes)[[home, *turbines]], seabed.study.settings.topology == "ring"
+    return tuple(turbines[place] for place in _untwisted(points, ringed))
 
 
 def _untwisted(points: Points, closed: bool) -> Ints:

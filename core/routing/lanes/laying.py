@@ -14,7 +14,6 @@ from ..graph import Route, RouteGraph, locked_routes, ties_beside
 from ..obstacles import MIN_GAP_M, cable_obstacle
 from ..seabed import Seabed
 from ..segments import as_xy, cuts, cuts_any, path_length_m
-from .heads import round_heads
 from .spreading import Spread, spread_cables
 from .struts import STRAY_SHARE
 
@@ -119,8 +118,6 @@ def lay_tree(
     sketch = [(a, b, path) for (a, b), path in zip(nodes, paths, strict=True) if path is not None]
     if len(sketch) < len(pairs):
         return None
-    if not seabed.study.site.locked:
-        sketch = round_heads(seabed, sketch, checkpoint)
     return lay_cables(seabed, sketch, checkpoint, at_any_price)
 
 

@@ -60,11 +60,14 @@ def struts_of(
     share = np.clip(((pegs[peg] - start[k]) * step[k].conj()).real / length_m[k] ** 2, 0, 1)
     foot = start[k] + share * step[k]
     gap_m = np.abs(pegs[peg] - foot)
-    near = np.flatnonzero(gap_m < reach_m[cable[k]])
+    # A peg beyond an end is on neither side, unless the cable bends and passes it further on.
+    before, after = step[k - 1], step[(k + 1) % len(step)]
+    receding = np.where(share == 0, -before, after * (share == 1))
+    passes = ((pegs[peg] - foot) * receding.conj()).real <= 0
+    passes &= np.abs(foot[:, None] - nodes[ends[cable[k]]]).min(axis=1) > 0.3
+    near = np.flatnonzero(passes & (gap_m < reach_m[cable[k]]))
     near = near[np.argsort(gap_m[near], kind="stable")]
     near = near[np.unique(cable[k[near]] * len(pegs) + peg[near], return_index=True)[1]]
-    # A peg beyond an end is on neither side.
-    near = near[np.abs(foot[near, None] - nodes[ends[cable[k[near]]]]).min(axis=1) > 0.3]
     k, peg, foot, share = k[near], peg[near], foot[near], share[near]
 
     strut, crossed = crossing_pairs(pegs[peg], foot, start, end)

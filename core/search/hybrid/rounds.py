@@ -29,7 +29,7 @@ _PLACING, _FINALISTS = 0.55, 3  # the share of the budget for ranking positions,
 _HOT, _WARM, _PATCH_HEAT, _COLD = 0.3, 0.14, 0.15, 0.015
 # A round: fresh starts and a reheating, and a start whose feeders may cross and get detours later.
 _PLAN = [(_HOT, "all"), (_HOT, "links"), (_WARM, "all"), (_HOT, "all")]
-_ROUNDS, _LONGEST = 5, 6000  # where the budget buys more sweeps than this for a job, there are more rounds
+_ROUNDS, _LONGEST = 4, 6000  # where the budget buys more sweeps than this for a job, there are more rounds
 _PATCHING, _PATCH_SWEEPS = 0.5, 12  # the share of a round, and sweeps for each turbine of a patch
 _REPAIRS, _REPAIR = 4, Schedule(25, 0.1, 0.02)  # of a plan whose lanes do not fit
 _LEAST_GAIN = 2e-4  # a round that gains less than this share counts as idle
@@ -39,18 +39,21 @@ def hybrid_search(run: Run, start: Layout | None) -> None:
     run.clock.stage = "construction"
     if run.fixed_xy is None:
         seeds = first_positions(run)
-        pairs = construct(run, as_xy(seeds[0]))[0]
+        pairs = construct(run, as_xy(seeds[0])).pairs
         if start is not None:
             seeds.insert(0, run.area.settle(as_complex(start.substations_xy)))
         _place_and_refine(run, seeds, pairs if start is None else _pairs(start))
         return
-    pairs, gaps = construct(run, run.fixed_xy)
+    pairs, gaps, packed = construct(run, run.fixed_xy)
     run.clock.stage = "routing"
     refiner = Refiner(run, run.graph(run.fixed_xy))
     for gap in gaps:
         refiner.limits.learn(gap)
     starts = [nearest_plan(refiner.graph, some) for some in (pairs, *([_pairs(start)] if start else []))]
     refiner.fallback = starts[0]
+    if packed:  # the usual routes may not fit at all
+        refiner.fallback = np.array(refiner.graph.add(packed))
+        refiner.offer(refiner.fallback, "construction", route=False)
     for plan in starts[1:]:
         refiner.offer(plan, "start")
     budget = Budget(run)
