@@ -19,6 +19,7 @@ from .ranking import rank
 
 _BEAM, _PAIRS = 30, 400_000  # the beam narrows where it would try more pairs of trees than this
 _NEW_PER_TURBINE, _PASSES = 10, 5
+_LARGEST = 12  # turbines on a feeder; with more, annealing makes better use of the time
 _STALE = 0.3  # growth ends once no more than this share of its feeders is new to the pool
 
 
@@ -39,7 +40,7 @@ class _Trees(NamedTuple):
 def grow_pool(pool: CircuitPool, tariff: Tariff, present: Circuits, fixed: Flags, feeders: int) -> None:
     """Rank and grow in turn, for the turbines of all but the `fixed` of the present circuits."""
     turbines = np.setdiff1d(np.arange(pool.graph.turbines), present.rows[fixed].turbine)
-    for _ in range(_PASSES):
+    for _ in range(_PASSES * (_largest(pool, tariff) <= _LARGEST)):
         if not rank(pool, present, fixed, feeders):
             return
         before, grown = np.isnan(pool.regret).sum(), grow_feeders(pool, tariff, turbines)
@@ -64,6 +65,10 @@ def grow_feeders(pool: CircuitPool, tariff: Tariff, turbines: Ints) -> CircuitRo
     return rows
 
 
+def _largest(pool: CircuitPool, tariff: Tariff) -> int:
+    return min(tariff.most_turbines, pool.graph.seabed.study.settings.max_turbines_per_feeder or pool.width)
+
+
 def _rent(pool: CircuitPool, trees: _Trees, heads: Ints, feeders: Ints) -> Floats:
     """The price of what each feeder takes of the shared limits."""
     graph, limits = pool.graph, pool.limits
@@ -83,7 +88,7 @@ class _Grower:
         self.place = np.full(len(pool.graph.seabed.nodes), -1)
         self.place[turbines] = np.arange(count)
         self.starts_within: Flags = self.place[pool.graph.ends[:, 0]] >= 0
-        self.largest = min(tariff.most_turbines, pool.width, settings.max_turbines_per_feeder or count)
+        self.largest = _largest(pool, tariff)
         self.branches = 1 if settings.topology == "radial" else (settings.max_cables_per_turbine or count) - 1
         self.beam = int(np.clip(np.sqrt(2 * _PAIRS / count) / self.largest, 2, _BEAM))
         own, bits = turbines[:, None], np.zeros((count, 1, count // 63 + 1), np.int64)
