@@ -14,7 +14,8 @@ from scipy.optimize import linear_sum_assignment
 from ..model.arrays import Floats, Ints, Points
 from ..routing.direct import direct_paths
 from ..routing.graph import Route
-from ..routing.lanes.laying import Gap, Laid, lay_tree
+from ..routing.lanes.gaps import Gap
+from ..routing.lanes.laying import Laid, lay_tree
 from ..routing.lanes.packing import Packer
 from ..routing.lanes.uncross import nudged, uncrossed
 from ..routing.seabed import Seabed

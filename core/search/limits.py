@@ -4,7 +4,7 @@ import numpy as np
 
 from ..model.arrays import Flags, Floats, Ints
 from ..routing.graph import RouteGraph
-from ..routing.lanes.laying import Gap, ways_round
+from ..routing.lanes.gaps import Gap, ways_round
 
 
 class SharedLimits:

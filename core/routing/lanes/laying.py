@@ -2,33 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from ...model.arrays import Flags, Floats, Ints, Points
+from ...model.arrays import Flags, Ints
 from ..detours import untangle
 from ..direct import direct_paths
 from ..graph import Route, RouteGraph, locked_routes, ties_beside
-from ..obstacles import MIN_GAP_M, cable_obstacle
 from ..seabed import Seabed
-from ..segments import as_xy, cuts, cuts_any, path_length_m
-from .spreading import Spread, spread_cables
+from ..segments import as_xy
+from .gaps import Gap, divert, narrow_gaps
+from .spreading import spread_cables
 from .struts import STRAY_SHARE
 
-_DIVERSIONS, _WAYS_ROUND = 5, 14
+_DIVERSIONS = 5
 _WIDENINGS, _WIDER = 2, 1.15
-
-
-class Gap(NamedTuple):
-    """A line between two obstacles that no more than `room` cables can cross."""
-
-    line: Points
-    room: int
-
-    def crossed_by(self, paths: Sequence[Points]) -> Flags:
-        return cuts(self.line, paths)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +42,9 @@ def lay_cables(
     graph = RouteGraph(seabed, sketch, checkpoint, in_lanes=True)
     routes, spacing_m, untangled, fine = list(range(len(sketch))), graph.spacing_m, False, False
     near_misses: list[RouteGraph] = []
+    culprits = _culprits(graph, routes)
     for _ in range(_DIVERSIONS * (1 + at_any_price)):
-        if not _culprits(graph, routes):
+        if not culprits:
             break
         spread = spread_cables(
             seabed, ends, [route[2] for route in sketch], spacing_m, graph.locked[routes], fine, checkpoint
@@ -68,7 +58,7 @@ def lay_cables(
             continue
         drawn = [(a, b, path) for (a, b, _), path in zip(sketch, spread.paths, strict=True)]
         graph = RouteGraph(seabed, drawn, checkpoint, in_lanes=True)
-        narrow = _narrow_gaps(spread, sketch, _culprits(graph, routes))
+        narrow = narrow_gaps(spread, sketch, culprits := _culprits(graph, routes))
         excess_lanes = max((jam.excess_lanes for jam in spread.jams), default=0)
         if narrow and not fine and spread.share == 1 and excess_lanes < STRAY_SHARE * (narrow[0].room + 2):
             fine = True
@@ -83,16 +73,13 @@ def lay_cables(
             if len(near_misses) > _WIDENINGS:
                 break
             spacing_m = spacing_m * np.where(np.isin(routes, graph.clashes(routes)), _WIDER, 1)
-        if not all(_divert(graph, sketch, gap, gaps, at_any_price) for gap in narrow):
-            return Laid(graph, routes, sketch, _culprits(graph, routes), gaps)
-    drawings = dict.fromkeys([graph, *near_misses[:1]])
-    for graph in drawings:
-        routes = list(range(len(sketch)))
-        if _culprits(graph, routes):
-            routes = untangle(graph, _each_legal(graph, routes), at_any_price)
-        if not _culprits(graph, routes):
+        if not all(divert(graph, sketch, gap, gaps, at_any_price) for gap in narrow):
+            return Laid(graph, routes, sketch, culprits, gaps)
+    for drawing in dict.fromkeys([graph, *near_misses[:1]]) if culprits else ():
+        graph, routes = drawing, untangle(drawing, _each_legal(drawing, range(len(sketch))), at_any_price)
+        if not (culprits := _culprits(graph, routes)):
             break
-    return Laid(graph, routes, sketch, _culprits(graph, routes), gaps)
+    return Laid(graph, routes, sketch, culprits, gaps)
 
 
 def lay_tree(
@@ -133,70 +120,11 @@ def _culprits(graph: RouteGraph, routes: list[int]) -> list[int]:
     return np.flatnonzero(clashing | _illegal(graph, routes)).tolist()
 
 
-def _each_legal(graph: RouteGraph, routes: list[int]) -> list[int]:
+def _each_legal(graph: RouteGraph, laid: Sequence[int]) -> list[int]:
     """A cable that its lane made illegal gets a route of its own again, in conflict or not."""
-    routes = list(routes)
+    routes = list(laid)
     for place in np.flatnonzero(_illegal(graph, routes))[:_DIVERSIONS]:
         a, b = graph.ends[routes[place]].tolist()
         if (path := graph.seabed.route(a, b, 1.5 * graph.length_m[routes[place]])) is not None:
             routes[place] = graph.add([(a, b, path)])[0]
     return routes
-
-
-def _narrow_gaps(spread: Spread, sketch: list[Route], culprits: list[int]) -> list[Gap]:
-    """The jams that explain a conflict, the worst first, and one for each set of cables."""
-    gaps, blamed = [], set[int]()
-    for jam in sorted(spread.jams, key=lambda jam: -jam.excess_lanes):
-        line = np.array(jam.line)
-        through = set(np.flatnonzero(Gap(line, 0).crossed_by([route[2] for route in sketch])).tolist())
-        if through & set(culprits) - blamed:
-            # One cable takes no width, if the gap is between zones.
-            room = 1 + spread.share * (len(through) - 1 - jam.excess_lanes)
-            gaps.append(Gap(line, max(int(np.floor(room)), 0)))
-            blamed |= through
-    return gaps
-
-
-def _divert(graph: RouteGraph, sketch: list[Route], gap: Gap, gaps: list[Gap], at_any_price: bool) -> bool:
-    """Send cables round the far side of an obstacle, until the gap has room for the rest."""
-    seabed, walls = graph.seabed, [cable_obstacle(g.line, MIN_GAP_M) for g in gaps]
-    while len(through := np.flatnonzero(gap.crossed_by([route[2] for route in sketch]))) > gap.room:
-        lines = [sketch[k][2] for k in through]
-        outermost = set(through[_from_ends_m(gap, lines).argmin(axis=1)].tolist())
-        options = []
-        for k in sorted(outermost):
-            graph.checkpoint()
-            a, b, old = sketch[k]
-            longest_m = path_length_m(old) * (1.4 if at_any_price else 1.1) + 4 * seabed.berth_m.max()
-            path = None if graph.locked[k] else seabed.route(a, b, longest_m, walls)
-            others = [route[2] for route in sketch if not {a, b} & set(route[:2])]
-            if path is not None and graph.admits(a, b, path) and not cuts_any(path, others):
-                options.append((path_length_m(path) - path_length_m(old), k, path))
-        if not options:
-            return False
-        _, k, path = min(options, key=lambda option: option[:2])
-        sketch[k] = sketch[k][0], sketch[k][1], path
-    return True
-
-
-def ways_round(graph: RouteGraph, gap: Gap, gaps: list[Gap]) -> list[Route]:
-    """For the feeders that pass nearest the ends of a gap, routes that avoid all the gaps."""
-    seabed, walls = graph.seabed, [cable_obstacle(g.line, MIN_GAP_M) for g in gaps]
-    passes = gap.crossed_by(graph.paths)
-    bound = [own[0] for (_, b), own in graph.between.items() if b >= graph.turbines and passes[own].all()]
-    routes = []
-    for nearest in _from_ends_m(gap, [graph.paths[route] for route in bound]).argsort(axis=1, kind="stable"):
-        for route in np.take(bound, nearest[:_WAYS_ROUND]).tolist() if bound else ():
-            graph.checkpoint()
-            a, b, _ = graph.route(route)
-            path = seabed.route(a, b, 1.15 * graph.length_m[route] + 8 * seabed.berth_m.max(), walls)
-            if path is None:
-                break
-            routes += [(a, b, path)] * (graph.admits(a, b, path) and not graph.locked[route])
-    return routes
-
-
-def _from_ends_m(gap: Gap, paths: list[Points]) -> Floats:
-    """From each end of a gap to each path."""
-    lines = np.array([shapely.LineString(as_xy(path)) for path in paths], object)
-    return shapely.distance(shapely.points(as_xy(gap.line[[0, -1]]))[:, None], lines)

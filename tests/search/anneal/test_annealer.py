@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from farms import grid, make_refiner
 from windcable.model.assess import assess
-from windcable.routing.lanes.laying import Gap
+from windcable.routing.lanes.gaps import Gap
 from windcable.search.anneal.annealer import Annealer
 from windcable.search.anneal.compiled import PLAIN, best_runner
 from windcable.search.anneal.schedule import Schedule

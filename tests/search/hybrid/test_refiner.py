@@ -3,7 +3,7 @@ import pytest
 import shapely
 from farms import grid, make_refiner
 from windcable.model.assess import assess
-from windcable.routing.lanes.laying import Gap
+from windcable.routing.lanes.gaps import Gap
 from windcable.search.tree import nearest_plan
 
 
