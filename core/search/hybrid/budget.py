@@ -11,7 +11,7 @@ from .workers import Workers
 
 _PLAIN_VISIT_S, _COMPILED_VISIT_S = 55e-6, 2e-6  # first guesses, until measured
 _WAITING = 0.2  # of a time limit is spent waiting for numba, at most
-_VISITS, _LEAST_SWEEPS, _SWEEPS_PER_TURBINE = 330_000, 1200, 60  # without a time limit
+_VISITS, _LEAST_SWEEPS, _SWEEPS_PER_TURBINE = 260_000, 1200, 60  # without a time limit
 _IDLE_ROUNDS, _TIMED_IDLE_ROUNDS = 2, 30
 
 

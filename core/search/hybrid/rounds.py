@@ -29,7 +29,8 @@ _PLACING, _FINALISTS = 0.55, 3  # the share of the budget for ranking positions,
 _HOT, _WARM, _PATCH_HEAT, _COLD = 0.3, 0.14, 0.15, 0.015
 # A round: fresh starts and a reheating, and a start whose feeders may cross and get detours later.
 _PLAN = [(_HOT, "all"), (_HOT, "links"), (_WARM, "all"), (_HOT, "all")]
-_ROUNDS, _LONGEST = 4, 6000  # where the budget buys more sweeps than this for a job, there are more rounds
+_ROUNDS, _LONGEST = 4, 20_000  # where the budget buys more sweeps than this for a job, there are more rounds
+_LONG = 500  # a job of more sweeps starts cooler: it has time to loosen the tree, and gains most near the end
 _PATCHING, _PATCH_SWEEPS = 0.5, 12  # the share of a round, and sweeps for each turbine of a patch
 _REPAIRS, _REPAIR = 4, Schedule(25, 0.1, 0.02)  # of a plan whose lanes do not fit
 _LEAST_GAIN = 2e-4  # a round that gains less than this share counts as idle
@@ -132,9 +133,10 @@ def _round(
 ) -> float:
     """Anneal the whole farm, then patches of it, then recombine. Returns the share that annealing took."""
     sweeps = min(budget.sweeps(share * (1 - _PATCHING) / len(plan), refiner), _LONGEST)
+    cooler = min(_LONG / sweeps, 1) ** (1 / 3)
     jobs = [
         Job(
-            Schedule(sweeps, hot, _COLD),
+            Schedule(sweeps, hot * cooler, _COLD),
             conflicts,
             starts.pop(0) if starts and hot == _WARM else None,
             rings=refiner.ringed or (refiner.ties_pay and number == 3),

@@ -19,6 +19,7 @@ from .ranking import rank
 
 _BEAM, _PAIRS = 30, 400_000  # the beam narrows where it would try more pairs of trees than this
 _NEW_PER_TURBINE, _PASSES = 10, 5
+_EFFORT = 6000  # passes × turbines × the largest feeder, which is what the time to rank follows
 _LARGEST = 12  # turbines on a feeder; with more, annealing makes better use of the time
 _STALE = 0.3  # growth ends once no more than this share of its feeders is new to the pool
 
@@ -40,7 +41,8 @@ class _Trees(NamedTuple):
 def grow_pool(pool: CircuitPool, tariff: Tariff, present: Circuits, fixed: Flags, feeders: int) -> None:
     """Rank and grow in turn, for the turbines of all but the `fixed` of the present circuits."""
     turbines = np.setdiff1d(np.arange(pool.graph.turbines), present.rows[fixed].turbine)
-    for _ in range(_PASSES * (_largest(pool, tariff) <= _LARGEST)):
+    largest = _largest(pool, tariff)
+    for _ in range(min(_PASSES, _EFFORT // (largest * len(turbines) + 1)) * (largest <= _LARGEST)):
         if not rank(pool, present, fixed, feeders):
             return
         before, grown = np.isnan(pool.regret).sum(), grow_feeders(pool, tariff, turbines)
