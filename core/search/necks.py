@@ -39,9 +39,11 @@ def narrowest_neck(study: Study, reach_m: float, spacing_m: float) -> Neck | Non
         return None
     # Each outline is there once for each turn round the substation, so a loop is a path to the next turn.
     graph, angles = nx.DiGraph(), [np.unwrap(np.angle(outline)) for outline in outlines]
+    stride = sum(map(len, outlines)) // (2 * _SAMPLES) + 1
+    away_m, angles = [np.abs(outline[::stride]) for outline in outlines], [own[::stride] for own in angles]
     for a, b, turns in product(range(len(outlines)), range(len(outlines)), (0, 1)):
         sweep = np.abs(angles[b] + 2 * np.pi * turns - angles[a][:, None])
-        taut_m = _taut_m(np.abs(outlines[a])[:, None], np.abs(outlines[b]), sweep, radius_m)
+        taut_m = _taut_m(away_m[a][:, None], away_m[b], sweep, radius_m)
         ends = np.unravel_index(taut_m.argmin(), taut_m.shape)
         if (a != b or turns) and np.isfinite(open_m := taut_m[ends]):
             for turn in (-1, 0, 1):
@@ -55,7 +57,7 @@ def narrowest_neck(study: Study, reach_m: float, spacing_m: float) -> Neck | Non
     points = [1.01 * radius_m * np.exp(2j * np.pi * np.arange(32) / 32)]
     for ((outline, _), _), before, after in zip(steps, [stretches[-1], *stretches], stretches, strict=False):
         first, last = sorted((before["ends"][1], after["ends"][0]))
-        points.append(outlines[outline][first : last + 1])
+        points.append(outlines[outline][first * stride : last * stride + 1])
     within = shapely.multipoints(as_xy(centre + np.concatenate(points))).convex_hull.buffer(1)
     beyond = int((~shapely.intersects_xy(within, *study.site.turbines_xy.T)).sum())
     return Neck(np.array([stretch["open_m"] for stretch in stretches]), beyond)
@@ -74,8 +76,7 @@ def _outlines(study: Study, centre: complex, reach_m: float) -> list[Points]:
     if not len(lines):
         return []
     lines = shapely.segmentize(shapely.simplify(lines, 0.5), shapely.length(lines).sum() / _SAMPLES)
-    outlines = [as_complex(shapely.get_coordinates(line)) - centre for line in lines]
-    return [outline for outline in outlines if len(outline) <= 2 * _SAMPLES]
+    return [as_complex(shapely.get_coordinates(line)) - centre for line in lines]
 
 
 def _taut_m(from_m: Floats, to_m: Floats, sweep: Floats, radius_m: float) -> Floats:

@@ -45,3 +45,10 @@ def test_no_neck_has_less_room_than_straight_feeders_are_seen_to_use(seed):
     for reach_m in (2000, 4000):
         neck = narrowest_neck(make_study(free, [(0, 0)], exclusions=zones), reach_m, 99.9)
         assert neck.room(99.9) >= neck.beyond == len(free)
+
+
+def test_a_shore_drawn_in_great_detail_gives_much_the_same_loop():
+    y = np.linspace(-9000, 9000, 4000)
+    shore = np.c_[-700 + 3 * (-1) ** np.arange(len(y)), y]
+    study = make_study(FARM, [(0, 0)], boundary=shapely.Polygon([*shore, (9000, 9000), (9000, -9000)]))
+    assert narrowest_neck(study, 2000, 100).open_m == pytest.approx([2 * 700 + math.pi * 500], abs=15)
