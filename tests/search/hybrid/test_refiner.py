@@ -23,28 +23,13 @@ def test_the_search_prices_plans_with_no_more_types_than_are_allowed():
     assert refiner.cost == pytest.approx(assess(refiner.run.study, refiner.graph.layout(plan)).objective)
 
 
-def test_other_types_get_a_trial_and_are_dropped_if_they_lose():
-    turbines = [(1000, 0), (1000, 800), (-1000, 800), (-1000, 0)]
-    refiner = make_refiner(turbines, [(0, 0)], 8, max_cable_types=1)
-    pairs, singles = [(0, 4), (0, 1), (3, 4), (2, 3)], [(t, 4) for t in range(4)]
-    refiner.choose_types(nearest_plan(refiner.graph, np.array(pairs)))
-    rates, cost = refiner.pool.rates, refiner.cost
-    refiner._challenger = (
-        refiner.run.rates.only([len(rates.per_m) - 1]),
-        nearest_plan(refiner.graph, np.array(singles)),
-    )
+@pytest.mark.parametrize(("present", "challenger"), [(0, 2), (2, 0)])
+def test_other_types_get_a_trial_and_the_cheaper_stay(present, challenger):
+    """Each turbine has a feeder of its own, for which the smallest type is the best."""
+    refiner = make_refiner([(1000, 0), (-1000, 0)], [(0, 0)], 8, max_cable_types=1, objective="capex")
+    plan, rates = nearest_plan(refiner.graph), refiner.run.rates
+    refiner._use_types(rates.only([present]), plan)
+    refiner._typed_for, refiner._challenger = refiner.best, (rates.only([challenger]), plan)
     refiner.recombine()
-    assert refiner.pool.rates is rates
-    assert refiner.cost == pytest.approx(cost)
-
-
-def test_types_that_win_their_trial_are_kept():
-    turbines = [(1000, 0), (1000, 800), (-1000, 800), (-1000, 0)]
-    refiner = make_refiner(turbines, [(0, 0)], 8, max_cable_types=1)
-    string, singles = np.array([(0, 4), (0, 1), (1, 2), (2, 3)]), np.array([(t, 4) for t in range(4)])
-    refiner.choose_types(nearest_plan(refiner.graph, string))
-    large, cost = refiner.pool.rates, refiner.cost
-    refiner._challenger = refiner.run.rates.only([0]), nearest_plan(refiner.graph, singles)
-    refiner.recombine()
-    assert refiner.pool.rates.capacity_a.max() < large.capacity_a.max()
-    assert refiner.cost < cost
+    assert np.flatnonzero(refiner.pool.rates.capacity_a > 0).tolist() == [0]
+    assert refiner.cost == pytest.approx(assess(refiner.run.study, refiner.graph.layout(plan)).objective)
