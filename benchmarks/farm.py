@@ -36,6 +36,8 @@ class Farm:
         kit = load_equipment(make_settings(self.values))
         values = {key: getattr(kit.settings, key) for key in SETTINGS if key != "basis"}
         values["rotor_diameter_m"] = kit.turbine.rotor_diameter_m
+        if "crossings" not in self.layers:  # or each run would warn of it
+            del values["crossing_price"]
         for key, columns in self.layers.items():
             if len(columns["geometry"]):
                 values[key] = f"{key}.geojson"
