@@ -30,11 +30,14 @@ _TRIES = ((0, 0.0), (1, 0.0), (0, 0.5), (2, 0.25))  # wedges beyond the fewest, 
 
 
 class Construction(NamedTuple):
-    """The pairs of nodes last tried, ties last, any gaps too narrow, and the routes of a packed fan."""
+    """The pairs of nodes last tried, ties last, and any gaps too narrow.
+
+    `routes` are those of a layout that annealing would hardly find again: a packed fan, or full rings.
+    """
 
     pairs: Ints
     gaps: list[Gap]
-    packed: list[Route]
+    routes: list[Route]
 
 
 def construct(run: Run, substations_xy: Floats) -> Construction:
@@ -56,7 +59,9 @@ def construct(run: Run, substations_xy: Floats) -> Construction:
                 paths = [route[2] for route in packed.sketch]
                 gaps = [Gap(gap.line, max(gap.room, int(gap.crossed_by(paths).sum()))) for gap in gaps]
                 return Construction(packed.graph.ends[packed.routes], gaps, packed.sketch)
-        if keep_laid(run, laid, "construction") < np.inf or (jammed_before and laid.gaps):
+        if keep_laid(run, laid, "construction") < np.inf:
+            return Construction(pairs, gaps, laid.sketch if ringed else [])
+        if jammed_before and laid.gaps:
             break
     return Construction(pairs, gaps, [])
 

@@ -10,6 +10,7 @@ from windcable.model.assess import assess
 from windcable.model.layout import Cable
 from windcable.search.clock import Clock
 from windcable.search.construction import construct
+from windcable.search.hybrid import rounds
 from windcable.search.run import Run
 
 
@@ -48,6 +49,15 @@ def test_construction_alone_gives_a_crowded_substation_a_legal_layout(seed, topo
     construct(run, study.site.substations_xy)
     result = assess(study, run.layouts[-1])
     assert (result.valid, result.feeders) == (True, 16)
+
+
+def test_annealing_of_rings_starts_from_the_constructed_ones(monkeypatch):
+    """Four full rings, which leave annealing no room to move a turbine."""
+    study = make_study(scatter(1, 48), [(-900, 2000)], topology="ring", max_feeders=8)
+    run, starts = Run(study, 8, Clock(Control(), None), 1), []
+    monkeypatch.setattr(rounds, "_refine", lambda refiner, *_: starts.append(refiner.cost))
+    rounds.hybrid_search(run, None)
+    assert starts == [pytest.approx(assess(study, run.layouts[0]).objective, rel=0.01)]
 
 
 def test_construction_hands_a_turbine_that_pins_the_fan_to_another_feeder():

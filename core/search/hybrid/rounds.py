@@ -45,15 +45,15 @@ def hybrid_search(run: Run, start: Layout | None) -> None:
             seeds.insert(0, run.area.settle(as_complex(start.substations_xy)))
         _place_and_refine(run, seeds, pairs if start is None else _pairs(start))
         return
-    pairs, gaps, packed = construct(run, run.fixed_xy)
+    pairs, gaps, routes = construct(run, run.fixed_xy)
     run.clock.stage = "routing"
     refiner = Refiner(run, run.graph(run.fixed_xy))
     for gap in gaps:
         refiner.limits.learn(gap)
     starts = [nearest_plan(refiner.graph, some) for some in (pairs, *([_pairs(start)] if start else []))]
     refiner.fallback = starts[0]
-    if packed:  # the usual routes may not fit at all
-        refiner.fallback = np.array(refiner.graph.add(packed))
+    if routes:
+        refiner.fallback = np.array(refiner.graph.add(routes))
         refiner.offer(refiner.fallback, "construction", route=False)
     for plan in starts[1:]:
         refiner.offer(plan, "start")
