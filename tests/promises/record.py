@@ -1,9 +1,10 @@
 """Records what a release offers, and has it write studies and results of a made-up farm.
 
-    git worktree add ../released ac2d442 && make -C ../released .venv/.ready plugin
+    git worktree add ../released COMMIT && make -C ../released .venv/.ready plugin
     ../released/.venv/bin/python tests/promises/record.py ../released/dist/windcable_qgis.zip FOLDER
 
-Only the release itself may write its folder. QGIS must be installed.
+Only the release itself may write its folder. QGIS must be installed. A result records the paths of its
+inputs, so give a FOLDER that says nothing of your machine, and move it here afterwards.
 """
 
 import argparse
@@ -22,10 +23,12 @@ from unittest.mock import patch
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import rasterio
 import shapely
 import windcable
 
+FOLDERS = {commit: Path(__file__).with_name(commit) for commit in ("ac2d442", "f004485")}
 CRS, ORIGIN = "EPSG:25832", np.array([430_000.0, 6_050_000.0])
 SWARM = ["search.method=issa", "search.population=20", "search.iterations=20"]
 STUDIES = {
@@ -57,8 +60,49 @@ STUDIES = {
         "economics.laying_price_per_m=120",
         "search.objective=capex",
     ],
+    "seabed": [
+        "study.basis=fixed-66kv",
+        "site.substations=substations.geojson",
+        "site.depth=depth.tif",
+        "site.cost_zones=ground.geojson",
+        "site.crossings=pipelines.geojson",
+        "site.locked_cables=locked.geojson",
+        "electrical.allow_ties=true",
+        "economics.currency=EUR",
+        "economics.cable_failures_per_km_year=0.03",
+    ],
+    "rings": [
+        "study.basis=floating-66kv",
+        "site.substations=substations.geojson",
+        "electrical.topology=ring",
+        "electrical.redundancy=0.5",
+    ],
+    "shore": [
+        "study.basis=fixed-132kv",
+        "site.depth=40",
+        "site.place_substations=2",
+        "site.landfall=landfall.geojson",
+        "electrical.substation_capacity_mw=180",
+        "economics.export_price_per_m=1500",
+    ],
 }
-RESULTS = {"defaults": ["shp", "csv"], "site": ["gpkg"], "euros": ["geojson"]}
+RESULTS = {
+    "defaults": ["shp", "csv"],
+    "site": ["gpkg"],
+    "euros": ["geojson"],
+    "seabed": ["gpkg"],
+    "rings": ["geojson"],
+    "shore": ["gpkg"],
+}
+
+
+def offered_by(release):
+    return json.loads((FOLDERS[release] / "offered.json").read_text())
+
+
+def cases_of(section):
+    """Each release with each entry of a section of its record."""
+    return [(release, name) for release in FOLDERS for name in offered_by(release).get(section, ())]
 
 
 def make_up_farm():
@@ -71,6 +115,10 @@ def make_up_farm():
     save("substations", [shapely.Point(-900, 1300)], name=["OSS"])
     save("boundary", [shapely.box(-1500, -500, 4200, 3100)])
     save("wrecks", shapely.points([(550, 20), (1800, 1270), (-380, 1900)]))
+    save("ground", [shapely.box(1400, -300, 2000, 1900)], factor=[3.0])
+    save("pipelines", [shapely.LineString([(2700, -900), (3100, 3500)])], name=["Gas"])
+    save("locked", [shapely.LineString([places[8], places[9]])])
+    save("landfall", [shapely.Point(-20_000, 4000)])
     grid = rasterio.Affine(500, 0, ORIGIN[0] - 3000, 0, -500, ORIGIN[1] + 5000)
     with rasterio.open("depth.tif", "w", "GTiff", 18, 14, 1, CRS, grid, "float32") as raster:
         raster.write(20 + np.add.outer(np.arange(14), np.arange(18)) / 2, 1)
@@ -126,9 +174,15 @@ def python_names():
     comparison = windcable.compare("euros.toml", methods=["issa"], runs=1, population=4, iterations=1)
     owners = {"windcable": windcable, "Result": result, "cost": result.cost, "Comparison": comparison}
     owners["NoLayoutError"] = windcable.NoLayoutError("")
-    functions = (windcable.optimize, windcable.evaluate, windcable.compare, result.save, result.save_report)
-    layers = {name: getattr(result, name) for name in ("cables", "substations", "turbines", "violations")}
+    functions = [windcable.optimize, windcable.evaluate, windcable.compare, result.save, result.save_report]
+    functions += [result.save_route_list, result.save_schedule, result.save_materials, result.gradient]
+    names = ("cables", "substations", "turbines", "violations", "crossings")
+    layers = {name: getattr(result, name) for name in names}
     tables = {"history": result.history, "table": comparison.table}
+    for name in ("route_list", "schedule", "materials"):
+        getattr(result, f"save_{name}")(f"{name}.csv")
+        tables[name] = pd.read_csv(f"{name}.csv", encoding="utf-8-sig")
+        os.remove(f"{name}.csv")
     return {
         "names": {name: [n for n in dir(owner) if not n.startswith("_")] for name, owner in owners.items()},
         "arguments": {
@@ -160,13 +214,24 @@ def flags():
 
 
 def settings():
+    from windcable.equipment.presets import PRESETS
     from windcable.settings import SETTINGS
-    from windcable.tables.presets import PRESETS
 
     kept = ("table", "default", "unit", "low", "high", "choices")
     return {
         key: {name: asdict(setting)[name] for name in kept} | {"presets": list(PRESETS.get(key, ()))}
         for key, setting in SETTINGS.items()
+    }
+
+
+def bases():
+    """The numbers and choices that a study gets from each basis."""
+    from windcable.settings import SETTINGS
+    from windcable.settings.checking import make_settings
+
+    return {
+        name: {key: getattr(make_settings({"basis": name}), key) for key in SETTINGS}
+        for name in SETTINGS["basis"].choices
     }
 
 
@@ -217,7 +282,7 @@ if __name__ == "__main__":
     with chdir(sys.argv[2]):
         make_up_farm()
         offered = {"results": write_results(), "json": json_keys(), **python_names(), "flags": flags()}
-        offered["settings"] = settings()
+        offered |= {"settings": settings(), "bases": bases()}
         for name, offer in algorithms.items():
             offered |= {f"{name} {part}": entries for part, entries in offer.items()}
         Path("offered.json").write_text(as_json(offered))

@@ -1,6 +1,6 @@
-"""All that the first release offered keeps working, and its studies and results keep their costs.
+"""All that a release offered keeps working, and its studies and results keep their costs.
 
-The folder `ac2d442` was written by that commit, with `record.py`. Never edit it to make a test pass.
+Each folder was written by the commit of its name, with `record.py`. Never edit one to make a test pass.
 """
 
 import json
@@ -18,15 +18,21 @@ from windcable.equipment.presets import PRESETS
 from windcable.settings import SETTINGS
 from windcable.settings.checking import make_settings
 
-RELEASED = Path(__file__).with_name("ac2d442")
-OFFERED = json.loads((RELEASED / "offered.json").read_text())
-# The layout may now be left out, as a windIO plant brings its own.
-OFFERED["flags"]["evaluate"]["layout"][0], OFFERED["arguments"]["evaluate"]["layout"][1] = "?", "None"
+every_release = pytest.mark.parametrize("release", record.FOLDERS)
 
 
 @pytest.fixture
-def folder(tmp_path):
-    with chdir(shutil.copytree(RELEASED, tmp_path / "farm")):
+def offered(release):
+    offered = record.offered_by(release)
+    # The layout may be left out, as a windIO plant brings its own. The first release required it.
+    offered["flags"]["evaluate"]["layout"][0] = "?"
+    offered["arguments"]["evaluate"]["layout"][1] = "None"
+    return offered
+
+
+@pytest.fixture
+def folder(release, tmp_path):
+    with chdir(shutil.copytree(record.FOLDERS[release], tmp_path / "farm")):
         yield
 
 
@@ -34,15 +40,16 @@ def evaluate(name, **settings):
     return windcable.evaluate(Path(name).with_suffix(".toml"), name, crs=record.CRS, **settings)
 
 
-@pytest.mark.parametrize("name", OFFERED["results"])
-def test_a_released_result_keeps_its_cost_under_its_released_study(folder, name):
-    now, then = evaluate(name).to_dict(), OFFERED["results"][name]
+@pytest.mark.parametrize(("release", "name"), record.cases_of("results"))
+def test_a_released_result_keeps_its_cost_under_its_released_study(offered, folder, name):
+    now, then = evaluate(name).to_dict(), offered["results"][name]
     assert {term: now["cost"][term] for term in then["cost"]} == pytest.approx(then["cost"], rel=1e-7)
     for key in ("objective", "length_m", "feeders", "aep_gwh"):
         assert now[key] == pytest.approx(then[key], rel=1e-7), key
     assert (now["valid"], now["currency"]) == (True, then["currency"])
 
 
+@every_release
 @pytest.mark.parametrize("layer", ["cables", "substations", "turbines"])
 def test_a_released_layer_comes_back_with_every_value(folder, layer):
     then, now = gpd.read_file("site.gpkg", layer=layer), getattr(evaluate("site.gpkg"), layer)
@@ -51,7 +58,7 @@ def test_a_released_layer_comes_back_with_every_value(folder, layer):
     assert now.geom_equals_exact(then.geometry, 1e-3).all()
 
 
-@pytest.mark.parametrize("name", OFFERED["results"])
+@pytest.mark.parametrize(("release", "name"), record.cases_of("results"))
 def test_a_released_result_may_be_written_over(folder, name):
     cables = gpd.read_file(name, layer="cables" if name.endswith(".gpkg") else None)
     if name.endswith(".csv"):
@@ -60,15 +67,17 @@ def test_a_released_result_may_be_written_over(folder, name):
     assert len(evaluate(name).cables) == len(cables)
 
 
-def test_a_search_starts_from_a_released_result(folder):
+@every_release
+def test_a_search_starts_from_a_released_result(offered, folder):
     result = windcable.optimize("site.toml", start_layout="site.gpkg", time_limit_s=2)
-    assert result.objective + result.saving == pytest.approx(OFFERED["results"]["site.gpkg"]["objective"])
+    assert result.objective + result.saving == pytest.approx(offered["results"]["site.gpkg"]["objective"])
     assert result.saving >= -1e-6 * result.objective
 
 
-def test_python_names_arguments_and_fields(folder):
+@every_release
+def test_python_names_arguments_and_fields(offered, folder):
     for section, now in record.python_names().items():
-        for owner, then in OFFERED[section].items():
+        for owner, then in offered[section].items():
             if isinstance(then, dict):
                 assert {name: now[owner].get(name) for name in then} == then, owner
             else:
@@ -78,16 +87,17 @@ def test_python_names_arguments_and_fields(folder):
     assert issubclass(windcable.NoLayoutError, windcable.WindcableError)
 
 
-def test_json_keys(folder):
+@every_release
+def test_json_keys(offered, folder):
     now = record.json_keys()
-    assert {name: set(keys) - set(now[name]) for name, keys in OFFERED["json"].items()} == {
+    assert {name: set(keys) - set(now[name]) for name, keys in offered["json"].items()} == {
         name: set() for name in now
     }
 
 
-@pytest.mark.parametrize("command", OFFERED["flags"])
-def test_flags(command):
-    now, then = record.flags()[command], OFFERED["flags"][command]
+@pytest.mark.parametrize(("release", "command"), record.cases_of("flags"))
+def test_flags(offered, command):
+    now, then = record.flags()[command], offered["flags"][command]
     assert {flag: now.get(flag) for flag in then} == then
 
 
@@ -96,12 +106,18 @@ def test_no_new_argument_is_required():
         assert parse_arguments(line.split()).command == line.split()[0]
 
 
-@pytest.mark.parametrize("key", OFFERED["settings"])
-def test_a_setting_keeps_its_table_default_unit_and_values(key):
-    then = OFFERED["settings"][key]
+@pytest.mark.parametrize(("release", "key"), record.cases_of("settings"))
+def test_a_setting_keeps_its_table_default_unit_and_values(offered, key):
+    then = offered["settings"][key]
     default = getattr(make_settings({f"{then['table']}.{key}": None}), key)
     assert (list(default) if isinstance(default, tuple) else default) == then["default"]
     assert SETTINGS[key].unit == then["unit"]
     assert set(then["presets"]) <= set(PRESETS.get(key, ()))
     for value in [*then["choices"], *(then[end] for end in ("low", "high") if then[end] is not None)]:
         assert getattr(make_settings({key: value}), key) == value
+
+
+@pytest.mark.parametrize(("release", "basis"), record.cases_of("bases"))
+def test_a_released_basis_keeps_its_values(offered, basis):
+    now, then = json.loads(json.dumps(record.bases()[basis])), offered["bases"][basis]
+    assert {key: now[key] for key in then} == then
