@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from farm import Farm
 from shapely.geometry.base import BaseGeometry
-from windcable.model.arrays import Floats
+from windcable.geometry.arrays import Floats
 
 
 def crowded_farm(seed: int) -> Farm:

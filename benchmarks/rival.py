@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 from windcable.gis.job import Job
 from windcable.model.assess import assess
-from windcable.model.layout import Cable, Layout
-from windcable.model.rates import rates_of
-from windcable.model.study import Study
+from windcable.model.costs.rates import rates_of
+from windcable.model.farm.layout import Cable, Layout
+from windcable.model.farm.study import Study
 
 
 def run_optiwindnet(path: Path, seconds: float) -> dict[str, Any] | None:

@@ -13,9 +13,9 @@ import numpy as np
 from windcable.control import Control
 from windcable.engine import optimize_study
 from windcable.equipment.assembly import load_equipment
-from windcable.model.site import Site
-from windcable.model.study import Study
-from windcable.model.wakes import waked_speed_ms
+from windcable.model.farm.site import Site
+from windcable.model.farm.study import Study
+from windcable.model.farm.wakes import waked_speed_ms
 from windcable.search.anneal.compiled import best_runner
 from windcable.search.clock import Clock
 from windcable.search.run import Run

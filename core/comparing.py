@@ -13,8 +13,8 @@ from . import engine
 from .control import Control
 from .errors import InputError, NoLayoutError
 from .model.comparison import DESIGNS, PAPER, VARIANTS, Comparison, Row, variants_of
+from .model.farm.study import Study
 from .model.result import Result, Step
-from .model.study import Study
 from .settings import METHODS
 from .settings.together import warnings_of
 

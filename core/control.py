@@ -1,4 +1,4 @@
-"""How a door follows and stops a run."""
+"""How a front end follows and stops a run."""
 
 import os
 import time
@@ -10,12 +10,15 @@ from dataclasses import dataclass, field
 class Control:
     """`progress` gets the share done and the stage's name. `cancelled` may be called from any thread.
 
+    `improved` gets the objective of each legal layout that is the best so far.
+
     Make it before reading the inputs: the time limit counts from `started`.
     """
 
     progress: Callable[[float, str], None] = lambda share, stage: None
     cancelled: Callable[[], bool] = lambda: False
     started: float = field(default_factory=time.monotonic)
+    improved: Callable[[float], None] = lambda objective: None
 
     def seconds(self) -> float:
         return time.monotonic() - self.started

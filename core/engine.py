@@ -5,10 +5,10 @@ from dataclasses import replace
 from .bound import bound_warnings, lower_bound, why_no_bound
 from .control import Control, usable_cores
 from .model.assess import assess
-from .model.layout import Layout
-from .model.rates import rates_of
+from .model.costs.rates import rates_of
+from .model.farm.layout import Layout
+from .model.farm.study import Study
 from .model.result import Result
-from .model.study import Study
 from .search.anneal.compiled import start_compiling
 from .search.attempts import search_study
 from .search.clock import Clock

@@ -21,6 +21,6 @@ def _rows(file: str, maker: str) -> dict[str, str]:
     return rows
 
 
-TERM_NAMES = tuple(_rows("model/cost.py", "Term"))
+TERM_NAMES = tuple(_rows("model/costs/cost.py", "Term"))
 DESIGN_NAMES = tuple(_rows("model/comparison.py", "_design"))
 LIST_TITLES = _rows("output/lists.py", "Listing")

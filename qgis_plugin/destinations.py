@@ -9,7 +9,8 @@ from typing import Any
 from qgis.core import QgsFields, QgsProcessingContext, QgsProcessingUtils
 
 from core.errors import InputError
-from core.output.files import PathText, check_output
+from core.formats.sources import PathText
+from core.output.files import check_output
 from core.output.geopackage import drafted, stored_fields, taken_tables
 from core.output.layers import FIELDS
 from core.output.own_settings import settings_record

@@ -23,8 +23,8 @@ from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from core.errors import InputError
 from core.formats.tables import Table
-from core.intake.door import CrsInfo, LayerFile, Near, Raster, RawLayer
-from core.model.arrays import Floats
+from core.geometry.arrays import Floats
+from core.projection.backend import CrsInfo, LayerFile, Near, Raster, RawLayer
 
 from .rasters import list_variables, read_raster, read_variable
 from .sources import ProjectLayer

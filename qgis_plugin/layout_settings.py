@@ -5,7 +5,7 @@ from typing import Any
 from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from core.errors import InputError
-from core.output.files import is_geopackage, split_source
+from core.formats.sources import is_geopackage, split_source
 from core.output.own_settings import Input, recorded_values, stored_record
 from core.output.replacing import is_ours
 from core.remarks import Remarks

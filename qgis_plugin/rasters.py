@@ -7,8 +7,8 @@ from osgeo import gdal
 from qgis.core import Qgis, QgsRaster, QgsRectangle
 
 from core.errors import InputError
-from core.intake.door import Raster
-from core.model.arrays import Floats
+from core.geometry.arrays import Floats
+from core.projection.backend import Raster
 
 
 def read_raster(name: str, layer: Any, crs: str | None) -> Raster:

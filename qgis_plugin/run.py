@@ -12,10 +12,10 @@ from qgis.PyQt.QtCore import QThread
 
 from core.control import Control
 from core.errors import WindcableError
+from core.formats.sources import PathText
 from core.intake.loading import Loaded, load_layout, load_study
-from core.model.cost import TERMS
+from core.model.costs.cost import TERMS
 from core.model.result import Result
-from core.output.files import PathText
 from core.output.layers import result_layers
 from core.output.lists import LISTS, list_csv
 from core.output.own_settings import given_values

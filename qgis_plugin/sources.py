@@ -18,9 +18,9 @@ from qgis.core import (
 )
 
 from core.errors import InputError
-from core.intake.door import Gis
+from core.formats.sources import is_geopackage, split_source
 from core.intake.loading import substations_beside
-from core.output.files import is_geopackage, split_source
+from core.projection.backend import Gis
 
 SUBSTATIONS_PROPERTY = "windcable/substations"  # of cables that have no file for them to lie beside
 _READ_ALIKE = {".shp", ".gpkg", ".geojson", ".fgb"}  # by QGIS and by the command line

@@ -8,7 +8,7 @@ from typing import Any
 
 from qgis.core import QgsDataSourceUri, QgsProcessing, QgsProcessingOutputLayerDefinition, QgsVectorLayer
 
-from core.output.files import PathText, is_geopackage, path_beside, split_source
+from core.formats.sources import PathText, is_geopackage, path_beside, split_source
 from core.output.geopackage import stored_fields
 from core.output.replacing import is_ours
 

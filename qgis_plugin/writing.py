@@ -6,7 +6,7 @@ from typing import Any
 from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFields, QgsVectorFileWriter
 
 from core.errors import InputError
-from core.output.files import is_geopackage
+from core.formats.sources import is_geopackage
 from core.output.geopackage import finish_table
 from core.output.own_settings import record_beside, settings_record
 from core.output.summary import csv_cell

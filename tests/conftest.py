@@ -7,7 +7,7 @@ from farms import cost_zones, grid, make_study, pipelines, straight_layout
 from windcable.equipment.assembly import load_equipment
 from windcable.model.assess import assess
 from windcable.model.comparison import Comparison, Row
-from windcable.model.layout import Cable
+from windcable.model.farm.layout import Cable
 from windcable.model.result import Step
 from windcable.search.anneal.compiled import best_runner
 from windcable.settings.checking import make_settings

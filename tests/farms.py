@@ -3,14 +3,14 @@
 import numpy as np
 import shapely
 from windcable.control import Control
-from windcable.model.cables import CableType, Catalogue
-from windcable.model.depth import DepthGrid
-from windcable.model.ground import CostZones, Lines
-from windcable.model.layout import Cable, Layout
-from windcable.model.site import Site
-from windcable.model.study import Study
-from windcable.model.turbine import Turbine
-from windcable.model.wind import Climate
+from windcable.model.farm.cables import CableType, Catalogue
+from windcable.model.farm.depth import DepthGrid
+from windcable.model.farm.ground import CostZones, Lines
+from windcable.model.farm.layout import Cable, Layout
+from windcable.model.farm.site import Site
+from windcable.model.farm.study import Study
+from windcable.model.farm.turbine import Turbine
+from windcable.model.farm.wind import Climate
 from windcable.search.clock import Clock
 from windcable.search.hybrid.refiner import Refiner
 from windcable.search.run import Run

@@ -9,7 +9,7 @@ from fractions import Fraction
 import numpy as np
 from scipy import sparse
 
-from ..model.arrays import Floats, Ints
+from ..geometry.arrays import Floats, Ints
 from .deadline import Deadline
 from .floors import Floors
 from .rows import Arcs, Rows

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..geometry.arrays import Floats
 
 _MEMORY = 6
 

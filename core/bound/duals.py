@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..geometry.arrays import Floats
 from .deadline import Deadline
 from .floors import Floors
 from .links import Links

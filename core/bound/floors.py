@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..errors import NoLayoutError
-from ..model.arrays import Floats, Ints
-from ..model.findings import END_GAP_M
-from ..model.measures import export_lengths_m
-from ..model.rates import Rates, rates_of
-from ..model.study import Study
+from ..geometry.arrays import Floats, Ints
+from ..model.costs.measures import export_lengths_m
+from ..model.costs.rates import Rates, rates_of
+from ..model.farm.study import Study
+from ..model.rules.findings import END_GAP_M
 
 _FINE_LOADS = 48  # mixed ratings are told apart only as far as this many loads allow
 

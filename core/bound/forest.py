@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..geometry.arrays import Floats
 from .floors import Floors
 from .links import Links
 

@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import csgraph_from_dense, shortest_path
 from scipy.spatial.distance import cdist
 from shapely.geometry.base import BaseGeometry
 
-from ..model.arrays import Floats
-from ..model.findings import END_GAP_M, TOLERANCE_M
-from ..model.site import Site
+from ..geometry.arrays import Floats
+from ..model.farm.site import Site
+from ..model.rules.findings import END_GAP_M, TOLERANCE_M
 from .deadline import Deadline
 
 _LEEWAY_M = END_GAP_M + 2 * TOLERANCE_M

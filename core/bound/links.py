@@ -7,12 +7,12 @@ import shapely
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
 
-from ..model.arrays import Floats
-from ..model.findings import END_GAP_M
-from ..model.measures import end_lengths_m, open_water_measures
-from ..model.rates import Rates
-from ..model.site import Site
-from ..model.study import Study
+from ..geometry.arrays import Floats
+from ..model.costs.measures import end_lengths_m, open_water_measures
+from ..model.costs.rates import Rates
+from ..model.farm.site import Site
+from ..model.farm.study import Study
+from ..model.rules.findings import END_GAP_M
 
 # A cable may end beside its structure, over another cell of the depth raster.
 _AROUND_XY = END_GAP_M * np.mgrid[-2:3, -2:3].reshape(2, -1).T

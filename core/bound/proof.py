@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from ..errors import DefectError, InputError, NoLayoutError
-from ..model.study import Study
+from ..model.farm.study import Study
 from .deadline import Deadline, OutOfTime
 from .duals import Duals
 from .floors import floors_of, least_rates

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..geometry.arrays import Floats
 from .cuts import broken_cuts
 from .duals import Duals
 from .rows import Arcs, Rows

@@ -5,8 +5,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy import sparse
 
-from ..model.arrays import Flags, Floats, Ints
-from ..model.study import Study
+from ..geometry.arrays import Flags, Floats, Ints
+from ..model.farm.study import Study
 from .floors import Floors
 
 FEEDER_ROW = 0  # counts the feeders; its right-hand side is set for each number in turn

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model.rates import rates_of
-from ..model.rules import RULES, rules_in_force
-from ..model.study import Study
+from ..model.costs.rates import rates_of
+from ..model.farm.study import Study
+from ..model.rules.table import RULES, rules_in_force
 
 _KNOWN_RULES = frozenset(
     {

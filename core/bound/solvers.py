@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from ..model.arrays import Flags, Floats, Ints
+from ..geometry.arrays import Flags, Floats, Ints
 from .deadline import Deadline
 from .descent import descend, dot
 

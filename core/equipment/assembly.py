@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from ..model.cables import Catalogue
-from ..model.turbine import Turbine
-from ..model.wind import Climate
+from ..model.farm.cables import Catalogue
+from ..model.farm.turbine import Turbine
+from ..model.farm.wind import Climate
 from ..remarks import Remarks
 from ..settings import Settings
 from .catalogues import HEADINGS, read_catalogue

@@ -11,9 +11,9 @@ from ..formats.columns import Columns, Headings, Quantity
 from ..formats.currencies import MENTION, currency_code
 from ..formats.spelling import cell_text, normalise, shown
 from ..formats.tables import Table
+from ..geometry.arrays import Floats
 from ..limits import MAX_CABLE_TYPES
-from ..model.arrays import Floats
-from ..model.cables import CableType, Catalogue
+from ..model.farm.cables import CableType, Catalogue
 from ..remarks import Remarks
 
 _OHMS = {"ohmkm ohmskm ohmperkm ohmsperkm ωkm": 1.0, "ohmm ohmperm ωm": 1000.0}

@@ -9,8 +9,8 @@ from ..formats.columns import SPEED, Columns, Headings, Quantity
 from ..formats.safe_xml import attribute, descendants, parse_xml
 from ..formats.spelling import shown, to_number
 from ..formats.tables import Table
+from ..geometry.arrays import Floats
 from ..limits import MAX_CURVE_ROWS
-from ..model.arrays import Floats
 from ..remarks import Remarks
 from ..settings import SETTINGS
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..formats.currencies import FAMILIAR
-from ..model.cables import Catalogue
+from ..model.farm.cables import Catalogue
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
 from ..settings.bases import PAPER

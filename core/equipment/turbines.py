@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from ..errors import InputError
-from ..model.turbine import Turbine
+from ..model.farm.turbine import Turbine
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
 from ..settings.bases import PAPER

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import InputError
-from ..model.arrays import Flags, Floats
+from ..geometry.arrays import Flags, Floats
 from ..remarks import Remarks
 from .currencies import MENTION
 from .spelling import cell_text, is_number, normalise, shown

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import InputError
+from ..geometry.arrays import Floats
 from ..limits import MAX_TABLE_BYTES
-from ..model.arrays import Floats
 from .decoding import decode, read_bytes
 from .grids import Grid, check_extent, find_header, split_text
 from .spelling import cell_text, decimal_marks, is_ambiguous, normalise, shown, to_number

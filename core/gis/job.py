@@ -16,12 +16,13 @@ import pandas as pd
 
 from ..control import Control
 from ..errors import InputError
+from ..formats.sources import path_beside, split_source
 from ..intake.loading import Loaded, load_layout, load_study
 from ..model.assess import assess
 from ..model.comparison import Comparison
-from ..model.layout import Layout
+from ..model.farm.layout import Layout
 from ..model.result import Result
-from ..output.files import input_paths, path_beside, split_source
+from ..output.files import input_paths
 from ..remarks import Remarks
 from ..settings import SETTINGS
 from ..settings.checking import make_settings

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..errors import WindcableError
-from ..intake.door import WGS84
-from ..intake.plane import Plane
 from ..model.result import Result
+from ..projection.backend import WGS84
+from ..projection.plane import Plane
 
 _LOG = logging.getLogger("windcable")
 

@@ -17,8 +17,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
 from ..formats.tables import Table
-from ..intake.door import CrsInfo, LayerFile, Near, Raster, RawLayer
-from ..model.arrays import Floats
+from ..geometry.arrays import Floats
+from ..projection.backend import CrsInfo, LayerFile, Near, Raster, RawLayer
 
 _KINDS = {"Point": "point", "LineString": "line", "Curve": "line", "Polygon": "polygon", "Surface": "polygon"}
 

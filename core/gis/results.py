@@ -12,16 +12,17 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..intake.plane import Plane
+from ..formats.sources import PathText
+from ..geometry.arrays import Floats
 from ..model import comparison as core_comparison
 from ..model import result as core_result
-from ..model.arrays import Floats
-from ..model.cost import Cost
+from ..model.costs.cost import Cost
 from ..model.gradient import gradient_of
-from ..output.files import PathText, check_output, write_whole
+from ..output.files import check_output, write_whole
 from ..output.layers import OutputLayer, result_layers
 from ..output.lists import list_csv
 from ..output.summary import comparison_json, comparison_records, comparison_text, result_json, result_text
+from ..projection.plane import Plane
 from ..report.page import comparison_html, notebook_html, result_html
 from .load_flow import pandapower_net
 from .windio.document import is_plant

@@ -12,8 +12,9 @@ import pyproj
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from ..errors import InputError
-from ..model.study import Study
-from ..output.files import PathText, check_output, is_geopackage, path_beside
+from ..formats.sources import PathText, is_geopackage, path_beside
+from ..model.farm.study import Study
+from ..output.files import check_output
 from ..output.geopackage import check_closed, drafted, finish_table, taken_tables
 from ..output.layers import FIELDS, OutputLayer
 from ..output.own_settings import given_values, record_beside, settings_record

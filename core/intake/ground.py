@@ -2,16 +2,16 @@
 
 from dataclasses import replace
 
-from ..model.site import Site
+from ..model.farm.site import Site
+from ..projection.backend import Box
+from ..projection.plane import grown
 from ..settings import Settings
-from .areas import LANES_M, SURROUNDINGS_M
-from .cost_zones import read_cost_zones
-from .crossings import read_lines
-from .door import Box
-from .opening import Opener
-from .plane import grown
-from .slopes import read_steep
-from .structures import Structures
+from .layers.opening import Opener
+from .rasters.slopes import read_steep
+from .seabed.areas import LANES_M, SURROUNDINGS_M
+from .seabed.cost_zones import read_cost_zones
+from .seabed.crossings import read_lines
+from .structures.points import Structures
 
 
 def with_ground(site: Site, settings: Settings, structures: Structures, reach: Box, opener: Opener) -> Site:

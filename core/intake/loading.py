@@ -8,30 +8,30 @@ import numpy as np
 import shapely
 
 from ..equipment.assembly import load_equipment
+from ..formats.sources import path_beside, split_source
 from ..formats.tables import Table
-from ..model.arrays import Floats
-from ..model.layout import Layout
-from ..model.site import Site
-from ..model.study import Study
-from ..output.files import path_beside, split_source
+from ..geometry.arrays import Floats
+from ..model.farm.layout import Layout
+from ..model.farm.site import Site
+from ..model.farm.study import Study
+from ..projection.backend import Gis
+from ..projection.plane import Plane, box_around
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
 from ..settings.assumptions import assumptions_of, basis_note
 from ..settings.together import warnings_of
-from .areas import LEAST_REACH_M, read_areas
-from .bathymetry import read_depth
-from .door import Gis
-from .drawings import read_drawing, trace_drawing
-from .fields import need_field
+from .drawings.lock_rules import refuse_broken_locks
+from .drawings.locks import LOCKED, trace_locks
+from .drawings.reading import read_drawing, trace_drawing
 from .ground import with_ground
-from .landfalls import read_landfalls
-from .lock_rules import refuse_broken_locks
-from .locks import LOCKED, trace_locks
-from .opening import CABLES, Opener
-from .plane import Plane, box_around
-from .ratings import read_ratings, warn_of_touching_rotors
-from .structures import ONE_PLACED, Structures, apart_from, read_structures, read_substations
-from .substation_limits import with_own_limits
+from .layers.fields import need_field
+from .layers.opening import CABLES, Opener
+from .rasters.bathymetry import read_depth
+from .seabed.areas import LEAST_REACH_M, read_areas
+from .structures.landfalls import read_landfalls
+from .structures.points import ONE_PLACED, Structures, apart_from, read_structures, read_substations
+from .structures.ratings import read_ratings, warn_of_touching_rotors
+from .structures.substation_limits import with_own_limits
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,7 +107,7 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
             substations, plane, opener if used else replace(opener, remarks=Remarks()), used
         )
         substations_xy, outlines = points.xy, points.outlines if used else outlines
-        if used and settings.place_substations in (None, len(points.ids)):
+        if used and settings.place_substations in (None, "auto", len(points.ids)):
             site = replace(site, substation_ids=apart_from(points.ids, site.turbine_ids))
 
     # Zones and depths were read as far as a search would go, and a given layout may go further.

@@ -8,14 +8,14 @@ import numpy as np
 
 from ..errors import InputError
 from ..settings import USUAL_MAX_FEEDERS
-from .findings import END_GAP_M, Findings
-from .layout import Cable, Layout
+from .costs.pricing import Priced, price_layout
+from .farm.layout import Cable, Layout
+from .farm.study import Study
 from .loops import open_loops
-from .network_rules import check_network
-from .pricing import Priced, price_layout
 from .result import Result
-from .seabed_rules import check_seabed
-from .study import Study
+from .rules.findings import END_GAP_M, Findings
+from .rules.network_rules import check_network
+from .rules.seabed_rules import check_seabed
 
 MEAN_SIZING_WARNING = (
     'size_for = "mean" sizes cables for mean output, as the paper does: they overload in strong wind. '
@@ -26,7 +26,10 @@ _DEEP_M = 60.0  # about where fixed foundations end
 
 def assess(study: Study, layout: Layout) -> Result:
     """Price any layout and check it against every rule. Cables with no type get the best one."""
-    site, drawn_xy = study.site, layout.substations_xy
+    drawn_xy = layout.substations_xy
+    if study.settings.place_substations == "auto" and 0 < len(drawn_xy) != len(study.site.substation_ids):
+        study = study.with_placed_substations(len(drawn_xy))
+    site = study.site
     if len(drawn_xy) != len(site.substation_ids) or not (
         site.places_substations or np.allclose(drawn_xy, site.substations_xy, rtol=0, atol=END_GAP_M)
     ):

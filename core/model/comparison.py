@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from .farm.study import Study
 from .result import Result, Step
-from .study import Study
 
 PAPER, DESIGNS = "variants", "designs"
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from .arrays import Floats
-from .depth import ConstantDepth
-from .findings import END_GAP_M
-from .layout import Cable, Layout
-from .pricing import price_layout
+from ..geometry.arrays import Floats
+from .costs.pricing import collected_kw_of, price_layout, substation_cost
+from .farm.depth import ConstantDepth
+from .farm.layout import Cable, Layout
+from .farm.study import Study
 from .result import Result, objective_of
-from .study import Study
+from .rules.findings import END_GAP_M
 
 _STEP_M = 0.01
 
@@ -40,8 +40,10 @@ def _shares(study: Study, layout: Layout, step_xy: Floats) -> Floats:
         priced = price_layout(study, replace(layout, cables=moved))
         for route, cable in zip(priced.layout.cables, priced.cables, strict=True):
             shares[end(route.source, route.target)] += objective_of(study, cable.cost, cable.length_m)
-    for node, xy in enumerate(layout.substations_xy, study.count):
-        shares[node] += objective_of(study, price_layout(study, Layout((xy + step_xy)[None], ())).cost, 0.0)
+    collected_kw = collected_kw_of(study, priced.network, len(layout.substations_xy))
+    for index, xy in enumerate(layout.substations_xy):
+        cost = substation_cost(study, (xy + step_xy)[None], collected_kw[[index]])
+        shares[study.count + index] += objective_of(study, cost, 0.0)
     return shares
 
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from .findings import Findings
-from .layout import LOOSE, Cable, Layout
-from .network import trace_network
-from .network_rules import check_loads
-from .pricing import price_layout
-from .study import Study
+from .costs.network import trace_network
+from .costs.pricing import collected_kw_of, price_layout
+from .farm.layout import LOOSE, Cable, Layout
+from .farm.study import Study
+from .rules.findings import Findings
+from .rules.network_rules import check_loads
 
 
 def open_loops(study: Study, layout: Layout) -> tuple[Layout, list[Cable]]:
@@ -61,9 +61,7 @@ def open_loops(study: Study, layout: Layout) -> tuple[Layout, list[Cable]]:
 def _worth(study: Study, layout: Layout, cables: list[Cable], turbines: set[int]) -> tuple[float, int, float]:
     """The power over the substations' capacity, then the rules and the cost of these turbines' cables."""
     network = trace_network(replace(layout, cables=tuple(cables)), study.count)
-    rated_kw = np.zeros(len(layout.substations_xy))
-    for head in network.heads:
-        rated_kw[network.cables[head].target - study.count] += study.rated_kw[network.carried[head]].sum()
+    rated_kw = collected_kw_of(study, network, len(layout.substations_xy))
     own = tuple(cable for cable in cables if {cable.source, cable.target} & turbines)
     priced, found = price_layout(study, replace(layout, cables=own)), Findings()
     check_loads(

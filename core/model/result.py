@@ -2,68 +2,15 @@
 
 from dataclasses import dataclass
 
-from .arrays import Floats
-from .cables import CableType
-from .cost import Cost, Quantities
-from .findings import Finding
-from .layout import Layout
-from .study import HOURS_PER_YEAR, Study
+from .costs.cost import HOURS_PER_YEAR, Cost
+from .costs.priced_cable import PricedCable
+from .farm.layout import Layout
+from .farm.study import Study
+from .rules.findings import Finding
 
 
 def objective_of(study: Study, cost: Cost, length_m: float) -> float:
     return {"lifecycle": cost.total, "capex": cost.capex, "length": length_m}[study.settings.objective]
-
-
-@dataclass(frozen=True)
-class Crossing:
-    """Where a cable crosses another owner's line, and that line's name."""
-
-    xy: tuple[float, float]
-    line: str
-    angle_deg: float
-    price: float
-
-
-@dataclass(frozen=True, eq=False)
-class PricedCable:
-    """`drop_pct` is the drop from the substation to the cable's far end, and energies are yearly.
-
-    A feeder's first cable bears its switchgear, so the cables' costs add up to the farm's, less the export.
-    `open` marks a tie. It `saves` this much of the other cables' faults, while their types stay as they are.
-    An id is empty at a loose end, and `feeder` is 0 for a cable that carries nothing.
-    `zone_m` is the part of its route that lies in cost zones.
-    """
-
-    from_id: str
-    to_id: str
-    feeder: int
-    kind: CableType
-    path_xy: Floats
-    length_m: float
-    turbines: int
-    current_a: float
-    load_pct: float
-    drop_pct: float
-    loss_mwh: float
-    outage_mwh: float
-    used: Quantities
-    cost: Cost
-    open: bool = False
-    saves: float = 0.0
-    zone_m: float = 0.0
-    crossings: tuple[Crossing, ...] = ()
-
-    @property
-    def ends(self) -> tuple[str, str]:
-        return self.from_id or "(loose)", self.to_id or "(loose)"
-
-    @property
-    def name(self) -> str:
-        return "–".join(self.ends)
-
-    @property
-    def cable_m(self) -> float:
-        return self.used.cable_m
 
 
 @dataclass(frozen=True)
@@ -82,6 +29,9 @@ class Result:
 
     `margins` holds each measured rule's tightest place. `history` has a step for each improvement.
     `start_objective` is that of the layout that the search was given to start from.
+    `converged` says whether a search did enough work to be trusted, and is None where none ran.
+    `substation_counts` has the best objective for each number of substations that was tried, or None for a
+    number with no layout. It is empty unless the search chose the number.
     """
 
     study: Study
@@ -95,6 +45,8 @@ class Result:
     history: tuple[Step, ...] = ()
     lower_bound: float | None = None
     start_objective: float | None = None
+    converged: bool | None = None
+    substation_counts: tuple[tuple[int, float | None], ...] = ()
 
     @property
     def valid(self) -> bool:

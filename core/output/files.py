@@ -8,28 +8,12 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
+from ..formats.sources import PathText, is_geopackage, split_source
 from ..settings import SETTINGS, Settings
-
-PathText = str | os.PathLike[str]
 
 _INDEXES = (".qix", ".sbn", ".sbx")  # a stale one hides new features
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", *_INDEXES)
 _STAGE_PREFIX = ".windcable-"
-
-
-def split_source(source: PathText) -> tuple[Path, str | None]:
-    """The file and the layer's name in `path|layername=NAME`."""
-    path, marker, layer = os.fspath(source).partition("|layername=")
-    return Path(path), layer if marker else None
-
-
-def is_geopackage(path: Path) -> bool:
-    return path.suffix.lower() == ".gpkg"
-
-
-def path_beside(cables: Path, layer: str) -> Path:
-    """Where a format of one layer keeps another layer of the same result."""
-    return cables.with_stem(f"{cables.stem}_{layer}")
 
 
 def input_paths(settings: Settings) -> list[Path]:

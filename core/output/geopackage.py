@@ -8,7 +8,8 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ..errors import InputError
-from .files import is_geopackage, staged
+from ..formats.sources import is_geopackage
+from .files import staged
 from .layers import FIELDS
 from .replacing import is_ours
 from .styles import store_styles

@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 import shapely
 
-from ..intake.plane import Plane
+from ..model.costs.cost import HOURS_PER_YEAR
 from ..model.result import Result
-from ..model.study import HOURS_PER_YEAR
+from ..projection.plane import Plane
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import io
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..intake.plane import Plane
 from ..model.result import Result
+from ..projection.plane import Plane
 from .materials import bill_of_materials
 from .route_list import ROUTE_COLUMNS, route_rows
 from .summary import csv_cell

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..errors import DefectError
-from ..model.cables import CableType
-from ..model.measures import export_lengths_m
+from ..model.costs.measures import export_lengths_m
+from ..model.farm.cables import CableType
 from ..model.result import Result
 
 

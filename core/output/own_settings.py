@@ -14,10 +14,10 @@ from typing import Any
 from ..equipment.presets import preset_name
 from ..errors import InputError
 from ..formats.decoding import decode, read_bytes
+from ..formats.sources import is_geopackage, split_source
 from ..limits import MIB
 from ..settings import SETTINGS, Settings
 from ..settings.paths import absolute_path, relative_path
-from .files import is_geopackage, split_source
 from .geopackage import description_of
 
 _MARK = "windcable_settings"

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from ..errors import InputError
-from .files import is_geopackage, path_beside
+from ..formats.sources import is_geopackage, path_beside
 from .layers import FIELDS
 
 ALWAYS_WRITTEN = ("cables", "substations", "turbines")

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from ..intake.door import WGS84
-from ..intake.plane import Plane, unwrap
-from ..model.arrays import Floats
-from ..model.depth import DepthGrid
-from ..model.result import PricedCable, Result
-from ..model.study import Study
+from ..geometry.arrays import Floats
+from ..model.costs.priced_cable import PricedCable
+from ..model.farm.depth import DepthGrid
+from ..model.farm.study import Study
+from ..model.result import Result
+from ..projection.backend import WGS84
+from ..projection.plane import Plane, unwrap
 
 ROUTE_COLUMNS = (
     *("cable", "point", "event", "at", "latitude", "longitude"),

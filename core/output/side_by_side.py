@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ..model.comparison import VARIANTS, Comparison, Row
-from ..model.cost import listed_terms
+from ..model.costs.cost import listed_terms
 from ..model.result import Result
 from .words import amount, percent, scale_of
 

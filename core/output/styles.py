@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  #
 
 import numpy as np
 
-from ..model.cables import CableType, Catalogue
+from ..model.farm.cables import CableType, Catalogue
 from .layers import FIELDS
 
 _RAMP = ((86, 180, 233), (0, 114, 178), (0, 158, 115), (230, 159, 0), (213, 94, 0), (120, 40, 130))

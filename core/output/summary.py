@@ -6,14 +6,14 @@ from collections import Counter
 from typing import Any
 
 from ..model.comparison import Comparison, Row
-from ..model.cost import TERMS, listed_terms
+from ..model.costs.cost import TERMS, listed_terms
 from ..model.result import Result
+from ..wording import counted
 from .side_by_side import best_results, families, findings, terms_table
 from .words import (
     OBJECTIVES,
     amount,
     bound_sentence,
-    counted,
     farm_line,
     more_cable,
     percent,

@@ -2,14 +2,11 @@
 
 import math
 
+from ..model.farm.study import Study
 from ..model.result import Result
-from ..model.study import Study
+from ..wording import counted
 
 OBJECTIVES = {"lifecycle": "Life-cycle cost", "capex": "Capital cost", "length": "Cable length"}
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def scale_of(study: Study, largest: float, money: bool = False) -> tuple[float, str]:

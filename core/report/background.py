@@ -9,11 +9,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..model.arrays import Floats, Ints
-from ..model.depth import DepthGrid
-from ..model.ground import CostZones, Lines
-from ..model.site import Site
-from ..model.study import Study
+from ..geometry.arrays import Floats, Ints
+from ..model.farm.depth import DepthGrid
+from ..model.farm.ground import CostZones, Lines
+from ..model.farm.site import Site
+from ..model.farm.study import Study
 from .drawing import MUTED, area_key, line_key, path_data
 from .markup import Markup, join, tag
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.cost import TERMS, Cost, listed_terms
+from ..geometry.arrays import Floats
+from ..model.costs.cost import TERMS, Cost, listed_terms
 from .drawing import (
     INK,
     MUTED,

@@ -8,10 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..model.result import PricedCable, Result
+from ..model.costs.priced_cable import PricedCable
+from ..model.result import Result
 from ..output.materials import types_used
 from ..output.styles import cable_look
-from ..output.words import counted
+from ..wording import counted
 from .drawing import (
     INK,
     MUTED,

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..model.arrays import Floats
+from ..geometry.arrays import Floats
 from .markup import Markup, tag
 
 INK, MUTED, RULE, ALERT = "#1c2b39", "#5b6b7a", "#d9e0e6", "#c8102e"

@@ -1,7 +1,9 @@
 """The report's account of faults, and of what each tie costs and saves."""
 
-from ..model.result import PricedCable, Result
-from ..output.words import amount, counted, percent, scale_of
+from ..model.costs.priced_cable import PricedCable
+from ..model.result import Result
+from ..output.words import amount, percent, scale_of
+from ..wording import counted
 from .markup import Markup, join, note, section, table, tag
 
 _MODELS = {

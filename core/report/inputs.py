@@ -6,11 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
-from ..model.depth import ConstantDepth
-from ..model.study import Study
-from ..output.words import counted
+from ..model.farm.depth import ConstantDepth
+from ..model.farm.study import Study
 from ..settings import SETTINGS, Setting
 from ..settings.bases import source_of
+from ..wording import counted
 from .markup import Markup, bullets, join, note, section, table, tag
 
 _MODEL = (

@@ -5,12 +5,13 @@ from itertools import groupby
 
 import numpy as np
 
-from ..model.cost import listed_terms
-from ..model.result import PricedCable, Result
-from ..model.study import HOURS_PER_YEAR
+from ..model.costs.cost import HOURS_PER_YEAR, listed_terms
+from ..model.costs.priced_cable import PricedCable
+from ..model.result import Result
 from ..output.materials import bill_of_materials
 from ..output.styles import cable_look
-from ..output.words import OBJECTIVES, counted, more_cable, percent, scale_of
+from ..output.words import OBJECTIVES, more_cable, percent, scale_of
+from ..wording import counted
 from .charts import SERIES_COLOURS, TERM_COLOURS, Curve, convergence
 from .markup import Markup, join, note, section, table, tag
 

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..model.arrays import Floats
+from ..geometry.arrays import Floats
 from ..model.result import Result
 from ..output.materials import types_used
 from ..output.styles import cable_look

@@ -3,9 +3,10 @@
 from importlib.resources import files
 
 from ..model.comparison import VARIANTS, Comparison
+from ..model.farm.study import Study
 from ..model.result import Result
-from ..model.study import Study
-from ..output.words import OBJECTIVES, bound_sentence, counted, farm_line, saving_sentence, verdict
+from ..output.words import OBJECTIVES, bound_sentence, farm_line, saving_sentence, verdict
+from ..wording import counted
 from .comparison_sections import comparison_sections
 from .diagram import diagram_section
 from .faults import faults_section, ties_section

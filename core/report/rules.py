@@ -2,9 +2,9 @@
 
 from collections import Counter
 
-from ..model.findings import Finding
 from ..model.result import Result
-from ..model.rules import RULES
+from ..model.rules.findings import Finding
+from ..model.rules.table import RULES
 from .markup import Markup, join, note, section, table, tag
 
 LISTED_VIOLATIONS = 200

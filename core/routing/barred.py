@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..model.arrays import Geometries, Ints
-from ..model.site import Site
+from ..geometry.arrays import Geometries, Ints
+from ..model.farm.site import Site
 
 _ZONE_VERTICES, _PART_VERTICES = 3000, 17  # finer zones are routed round a slightly wider outline
 _DRAWN_M = (1, 2, 4, 8, 16)  # by one of these tolerances

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay, QhullError
 
 from ..errors import NoLayoutError
-from ..model.arrays import Floats, Ints
+from ..geometry.arrays import Floats, Ints
 from .cheapest.offers import Offer, cheapest_offers
 from .dodges import dodges, rank_in_group
 from .graph import Route, locked_routes

@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 import shapely
 
-from ..model.arrays import Flags, Floats, Ints, Points
-from ..model.study import Study
+from ..geometry.arrays import Flags, Floats, Ints, Points
+from ..geometry.segments import as_xy, crosses, end_gap, outside_circle, segments_of
+from ..model.farm.study import Study
 from .obstacles import MIN_GAP_M
 from .seabed import boxes
-from .segments import as_xy, crosses, end_gap, outside_circle, segments_of
 
 _PIECE_M = 1500.0  # over a raster, a route is cut into pieces that each take their own greatest depth
 _BATCH = 200

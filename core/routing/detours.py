@@ -5,27 +5,27 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..model.arrays import Points
+from ..geometry.arrays import Points
+from ..geometry.segments import cuts_any, path_length_m, point_gap, sideways_m
 from .graph import Route, RouteGraph
-from .segments import cuts_any, path_length_m, point_gap, sideways_m
 
 _WORTH_M = 0.3
 _DETOUR, _LONG_DETOUR = 0.35, 1.5  # shares by which a route may grow
 _REACHES = (1.1, 2.5)  # of the straight line
 
 
-def untangle(graph: RouteGraph, routes: Iterable[int], at_any_price: bool = False) -> list[int]:
+def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = False) -> list[int]:
     """The same cables with as many conflicts as possible routed away. Each keeps its place in the list.
 
-    Unless `at_any_price`, long detours are not tried. A layout with many conflicts is left as it is.
+    Unless `long_detours`, long detours are not tried. A layout with many conflicts is left as it is.
     """
     laid = [int(route) for route in routes]
-    most_routes, detour = max(16, len(laid) // 6), _LONG_DETOUR if at_any_price else _DETOUR
+    most_routes, detour = max(16, len(laid) // 6), _LONG_DETOUR if long_detours else _DETOUR
     hopeless: set[tuple[int, int]] = set()
-    while clashes := graph.clashes(laid):
+    while clashes := graph.conflicts_among(laid):
         busy = Counter(route for pair in clashes for route in pair)
         pending = [pair for pair in clashes if pair not in hopeless]
-        if not pending or len(busy) > most_routes or len(hopeless) > at_any_price:
+        if not pending or len(busy) > most_routes or len(hopeless) > long_detours:
             break
         pair = max(pending, key=lambda p: busy[p[0]] + busy[p[1]])
         # The cable that has the inner lane may be the one that belongs outside.
@@ -33,7 +33,8 @@ def untangle(graph: RouteGraph, routes: Iterable[int], at_any_price: bool = Fals
         for orders in ([[route] for route in pair], [knot, knot[::-1]]):
             options = [option for order in orders if (option := _relaid(graph, laid, order, detour))]
             scored = [
-                (len(graph.clashes(option)), graph.usual_cost[option].sum(), option) for option in options
+                (len(graph.conflicts_among(option)), graph.usual_cost[option].sum(), option)
+                for option in options
             ]
             if scored and min(scored)[0] < len(clashes):
                 laid = min(scored)[2]
@@ -46,10 +47,12 @@ def untangle(graph: RouteGraph, routes: Iterable[int], at_any_price: bool = Fals
 def tighten(graph: RouteGraph, laid: list[int], place: int, per_m: float) -> list[int]:
     """The same cables, with one on the cheapest way that the others leave it at this price for a metre."""
     route = laid[place]
-    if len(graph.paths[route]) > 2 or graph.surcharged[route]:
-        option = _relaid(graph, laid, [route], _DETOUR * graph.surcharged[route], per_m)
-        if option and option != laid and not graph.clashes(option):
-            old, new = graph.cable_m[[route, option[place]]] * per_m + graph.fixed[[route, option[place]]]
+    if len(graph.paths[route]) > 2 or graph.pays_surcharge[route]:
+        option = _relaid(graph, laid, [route], _DETOUR * graph.pays_surcharge[route], per_m)
+        if option and option != laid and not graph.conflicts_among(option):
+            old, new = (
+                graph.cable_m[[route, option[place]]] * per_m + graph.fixed_cost[[route, option[place]]]
+            )
             straighter = len(graph.paths[option[place]]) < len(graph.paths[route])
             if new < old * (1 - _WORTH_M * (not straighter) / graph.length_m[route]):
                 return option
@@ -71,7 +74,7 @@ def clear_way(graph: RouteGraph, a: int, b: int, laid: list[int]) -> int | None:
         while path is not None and graph.admits(a, b, path):
             graph.checkpoint()
             [route] = graph.add([(a, b, path)])
-            met = {other for pair in graph.clashes([*laid, route]) for other in pair} - {route}
+            met = {other for pair in graph.conflicts_among([*laid, route]) for other in pair} - {route}
             if met <= set(heeded):
                 return None if met else route
             heeded = sorted(met.union(heeded))

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..model.arrays import Flags, Ints, Points
+from ..geometry.arrays import Flags, Ints, Points
+from ..geometry.segments import path_length_m
 from .cheapest.offers import cheapest_offers
 from .seabed import Seabed
-from .segments import path_length_m
 from .shortest import shortest_path
 
 _REACHES = (1.04, 1.5, np.inf)  # of the straight line: a narrow search is far quicker, and usually enough

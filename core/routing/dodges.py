@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..model.arrays import Ints, Points
-from .segments import cross
+from ..geometry.arrays import Ints, Points
+from ..geometry.segments import cross
 
 if TYPE_CHECKING:
     from .seabed import Seabed

@@ -7,15 +7,15 @@ import numpy as np
 import shapely
 from scipy.sparse import csr_matrix
 
-from ..model.arrays import Flags, Floats, Ints, Points
-from ..model.layout import Cable, Layout
-from ..model.measures import measure_routes
-from ..model.rates import rates_of
-from ..model.study import Study
+from ..geometry.arrays import Flags, Floats, Ints, Points
+from ..geometry.segments import as_complex, as_xy
+from ..model.costs.measures import measure_routes
+from ..model.costs.rates import rates_of
+from ..model.farm.layout import Cable, Layout
+from ..model.farm.study import Study
 from .conflicts import Pieces, cut_pieces, find_conflicts
 from .obstacles import Obstacle, cable_obstacle, neighbour_obstacle
 from .seabed import Seabed
-from .segments import as_complex, as_xy
 
 Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 UNROUTED = 1.25  # a line through a zone counts this much longer until it is routed
@@ -43,9 +43,9 @@ class RouteGraph:
         self.paths: list[Points] = []
         self.length_m: Floats = np.empty(0)
         self.cable_m: Floats = np.empty(0)
-        self.fixed: Floats = np.empty(0)  # the cost that no load changes
+        self.fixed_cost: Floats = np.empty(0)  # the cost that no load changes
         self.usual_cost: Floats = np.empty(0)  # with a middling cable in it
-        self.surcharged: Flags = np.empty(0, bool)  # whether it pays for a zone or a crossing
+        self.pays_surcharge: Flags = np.empty(0, bool)  # whether it pays for a zone or a crossing
         self.locked: Flags = np.empty(0, bool)
         self.spacing_m: Floats = np.empty(0)
         self.between: dict[tuple[int, int], list[int]] = {}  # the cheapest first
@@ -107,9 +107,11 @@ class RouteGraph:
         self.ends, self.paths = np.vstack([self.ends, ends]), self.paths + paths
         self.length_m = np.r_[self.length_m, measures.length_m + extra_m]
         self.cable_m = np.r_[self.cable_m, measures.cable_m + extra_m]
-        self.fixed = np.r_[self.fixed, fixed + rates.route_per_m * extra_m]
-        self.usual_cost = self.fixed + self.cable_m * np.median(rates.per_m)
-        self.surcharged = np.r_[self.surcharged, plain > 2 * rates.per_fixed.get("terminations", 0) + 1e-3]
+        self.fixed_cost = np.r_[self.fixed_cost, fixed + rates.route_per_m * extra_m]
+        self.usual_cost = self.fixed_cost + self.cable_m * np.median(rates.per_m)
+        self.pays_surcharge = np.r_[
+            self.pays_surcharge, plain > 2 * rates.per_fixed.get("terminations", 0) + 1e-3
+        ]
         self.locked = np.r_[self.locked, [(a, b) in self.locks for a, b in ends.tolist()]]
         for number, (a, b) in enumerate(ends.tolist(), first):
             self.between[a, b] = sorted(
@@ -117,7 +119,7 @@ class RouteGraph:
             )
         self._matrices = {}
 
-    def sketch(self, seabed: Seabed) -> "RouteGraph":
+    def with_straight_feeders(self, seabed: Seabed) -> "RouteGraph":
         """These links plus a straight feeder from each turbine to each substation, free of any conflict.
 
         It is for ranking positions quickly: it is not legal and takes no new routes.
@@ -130,7 +132,7 @@ class RouteGraph:
         sketch._enter(ends, list(paths), np.where(seabed.in_zones(*paths.T), UNROUTED, 1))
         # Each turbine keeps its feeders, so that there is a tree at any position.
         too_long = sketch.cable_m > (seabed.study.settings.max_cable_length_m or np.inf)
-        sketch.fixed = sketch.fixed + too_long * _TOO_LONG * np.abs(sketch.usual_cost)
+        sketch.fixed_cost = sketch.fixed_cost + too_long * _TOO_LONG * np.abs(sketch.usual_cost)
         return sketch
 
     def conflicts(self, kind: str = "all") -> csr_matrix:
@@ -148,7 +150,7 @@ class RouteGraph:
             self._matrices[kind] = matrix
         return self._matrices[kind]
 
-    def clashes(self, routes: Sequence[int] | Ints) -> list[tuple[int, int]]:
+    def conflicts_among(self, routes: Sequence[int] | Ints) -> list[tuple[int, int]]:
         """The conflicts among these routes."""
         laid = np.zeros(len(self.paths), bool)
         laid[routes] = True

@@ -8,12 +8,12 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
-from ..model.arrays import Floats, Geometries, Ints, Points
-from ..model.edges import Edges
-from ..model.findings import TOLERANCE_M
-from ..model.site import Site
+from ..geometry.arrays import Floats, Geometries, Ints, Points
+from ..geometry.edges import Edges
+from ..geometry.segments import as_complex, as_xy, cross, sideways_m
+from ..model.farm.site import Site
+from ..model.rules.findings import TOLERANCE_M
 from .barred import barred_area, shrunk
-from .segments import as_complex, as_xy, cross, sideways_m
 
 MIN_GAP_M = 0.25  # between cables where no spacing applies, so that no change of CRS makes them touch
 _ZONE_MARGIN_M = 1.0  # bends keep this far from a zone's corner

@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..model.arrays import Flags, Floats, Geometries, Ints, Points
-from ..model.study import Study
-from ..model.tiles import SegmentTiles
+from ..geometry.arrays import Flags, Floats, Geometries, Ints, Points
+from ..geometry.segments import as_complex, as_xy, meets, segments_of
+from ..geometry.tiles import SegmentTiles
+from ..model.farm.study import Study
 from .cheapest.network import Network
 from .cheapest.router import Router
 from .cheapest.terrain import terrain_of
 from .obstacles import MIN_GAP_M, ROUNDING, Obstacle, Zones, disc_obstacles
-from .segments import as_complex, as_xy, meets, segments_of
 from .shortest import shortest_path
 
 _ROUND_THE_FARM_M = 2000.0

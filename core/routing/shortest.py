@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..model.arrays import Flags, Floats, Points
+from ..geometry.arrays import Flags, Floats, Points
+from ..geometry.segments import cross, meets, path_length_m
 from .obstacles import Obstacle
-from .segments import cross, meets, path_length_m
 
 _BEND_WORTH_M = 2.5  # two bends become one where that adds less than this
 _TANGENT_SLACK = 0.02

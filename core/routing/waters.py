@@ -4,8 +4,8 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..model.arrays import Ints
-from ..model.site import Site
+from ..geometry.arrays import Ints
+from ..model.farm.site import Site
 from .barred import basins_of
 from .obstacles import Zones
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..errors import InputError, NoLayoutError
 from ..model.assess import assess
-from ..model.findings import END_GAP_M
-from ..model.layout import Cable
+from ..model.farm.layout import Cable
+from ..model.farm.study import Study
 from ..model.result import Result
-from ..model.rules import RULES, rules_in_force
-from ..model.study import Study
+from ..model.rules.findings import END_GAP_M
+from ..model.rules.table import RULES, rules_in_force
 from ..settings import USUAL_MAX_FEEDERS
 from . import swarms
 from .clock import Clock, Stopped

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..model.arrays import Floats, Ints, Points
+from ..geometry.arrays import Floats, Ints, Points
 from ..routing.direct import direct_paths
 from ..routing.graph import Route
-from ..routing.lanes.gaps import Gap
-from ..routing.lanes.laying import Laid, lay_tree
+from ..routing.lanes.bottlenecks import Bottleneck
+from ..routing.lanes.laying import Placement, lay_tree
 from ..routing.lanes.packing import Packer
 from ..routing.lanes.uncross import nudged, uncrossed
 from ..routing.seabed import Seabed
@@ -36,14 +36,14 @@ class Construction(NamedTuple):
     """
 
     pairs: Ints
-    gaps: list[Gap]
+    gaps: list[Bottleneck]
     routes: list[Route]
 
 
 def construct(run: Run, substations_xy: Floats) -> Construction:
     """Offer the run a layout."""
     seabed, ringed = run.seabed(substations_xy), run.study.settings.topology == "ring"
-    sweeps, gaps, tried, was_packed = _sweeps(run, seabed, ringed), list[Gap](), set[bytes](), False
+    sweeps, gaps, tried, was_packed = _sweeps(run, seabed, ringed), list[Bottleneck](), set[bytes](), False
     for extra, turn in _TRIES:
         wedges = list(_wedges(run, seabed, sweeps, ringed, extra, turn))
         pairs = pairs_of([(home, _tour(seabed, home, wedge)) for home, wedge in wedges], ringed)
@@ -52,21 +52,23 @@ def construct(run: Run, substations_xy: Floats) -> Construction:
         if pairs.tobytes() in tried or not (laid := lay_tree(seabed, pairs, run.clock.checkpoint)):
             continue
         tried.add(pairs.tobytes())
-        jammed_before, gaps = bool(gaps), gaps + laid.gaps
-        if laid.culprits and not was_packed:
+        jammed_before, gaps = bool(gaps), gaps + laid.bottlenecks
+        if laid.conflicting and not was_packed:
             was_packed, packed = True, _packed(run, seabed, wedges)
             if packed and keep_laid(run, packed, "construction") < np.inf:
-                paths = [route[2] for route in packed.sketch]
-                gaps = [Gap(gap.line, max(gap.room, int(gap.crossed_by(paths).sum()))) for gap in gaps]
-                return Construction(packed.graph.ends[packed.routes], gaps, packed.sketch)
+                paths = [route[2] for route in packed.chosen]
+                gaps = [
+                    Bottleneck(gap.line, max(gap.capacity, int(gap.crossed_by(paths).sum()))) for gap in gaps
+                ]
+                return Construction(packed.graph.ends[packed.routes], gaps, packed.chosen)
         if keep_laid(run, laid, "construction") < np.inf:
-            return Construction(pairs, gaps, laid.sketch if ringed else [])
-        if jammed_before and laid.gaps:
+            return Construction(pairs, gaps, laid.chosen if ringed else [])
+        if jammed_before and laid.bottlenecks:
             break
     return Construction(pairs, gaps, [])
 
 
-def _packed(run: Run, seabed: Seabed, wedges: list[Wedge]) -> Laid | None:
+def _packed(run: Run, seabed: Seabed, wedges: list[Wedge]) -> Placement | None:
     ringed = run.study.settings.topology == "ring"
 
     def stops(home: int, turbines: Sequence[int]) -> list[int]:
@@ -78,7 +80,7 @@ def _packed(run: Run, seabed: Seabed, wedges: list[Wedge]) -> Laid | None:
             return None
     ties = [ring.pop((len(ring) - 1) // 2) for ring in packer.strings if ringed and len(ring) > 1]
     routes = [*chain(*packer.strings), *ties]
-    return Laid(packer.graph, routes, [packer.graph.route(route) for route in routes], [], [])
+    return Placement(packer.graph, routes, [packer.graph.route(route) for route in routes], [], [])
 
 
 def first_tours(run: Run, seabed: Seabed, ringed: bool) -> list[tuple[int, Tour]]:

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..errors import NoLayoutError
-from ..model.arrays import Floats
-from ..model.findings import END_GAP_M, TOLERANCE_M
-from ..model.measures import end_lengths_m
-from ..model.rates import Rates, rates_of
-from ..model.study import Study
+from ..geometry.arrays import Floats
+from ..model.costs.measures import end_lengths_m
+from ..model.costs.rates import Rates, rates_of
+from ..model.farm.study import Study
+from ..model.rules.findings import END_GAP_M, TOLERANCE_M
 from .gates import least_spacing_m, most_crossings, most_feeders
 from .necks import narrowest_neck
 

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import shapely
 
-from ..model.arrays import Floats
-from ..model.findings import TOLERANCE_M
-from ..model.study import Study
+from ..geometry.arrays import Floats
+from ..model.farm.study import Study
+from ..model.rules.findings import TOLERANCE_M
 
 _SAMPLES = 1440
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..model.arrays import Flags, Floats, Ints
+from ..geometry.arrays import Flags, Floats, Ints
 from ..routing.graph import RouteGraph
-from ..routing.lanes.gaps import Gap, ways_round
+from ..routing.lanes.bottlenecks import Bottleneck, ways_round
 
 
 class SharedLimits:
@@ -18,7 +18,7 @@ class SharedLimits:
         self.graph, self.bays = graph, bays
         self.power_kw = np.minimum(study.capacities_kw, study.rated_kw.sum()) + 1e-3
         self.gap_room: list[int] = []
-        self._gaps: list[Gap | None] = []
+        self._gaps: list[Bottleneck | None] = []
         self._through: Flags = np.zeros((0, 0), bool)
 
     @property
@@ -42,18 +42,20 @@ class SharedLimits:
             self._through = np.vstack([self._through, np.array(columns, bool).reshape(-1, len(new)).T])
         return self._through
 
-    def learn(self, gap: Gap) -> None:
+    def learn(self, gap: Bottleneck) -> None:
         """Take note of a gap, and stock the graph with ways round it."""
         known, members = [other for other in self._gaps if other], gap.crossed_by(self.graph.paths)
-        if not ((self.through == members[:, None]).all(axis=0) & (np.array(self.gap_room) <= gap.room)).any():
-            self._add(gap, members, gap.room)
+        if not (
+            (self.through == members[:, None]).all(axis=0) & (np.array(self.gap_room) <= gap.capacity)
+        ).any():
+            self._add(gap, members, gap.capacity)
             self.graph.add(ways_round(self.graph, gap, [*known, gap]))
 
     def forbid(self, routes: Ints) -> None:
         """These routes cannot all be laid together."""
         self._add(None, np.isin(np.arange(len(self.graph.paths)), routes), len(routes) - 1)
 
-    def _add(self, gap: Gap | None, members: Flags, room: int) -> None:
+    def _add(self, gap: Bottleneck | None, members: Flags, room: int) -> None:
         self._through = np.c_[self.through, members]
         self._gaps.append(gap)
         self.gap_room.append(room)

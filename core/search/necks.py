@@ -11,10 +11,10 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from ..model.arrays import Floats, Points
-from ..model.findings import TOLERANCE_M
-from ..model.study import Study
-from ..routing.segments import as_complex, as_xy
+from ..geometry.arrays import Floats, Points
+from ..geometry.segments import as_complex, as_xy
+from ..model.farm.study import Study
+from ..model.rules.findings import TOLERANCE_M
 
 _SAMPLES, _OUTLINES = 300, 12
 

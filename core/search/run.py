@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.arrays import Floats
-from ..model.cost import Cost
-from ..model.layout import Layout
-from ..model.measures import export_lengths_m
-from ..model.rates import rates_of
+from ..geometry.arrays import Floats
+from ..model.costs.cost import Cost
+from ..model.costs.measures import export_lengths_m
+from ..model.costs.rates import rates_of
+from ..model.farm.layout import Layout
+from ..model.farm.study import Study
 from ..model.result import Step, objective_of
-from ..model.study import Study
 from ..routing.candidates import connecting_routes, feeder_routes, link_routes
 from ..routing.detours import beside_locks
 from ..routing.graph import Route, RouteGraph, locked_routes, usable
@@ -100,5 +100,6 @@ class Run:
         if objective < self.best_cost * (1 - 1e-9) or not self.layouts:
             self.best_cost, self.clock.has_layout = objective, True
             self.layouts = [*self.layouts[-20:], layout]
+            self.clock.control.improved(objective)
             self.history.append(Step(stage, self.iteration, self.clock.control.seconds(), objective))
         return objective

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.arrays import Ints
-from ..model.findings import Findings
-from ..model.layout import Layout
-from ..model.network_rules import check_network
-from ..model.pricing import price_layout
-from ..model.rates import Rates, rates_of
+from ..geometry.arrays import Ints
+from ..model.costs.pricing import price_layout
+from ..model.costs.rates import Rates, rates_of
+from ..model.farm.layout import Layout
+from ..model.rules.findings import Findings
+from ..model.rules.network_rules import check_network
 from ..routing.detours import tighten
 from ..routing.graph import RouteGraph, ties_beside
-from ..routing.lanes.laying import Laid
+from ..routing.lanes.laying import Placement
 from .clock import Stopped
 from .recombine.circuits import price_circuits
 from .run import Run
@@ -22,12 +22,12 @@ from .tree import circuit_rows
 SIZING_S = 0.01  # about what the model takes to size cables with ties, for each turbine
 
 
-def keep_laid(run: Run, laid: Laid, stage: str, types: Ints | None = None) -> float:
+def keep_laid(run: Run, laid: Placement, stage: str, types: Ints | None = None) -> float:
     """Offer the run these cables. Returns their objective, or infinity if they break a rule.
 
     `types` are only heeded with ties.
     """
-    if laid.culprits:
+    if laid.conflicting:
         run.obstacles["spacing"] += 1
         return np.inf
     study, plan = run.study, np.array(laid.routes)
@@ -38,10 +38,10 @@ def keep_laid(run: Run, laid: Laid, stage: str, types: Ints | None = None) -> fl
     return _keep_checked(run, layout, stage)
 
 
-def tightened(run: Run, laid: Laid, places: Ints) -> Laid:
+def tightened(run: Run, laid: Placement, places: Ints) -> Placement:
     """With these of its cables on the cheapest ways that the others leave them, as far as time allows."""
     graph, routes, tree = laid.graph, laid.routes, np.array(laid.routes[: run.study.count])
-    if laid.culprits or not len(places):
+    if laid.conflicting or not len(places):
         return laid
     feeders = graph.count_feeders(tree)
     circuits = price_circuits(graph, run.rates, circuit_rows(graph, tree), feeders)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 
-from ..model.arrays import Flags, Ints
+from ..geometry.arrays import Flags, Ints
 from ..routing.graph import RouteGraph, ties_beside
 
 

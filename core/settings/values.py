@@ -49,7 +49,8 @@ def checked_value(setting: Setting, value: object) -> object:
         case "number":
             return _number(setting, value)
         case "integer":
-            return _integer(setting, value)
+            is_auto = setting.allows_auto and isinstance(value, str) and value.lower() == "auto"
+            return "auto" if is_auto else _integer(setting, value)
         case "feeders":
             return "auto" if isinstance(value, str) and value.lower() == "auto" else _integer(setting, value)
         case "choice":

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from core.equipment.blanks import blank_values
 from core.errors import InputError
-from core.intake.bathymetry import ASSUMED_DEPTH_M
+from core.intake.rasters.bathymetry import ASSUMED_DEPTH_M
 from core.remarks import Remarks
 from core.settings import SETTINGS, Setting
 from core.settings.values import checked_value, plain

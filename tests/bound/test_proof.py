@@ -12,11 +12,11 @@ from farms import CATALOGUE, cost_zones, grid, make_study, pipelines, straight_l
 from windcable.bound import bound_warnings, lower_bound, relaxation
 from windcable.errors import DefectError, InputError, NoLayoutError
 from windcable.model.assess import assess
-from windcable.model.cables import CableType, Catalogue
-from windcable.model.cost import Quantities, price
-from windcable.model.depth import DepthGrid
-from windcable.model.ground import CostZones, Lines
-from windcable.model.layout import Cable, Layout
+from windcable.model.costs.cost import Quantities, price
+from windcable.model.farm.cables import CableType, Catalogue
+from windcable.model.farm.depth import DepthGrid
+from windcable.model.farm.ground import CostZones, Lines
+from windcable.model.farm.layout import Cable, Layout
 
 SLOPE = DepthGrid(np.tile(np.linspace(30, 900, 31), (31, 1)), lambda xy: xy / 100, 100.0, 30.0)
 CARRIED = {"fault_model": "carried", "cable_failures_per_km_year": 0.02}

@@ -3,7 +3,7 @@ from dataclasses import replace
 from farms import grid, make_study
 from windcable.bound import bound_warnings, scope, why_no_bound
 from windcable.engine import optimize_study
-from windcable.model.rules import RULES, Rule
+from windcable.model.rules.table import RULES, Rule
 
 
 def farm(**more):

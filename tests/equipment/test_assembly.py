@@ -3,7 +3,7 @@ import random
 import numpy as np
 import pytest
 from windcable.errors import InputError
-from windcable.model.cables import CableType
+from windcable.model.farm.cables import CableType
 
 SAMPLES = {
     "cables.csv": "name,section,r,ampacity,price,cores,currency\n"

@@ -1,7 +1,7 @@
 import pytest
 from windcable.errors import InputError
 from windcable.formats.tables import Table
-from windcable.model.cables import CableType
+from windcable.model.farm.cables import CableType
 
 HEADER = "name,section_mm2,resistance_ohm_km,ampacity_a,price_per_m,conductor_diameter_mm,cores"
 CLEAN = f"{HEADER}\n070,70,0.342,215,1101.5,10,1\n"

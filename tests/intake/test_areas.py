@@ -4,7 +4,8 @@ import pytest
 import shapely
 from layer_files import SCALE, layer, load, point_in_plane, said, substation
 from windcable import InputError
-from windcable.intake import opening, surroundings
+from windcable.intake.layers import opening
+from windcable.intake.seabed import surroundings
 
 
 def zones_of(*layers, **settings):

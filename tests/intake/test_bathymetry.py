@@ -7,7 +7,7 @@ import rasterio
 import shapely
 from layer_files import in_plane, layer, load, said, write_raster
 from windcable import InputError
-from windcable.intake import windows
+from windcable.intake.rasters import windows
 
 # 100 m cells from x = -5000: 10 m deep in the first column, and 0.5 m more in each next one.
 SLOPE = np.tile(10 + 0.5 * np.arange(100, dtype="float32"), (100, 1))

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from layer_files import SCALE, in_plane, layer, load, said, substation, write_raster
 from windcable import InputError
-from windcable.intake import slopes
+from windcable.intake.rasters import slopes
 
 SQUARE = shapely.box(200, 200, 700, 700)
 NORTH = shapely.LineString([(500, -3000), (500, 3000)])

@@ -3,10 +3,10 @@ import pytest
 import shapely
 from farms import CATALOGUE, grid, make_study
 from windcable.errors import InputError
-from windcable.intake.tracing import trace_layout
+from windcable.intake.drawings.tracing import trace_layout
 from windcable.model.assess import assess
-from windcable.model.cables import CableType, Catalogue
-from windcable.model.layout import LOOSE, Cable, Layout
+from windcable.model.farm.cables import CableType, Catalogue
+from windcable.model.farm.layout import LOOSE, Cable, Layout
 
 #  T4  T5  T6
 #  T1  T2  T3, 800 m apart, with the substation to the west

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 from farms import make_study, straight_layout
-from windcable.model.findings import Findings
-from windcable.model.layout import Cable
-from windcable.model.network_rules import check_network
-from windcable.model.pricing import price_layout
+from windcable.model.costs.pricing import price_layout
+from windcable.model.farm.layout import Cable
+from windcable.model.rules.findings import Findings
+from windcable.model.rules.network_rules import check_network
 
 FAULTS = {"allow_ties": True, "fault_model": "carried", "cable_failures_per_km_year": 0.03}
 

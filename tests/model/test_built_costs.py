@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from farms import CATALOGUE, make_study, straight_layout
 from windcable.model.assess import assess
-from windcable.model.depth import ConstantDepth, DepthGrid
-from windcable.model.layout import Cable
-from windcable.model.measures import export_lengths_m, measure_routes
-from windcable.model.rates import rates_of
-from windcable.model.wind import Climate
+from windcable.model.costs.measures import export_lengths_m, measure_routes
+from windcable.model.costs.rates import rates_of
+from windcable.model.farm.depth import ConstantDepth, DepthGrid
+from windcable.model.farm.layout import Cable
+from windcable.model.farm.wind import Climate
 
 # No wakes: each turbine gives 5 MW or 2.5 MW, half of the time each. The discounts are 1 and 0.8.
 ACROSS = Climate("across", np.zeros(2), np.array([12.0, 8.0]), np.array([0.5, 0.5]))

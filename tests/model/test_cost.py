@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 from farms import CATALOGUE, grid, make_study, straight_layout
 from windcable.model.assess import assess
-from windcable.model.measures import measure_routes
-from windcable.model.rates import rates_of
-from windcable.model.wind import Climate
+from windcable.model.costs.measures import measure_routes
+from windcable.model.costs.rates import rates_of
+from windcable.model.farm.wind import Climate
 
 # Wind across the row, so no wakes: each turbine gives 5 MW half of the time and 2.5 MW the other half.
 ACROSS = Climate("across", np.zeros(2), np.array([12.0, 8.0]), np.array([0.5, 0.5]))

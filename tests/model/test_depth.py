@@ -1,5 +1,5 @@
 import numpy as np
-from windcable.model.depth import DepthGrid
+from windcable.model.farm.depth import DepthGrid
 
 
 def test_the_deepest_near_a_point_looks_one_cell_around():

@@ -5,9 +5,9 @@ import pytest
 import shapely
 from farms import cost_zones, make_study, pipelines
 from windcable.model.assess import assess
-from windcable.model.layout import Cable, Layout
-from windcable.model.measures import measure_routes
-from windcable.model.rates import rates_of
+from windcable.model.costs.measures import measure_routes
+from windcable.model.costs.rates import rates_of
+from windcable.model.farm.layout import Cable, Layout
 
 NORTH = [(1000, -5000), (1000, 5000)]
 

@@ -8,7 +8,7 @@ import pytest
 from farms import make_study, straight_layout
 from model.networks import legal_cost, random_network
 from windcable.model.assess import assess
-from windcable.model.layout import Cable
+from windcable.model.farm.layout import Cable
 from windcable.model.loops import open_loops
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from farms import make_study, straight_layout
 from windcable.model.assess import assess
-from windcable.model.layout import Cable
+from windcable.model.farm.layout import Cable
 
 # A fork of three and a lone turbine at the first substation, and a lone one at the second.
 XY = np.array([(1000.0, 0), (2000, 0), (1000, 900), (-1200, 0), (0, 5000), (0, 0), (0, 4000)])

@@ -4,8 +4,8 @@ import networkx as nx
 import numpy as np
 import pytest
 from model.networks import random_network, typed
-from windcable.model import outages
-from windcable.model.pricing import price_layout
+from windcable.model.costs import outages
+from windcable.model.costs.pricing import price_layout
 
 
 def delivered_kw(study, cables, power_kw):

@@ -6,8 +6,8 @@ import shapely
 from farms import CATALOGUE, make_study, straight_layout
 from windcable.errors import InputError
 from windcable.model.assess import assess
-from windcable.model.depth import ConstantDepth, DepthGrid
-from windcable.model.layout import Cable, Layout
+from windcable.model.farm.depth import ConstantDepth, DepthGrid
+from windcable.model.farm.layout import Cable, Layout
 
 
 def broken(study, parents, types=None, substations_xy=None):

@@ -7,9 +7,9 @@ import pytest
 from farms import CATALOGUE, grid, make_study, straight_layout
 from model.networks import FAULTS, legal_cost, random_network, typed
 from windcable.model.assess import assess
-from windcable.model.cables import CableType, Catalogue
-from windcable.model.layout import Cable
-from windcable.model.pricing import price_layout
+from windcable.model.costs.pricing import price_layout
+from windcable.model.farm.cables import CableType, Catalogue
+from windcable.model.farm.layout import Cable
 
 PARENTS = [4, 0, 1, 1]
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from farms import TURBINE
-from windcable.model import wakes
-from windcable.model.wind import Climate
+from windcable.model.farm import wakes
+from windcable.model.farm.wind import Climate
 
 STEADY = replace(TURBINE, ct=np.full(3, 0.75))  # 1 - sqrt(1 - 0.75) is one half
 

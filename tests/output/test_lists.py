@@ -10,8 +10,8 @@ import windcable
 from farms import make_study
 from layer_files import load, strings, substation, turbines
 from windcable.model.assess import assess
-from windcable.model.depth import DepthGrid
-from windcable.model.layout import Cable, Layout
+from windcable.model.farm.depth import DepthGrid
+from windcable.model.farm.layout import Cable, Layout
 from windcable.output.lists import LISTS, list_csv
 
 GEOD = pyproj.Geod(ellps="WGS84")

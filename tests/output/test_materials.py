@@ -6,7 +6,7 @@ import shapely
 from farms import CATALOGUE, cost_zones, make_study, pipelines, straight_layout
 from windcable.errors import DefectError
 from windcable.model.assess import assess
-from windcable.model.cost import Cost
+from windcable.model.costs.cost import Cost
 from windcable.output.materials import bill_of_materials
 
 

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import fromstring
 
 import geopandas
 from shapely import LineString
-from windcable.model.cables import CableType, Catalogue
+from windcable.model.farm.cables import CableType, Catalogue
 from windcable.output.styles import cable_look, layer_styles, store_styles, style_file
 
 

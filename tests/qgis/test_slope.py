@@ -1,7 +1,7 @@
 import numpy as np
 import rasterio
 from layer_files import write_raster
-from windcable.intake.slopes import slopes_deg
+from windcable.intake.rasters.slopes import slopes_deg
 
 
 def test_slopes_are_those_of_qgis_also_at_edges_and_gaps(qgis, tmp_path):

@@ -9,8 +9,8 @@ import shapely
 from farms import CATALOGUE, grid, make_study, straight_layout
 from rasterio.io import MemoryFile
 from windcable.model.assess import assess
-from windcable.model.depth import DepthGrid
-from windcable.model.layout import LOOSE, Cable, Layout
+from windcable.model.farm.depth import DepthGrid
+from windcable.model.farm.layout import LOOSE, Cable, Layout
 from windcable.model.result import Step
 from windcable.report.map import map_svg
 from windcable.report.page import comparison_html, notebook_html, result_html

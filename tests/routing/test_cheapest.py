@@ -5,13 +5,13 @@ import pytest
 import shapely
 from farms import cost_zones, make_study, pipelines
 from scipy.optimize import minimize_scalar
-from windcable.model.crossing_rules import check_crossings
-from windcable.model.findings import Findings
-from windcable.model.measures import measure_routes
+from windcable.geometry.segments import as_complex, as_xy, path_length_m
+from windcable.model.costs.measures import measure_routes
+from windcable.model.rules.crossing_rules import check_crossings
+from windcable.model.rules.findings import Findings
 from windcable.routing.candidates import feeder_routes
 from windcable.routing.obstacles import Zones, cable_obstacle
 from windcable.routing.seabed import Seabed
-from windcable.routing.segments import as_complex, as_xy, path_length_m
 
 
 def seabed_between(start, goal, **more):

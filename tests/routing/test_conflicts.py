@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 import shapely
 from farms import grid, make_study
-from windcable.model.depth import ConstantDepth, DepthGrid
-from windcable.model.findings import Findings
-from windcable.model.seabed_rules import check_seabed
+from windcable.geometry.segments import as_xy
+from windcable.model.farm.depth import ConstantDepth, DepthGrid
+from windcable.model.rules.findings import Findings
+from windcable.model.rules.seabed_rules import check_seabed
 from windcable.routing.candidates import feeder_routes, link_routes
 from windcable.routing.graph import RouteGraph
 from windcable.routing.obstacles import Zones
 from windcable.routing.seabed import Seabed
-from windcable.routing.segments import as_xy
 
 RUGGED = DepthGrid(np.random.default_rng(0).uniform(10, 60, (40, 40)), lambda xy: xy / 150 + 10, 150, 60)
 

@@ -25,7 +25,7 @@ def lay_star(turbines=COLUMN, substation=(0, -1500), **more):
     study = make_study(turbines, [substation], max_feeders=len(turbines), **more)
     pairs = np.array([(turbine, len(turbines)) for turbine in range(len(turbines))])
     seabed = seabed_of(study)
-    return lay_tree(seabed, pairs, lambda: None, RouteGraph(seabed, []), at_any_price=True)
+    return lay_tree(seabed, pairs, lambda: None, RouteGraph(seabed, []), long_detours=True)
 
 
 def star(*args, **more):
@@ -82,9 +82,9 @@ def test_feeders_that_fit_stay_straight():
 
 def test_a_gap_too_narrow_is_found_with_the_cables_that_it_takes():
     laid = lay_star(exclusions=wall_with_gap(100), boundary=shapely.box(-999, -5000, 5000, 5000))
-    gap = laid.gaps[0]
-    assert laid.culprits
-    assert gap.room == 3  # two spacings of 40 m fit into 100 m, and three do not
+    gap = laid.bottlenecks[0]
+    assert laid.conflicting
+    assert gap.capacity == 3  # two spacings of 40 m fit into 100 m, and three do not
     assert sorted(gap.line.imag) == pytest.approx([0, 100], abs=2)
 
 
@@ -119,7 +119,7 @@ def test_lanes_widen_a_cheap_way_that_is_too_narrow_for_them_all():
     dear = cost_zones(*((part, 100) for part in shapely.get_parts(wall_with_gap(60))))
     laid = lay_star(cost_zones=dear, laying_price_per_m=4000)
     result = assess(laid.graph.seabed.study, laid.graph.layout(laid.routes))
-    assert (result.valid, laid.gaps) == (True, [])
+    assert (result.valid, laid.bottlenecks) == (True, [])
     assert result.zone_m > 0
 
 

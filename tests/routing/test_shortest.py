@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 import shapely
 from farms import make_study
+from windcable.geometry.segments import as_complex, as_xy, path_length_m
 from windcable.routing.obstacles import Zones, obstacle_of
 from windcable.routing.seabed import Seabed
-from windcable.routing.segments import as_complex, as_xy, path_length_m
 from windcable.routing.shortest import shortest_path
 
 

@@ -11,7 +11,7 @@ from farms import make_study, straight_layout
 from windcable.engine import optimize_study
 from windcable.errors import NoLayoutError
 from windcable.model.assess import assess
-from windcable.model.layout import Cable
+from windcable.model.farm.layout import Cable
 
 TURBINES = [(1300, 100), (1900, 800), (2100, -500), (1500, 1700)]
 ONE, TWO = ((-3000, 0),), ((-900, 0), (6900, -2600))

@@ -7,7 +7,7 @@ from farms import grid, make_study
 from windcable.control import Control
 from windcable.engine import optimize_study
 from windcable.model.assess import assess
-from windcable.model.layout import Cable
+from windcable.model.farm.layout import Cable
 from windcable.search.clock import Clock
 from windcable.search.construction import construct
 from windcable.search.hybrid import rounds
@@ -86,7 +86,7 @@ def test_a_new_cable_runs_beside_a_locked_one_round_the_same_corner():
     lock = Cable(0, 1, np.array([(2000, 0), (1100.5, 1000.5), (899.5, 1000.5), (300, 0)]))
     study = make_study(turbines, [(-500, -900)], exclusions=wall, locked=(lock,), max_turbines_per_feeder=2)
     graph = Run(study, 8, Clock(Control(), None), 1).graph(study.site.substations_xy)
-    assert any(not graph.clashes([route, *graph.between[0, 1]]) for route in graph.between[2, 3])
+    assert any(not graph.conflicts_among([route, *graph.between[0, 1]]) for route in graph.between[2, 3])
     assert {"T3", "T4"} in [{c.from_id, c.to_id} for c in optimize_study(study.varied(max_feeders=2)).cables]
 
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gamma, gammainc
 
-from ...model.arrays import Floats
-from ...model.turbine import Turbine
-from ...model.wind import Climate
+from ...geometry.arrays import Floats
+from ...model.farm.turbine import Turbine
+from ...model.farm.wind import Climate
 
 WIDEST_SECTOR_DEG = 10
 _MOST_BENDS = 50  # a finer curve is followed in steps of half a metre per second

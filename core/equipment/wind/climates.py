@@ -8,9 +8,9 @@ from ...errors import InputError
 from ...formats.columns import SPEED, Columns
 from ...formats.spelling import shown
 from ...formats.tables import Table
+from ...geometry.arrays import Floats
 from ...limits import MAX_SCENARIOS, MAX_SECTORS
-from ...model.arrays import Floats
-from ...model.wind import Climate
+from ...model.farm.wind import Climate
 from ..origins import open_source
 from ..presets import PRESETS
 from .binning import Sectors, from_weibull

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...formats.columns import SPEED, Columns, Headings, Quantity
 from ...formats.tables import Table
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
 
 DIRECTION = Quantity(
     "direction_deg",

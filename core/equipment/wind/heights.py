@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ...errors import InputError
-from ...model.turbine import Turbine
+from ...model.farm.turbine import Turbine
 from ...remarks import Remarks
 from ...settings import Settings
 

@@ -9,8 +9,8 @@ import numpy as np
 from ...errors import InputError
 from ...formats.columns import SPEED, Columns, Quantity
 from ...formats.spelling import is_number, normalise, shown, to_number
-from ...model.arrays import Floats
-from ...model.wind import Climate
+from ...geometry.arrays import Floats
+from ...model.farm.wind import Climate
 from .binning import from_series
 from .headings import DATE, DIRECTION, EASTWARD, NORTHWARD, TIME, check_directions, directions
 from .heights import Hub

@@ -7,9 +7,9 @@ import numpy as np
 from ...errors import InputError
 from ...formats.decoding import check_size, decode
 from ...formats.spelling import is_number, shown, to_number
+from ...geometry.arrays import Floats
 from ...limits import MAX_SECTORS, MAX_WASP_BYTES
-from ...model.arrays import Floats
-from ...model.wind import Climate
+from ...model.farm.wind import Climate
 from .binning import Sectors, from_histogram, from_weibull
 from .heights import Hub
 

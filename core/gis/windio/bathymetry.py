@@ -6,10 +6,10 @@ import numpy as np
 from scipy.interpolate import griddata
 from scipy.spatial import QhullError
 
-from ...intake.bathymetry import lone_filler
-from ...intake.door import Raster
-from ...intake.rasters import even_step
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
+from ...intake.rasters.bathymetry import lone_filler
+from ...intake.rasters.opening import even_step
+from ...projection.backend import Raster
 from ...remarks import Remarks
 from .document import Node
 

@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 from ...equipment.catalogues import HEADINGS, read_catalogue
 from ...equipment.origins import open_source
 from ...formats.tables import Table
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
 from ...remarks import Remarks
 from ...settings import Settings
 from .document import Node

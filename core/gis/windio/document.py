@@ -12,9 +12,9 @@ import numpy as np
 from ...errors import InputError
 from ...formats.decoding import read_bytes
 from ...formats.layers import PLANT_ENDINGS
+from ...formats.sources import split_source
+from ...geometry.arrays import Floats
 from ...limits import MAX_TABLE_BYTES
-from ...model.arrays import Floats
-from ...output.files import split_source
 
 _INCLUDE = re.compile(r"""!include\s+(?:"([^"\n]+)"|'([^'\n]+)'|([^\n#,\]}]+))""")
 _FAULT = re.compile(r'path `\$(.*?)` with error message: "(.*)"')

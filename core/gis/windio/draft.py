@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from ...intake.plane import Plane
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
 from ...model.result import Result
+from ...projection.plane import Plane
 from .document import Node
 from .plant import Plant
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...equipment.exchange import find_rates
 from ...errors import DefectError
-from ...intake.plane import Plane
-from ...model.layout import LOOSE
+from ...model.farm.layout import LOOSE
+from ...model.farm.study import Study
 from ...model.result import Result
-from ...model.study import Study
-from ...output.words import counted
+from ...projection.plane import Plane
 from ...remarks import Remarks
 from ...settings.checking import default_of
+from ...wording import counted
 from .cables import type_labels
 from .document import faults, library
 from .draft import Draft

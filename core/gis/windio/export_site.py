@@ -7,10 +7,10 @@ import numpy as np
 import shapely
 
 from ...equipment.wind.binning import speed_edges
-from ...intake.plane import box_around, lattice
-from ...intake.shapes import polygons_of
-from ...model.depth import ConstantDepth
-from ...model.study import Study
+from ...intake.layers.shapes import polygons_of
+from ...model.farm.depth import ConstantDepth
+from ...model.farm.study import Study
+from ...projection.plane import box_around, lattice
 from .document import faults
 from .draft import Draft
 from .plant import ANY_WIND

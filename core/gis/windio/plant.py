@@ -11,9 +11,9 @@ import shapely
 from ...equipment.turbines import load_turbine
 from ...errors import InputError
 from ...formats.layers import RawLayer
-from ...intake.fields import listed
-from ...model.arrays import Floats
-from ...output.files import split_source
+from ...formats.sources import split_source
+from ...geometry.arrays import Floats
+from ...intake.layers.fields import listed
 from ...remarks import Remarks
 from ...settings import Settings
 from ...settings.checking import make_settings

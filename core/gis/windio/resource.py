@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...formats.tables import Table
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
 from ...remarks import Remarks
 from .document import Node
 

@@ -16,8 +16,8 @@ import pyogrio
 from ...errors import InputError
 from ...formats.layers import RawLayer
 from ...formats.tables import Table
-from ...intake.door import Raster
 from ...output.summary import csv_cell
+from ...projection.backend import Raster
 from ...remarks import Remarks
 from ...settings.study_file import study_file_text
 from .plant import Plant

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...equipment.curves import wind_kw
 from ...formats.tables import Table
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
 from ...remarks import Remarks
 from .document import Node
 

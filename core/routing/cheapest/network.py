@@ -7,8 +7,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import cKDTree
 
-from ...model.arrays import Floats, Ints, Points
-from ..segments import as_xy
+from ...geometry.arrays import Floats, Ints, Points
+from ...geometry.segments import as_xy
 
 _CONES, _NEIGHBOURS = 20, 40
 _THINNING = 8  # each coarser level of waypoints keeps about one in this many

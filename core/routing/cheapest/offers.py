@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Ints, Points, totals
+from ...geometry.arrays import Ints, Points, totals
+from ...geometry.segments import segments_of
 from ..dodges import dodges, rank_in_group
-from ..segments import segments_of
 from .polish import Polisher
 from .router import Router
 from .terrain import Terrain

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats, Ints, Points
+from ...geometry.arrays import Flags, Floats, Ints, Points
 from .terrain import Terrain
 
 # The cost of straight steps of the given routes, in metres of open seabed; infinite where one is illegal.

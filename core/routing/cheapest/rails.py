@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ...model.arrays import Floats, Geometries, Ints, Points, counted
-from ...model.edges import Edges
+from ...geometry.arrays import Floats, Geometries, Ints, Points, counted
+from ...geometry.edges import Edges
 
 _ON_RAIL_M = 0.05
 

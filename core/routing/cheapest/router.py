@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from ...model.arrays import Flags, Floats, Ints, Points
-from ...model.edges import Edges
+from ...geometry.arrays import Flags, Floats, Ints, Points
+from ...geometry.edges import Edges
+from ...geometry.segments import as_xy
 from ..obstacles import Obstacle
-from ..segments import as_xy
 from .network import Network, ways_between
 from .polish import Polisher
 

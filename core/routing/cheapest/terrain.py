@@ -5,10 +5,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 import shapely
 
-from ...model.arrays import Flags, Floats, Geometries, Ints, Points, totals
-from ...model.ground import CostZones
-from ...model.rates import rates_of
-from ...model.study import Study
+from ...geometry.arrays import Flags, Floats, Geometries, Ints, Points, totals
+from ...model.costs.rates import rates_of
+from ...model.farm.ground import CostZones
+from ...model.farm.study import Study
 from ..corridors import Corridors
 from ..obstacles import oriented_rings
 from .rails import Rails

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from ...model.arrays import Flags, Ints
+from ...geometry.arrays import Flags, Ints
+from ...geometry.segments import as_xy
 from ..detours import untangle
 from ..direct import direct_paths
 from ..graph import Route, RouteGraph, locked_routes, ties_beside
 from ..seabed import Seabed
-from ..segments import as_xy
-from .gaps import Gap, divert, narrow_gaps
+from .bottlenecks import Bottleneck, divert, narrow_gaps
 from .spreading import spread_cables
 from .struts import STRAY_SHARE
 
@@ -21,30 +21,30 @@ _WIDENINGS, _WIDER = 2, 1.15
 
 
 @dataclass(frozen=True, eq=False)
-class Laid:
+class Placement:
     """`routes` of the `graph` are the cables in their lanes, in the order given. They are legal unless there
-    are `culprits`, which are places in that order. `sketch` is what was given, with any diversions.
+    are `conflicting`, which are places in that order. `chosen` is what was given, with any diversions.
     """
 
     graph: RouteGraph
     routes: list[int]
-    sketch: list[Route]
-    culprits: list[int]
-    gaps: list[Gap]
+    chosen: list[Route]
+    conflicting: list[int]
+    bottlenecks: list[Bottleneck]
 
 
 def lay_cables(
-    seabed: Seabed, sketch: Sequence[Route], checkpoint: Callable[[], None], at_any_price: bool = False
-) -> Laid:
+    seabed: Seabed, sketch: Sequence[Route], checkpoint: Callable[[], None], long_detours: bool = False
+) -> Placement:
     """Spread the cables into lanes. One too many for a gap is diverted, and what is left gets a detour."""
-    sketch, gaps = list(sketch), list[Gap]()
+    sketch, gaps = list(sketch), list[Bottleneck]()
     ends = np.array([route[:2] for route in sketch])
     graph = RouteGraph(seabed, sketch, checkpoint, in_lanes=True)
     routes, spacing_m, untangled, fine = list(range(len(sketch))), graph.spacing_m, False, False
     near_misses: list[RouteGraph] = []
-    culprits = _culprits(graph, routes)
-    for _ in range(_DIVERSIONS * (1 + at_any_price)):
-        if not culprits:
+    conflicting = _conflicting(graph, routes)
+    for _ in range(_DIVERSIONS * (1 + long_detours)):
+        if not conflicting:
             break
         spread = spread_cables(
             seabed, ends, [route[2] for route in sketch], spacing_m, graph.locked[routes], fine, checkpoint
@@ -53,14 +53,19 @@ def lay_cables(
             if untangled:
                 break
             loose, untangled = RouteGraph(seabed, sketch, checkpoint), True
-            parted = untangle(loose, range(len(sketch)), at_any_price)
+            parted = untangle(loose, range(len(sketch)), long_detours)
             sketch = [loose.route(number) for number in parted]
             continue
         drawn = [(a, b, path) for (a, b, _), path in zip(sketch, spread.paths, strict=True)]
         graph = RouteGraph(seabed, drawn, checkpoint, in_lanes=True)
-        narrow = narrow_gaps(spread, sketch, culprits := _culprits(graph, routes))
+        narrow = narrow_gaps(spread, sketch, conflicting := _conflicting(graph, routes))
         excess_lanes = max((jam.excess_lanes for jam in spread.jams), default=0)
-        if narrow and not fine and spread.share == 1 and excess_lanes < STRAY_SHARE * (narrow[0].room + 2):
+        if (
+            narrow
+            and not fine
+            and spread.share == 1
+            and excess_lanes < STRAY_SHARE * (narrow[0].capacity + 2)
+        ):
             fine = True
             continue
         if near_misses and narrow:
@@ -72,14 +77,14 @@ def lay_cables(
             near_misses.append(graph)
             if len(near_misses) > _WIDENINGS:
                 break
-            spacing_m = spacing_m * np.where(np.isin(routes, graph.clashes(routes)), _WIDER, 1)
-        if not all(divert(graph, sketch, gap, gaps, at_any_price) for gap in narrow):
-            return Laid(graph, routes, sketch, culprits, gaps)
-    for drawing in dict.fromkeys([graph, *near_misses[:1]]) if culprits else ():
-        graph, routes = drawing, untangle(drawing, _each_legal(drawing, range(len(sketch))), at_any_price)
-        if not (culprits := _culprits(graph, routes)):
+            spacing_m = spacing_m * np.where(np.isin(routes, graph.conflicts_among(routes)), _WIDER, 1)
+        if not all(divert(graph, sketch, gap, gaps, long_detours) for gap in narrow):
+            return Placement(graph, routes, sketch, conflicting, gaps)
+    for drawing in dict.fromkeys([graph, *near_misses[:1]]) if conflicting else ():
+        graph, routes = drawing, untangle(drawing, _each_legal(drawing, range(len(sketch))), long_detours)
+        if not (conflicting := _conflicting(graph, routes)):
             break
-    return Laid(graph, routes, sketch, culprits, gaps)
+    return Placement(graph, routes, sketch, conflicting, gaps)
 
 
 def lay_tree(
@@ -87,8 +92,8 @@ def lay_tree(
     pairs: Ints,
     checkpoint: Callable[[], None],
     stock: RouteGraph | None = None,
-    at_any_price: bool = False,
-) -> Laid | None:
+    long_detours: bool = False,
+) -> Placement | None:
     """Cables between these pairs of nodes, and any locked ties. None if a pair has no route.
 
     With a `stock` to draw on they take the cheapest ways. Without, they take the quickest to find.
@@ -105,7 +110,7 @@ def lay_tree(
     sketch = [(a, b, path) for (a, b), path in zip(nodes, paths, strict=True) if path is not None]
     if len(sketch) < len(pairs):
         return None
-    return lay_cables(seabed, sketch, checkpoint, at_any_price)
+    return lay_cables(seabed, sketch, checkpoint, long_detours)
 
 
 def _illegal(graph: RouteGraph, routes: list[int]) -> Flags:
@@ -115,8 +120,8 @@ def _illegal(graph: RouteGraph, routes: list[int]) -> Flags:
     return ~legal & ~graph.locked[routes]
 
 
-def _culprits(graph: RouteGraph, routes: list[int]) -> list[int]:
-    clashing = np.isin(routes, graph.clashes(routes))
+def _conflicting(graph: RouteGraph, routes: list[int]) -> list[int]:
+    clashing = np.isin(routes, graph.conflicts_among(routes))
     return np.flatnonzero(clashing | _illegal(graph, routes)).tolist()
 
 

@@ -9,11 +9,11 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from ...model.arrays import Flags, Ints, Points
+from ...geometry.arrays import Flags, Ints, Points
+from ...geometry.segments import cross
 from ..detours import clear_way
 from ..graph import RouteGraph
 from ..seabed import Seabed
-from ..segments import cross
 
 Routes = list[int]  # of a string or ring, from its substation on
 

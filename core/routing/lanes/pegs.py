@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...model.arrays import Flags, Floats, Ints, Points
+from ...geometry.arrays import Flags, Floats, Ints, Points
+from ...geometry.segments import as_complex, as_xy, cross, point_gap
 from ..obstacles import Zones, obstacle_of
 from ..seabed import Seabed
-from ..segments import as_complex, as_xy, cross, point_gap
 
 _CORNER_M = 1.0  # a cable keeps this far from a zone's corner
 _HELD_M = 0.3

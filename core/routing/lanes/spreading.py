@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats, Ints, Points
+from ...geometry.arrays import Flags, Floats, Ints, Points
+from ...geometry.segments import path_length_m
 from ..seabed import Seabed
-from ..segments import path_length_m
 from .fans import LEAST_DISC_M, Jam, Spoke, exit_point, gate_angle, open_fan
 from .pegs import fixed_pegs
 from .strings import String

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...model.arrays import Ints, Points
-from ..segments import cross, segments_of
+from ...geometry.arrays import Ints, Points
+from ...geometry.segments import cross, segments_of
 from .struts import crossing_pairs
 
 _NUDGE_M = 0.1

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...model.arrays import Ints
+from ...geometry.arrays import Ints
 from ..limits import SharedLimits
 from ..recombine.circuits import locked_ends, locked_routes_of
 from ..tree import CircuitRows, orient_tree
@@ -80,7 +80,7 @@ class Annealer:
             per_m=tariff.per_m,
             feeder_cost=tariff.feeder_cost,
             length=graph.cable_m,
-            fixed=graph.fixed - _LOCK_REWARD * tariff.link_cost * graph.locked,
+            fixed=graph.fixed_cost - _LOCK_REWARD * tariff.link_cost * graph.locked,
             arc_start=nothing,
             arc_node=nothing,
             arc_route=nothing,
@@ -184,7 +184,7 @@ class Annealer:
             STRAIN: load - problem.max_load[tree.route] if len(problem.max_load) else 0,
         }.items():
             totals[place] = np.maximum(excess, 0).sum()
-        cables = problem.length[tree.route] @ problem.per_m[load] + self.graph.fixed[tree.route].sum()
+        cables = problem.length[tree.route] @ problem.per_m[load] + self.graph.fixed_cost[tree.route].sum()
         totals[COST] = cables + problem.feeder_cost[heads.sum()]
         totals[BEST] = np.inf if totals[:BREACHES].any() else totals[COST]
         state = State(

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.rates import Rates
-from ...model.sizing import type_costs
-from ...model.study import Study
+from ...model.costs.rates import Rates
+from ...model.costs.sizing import type_costs
+from ...model.farm.study import Study
 from ..feasibility import ring_sizes
 from ..recombine.backup import TiedCables, size_with_backup
 from .tariff import pitch_m

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Ints
-from ...model.rates import Rates
+from ...geometry.arrays import Ints
+from ...model.costs.rates import Rates
 from ...routing.graph import ties_beside
 from ..limits import SharedLimits
 from ..recombine.circuits import price_circuits
@@ -52,12 +52,12 @@ class RingAnnealer:
         typical = self.tariff[min(4, self.shore)].per_m
         self.link_cost = abs(pitch_m(self.study) * (np.mean(typical) + rates.route_per_m)) or 1.0
         self.cable_m = graph.cable_m.tolist()
-        self.fixed = (graph.fixed - _LOCK_REWARD * self.link_cost * graph.locked).tolist()
+        self.fixed = (graph.fixed_cost - _LOCK_REWARD * self.link_cost * graph.locked).tolist()
         self.options: list[dict[int, list[int]]] = [{} for _ in range(self.shore + 1)]
         ends = np.minimum(graph.ends, self.shore).tolist()
         beside = [graph.between[pair][0] for pair in ties_beside(self.study)]
         self.locks = set(np.flatnonzero(graph.locked).tolist()) - set(beside)
-        order = np.argsort(np.array(self.fixed) + graph.usual_cost - graph.fixed, kind="stable")
+        order = np.argsort(np.array(self.fixed) + graph.usual_cost - graph.fixed_cost, kind="stable")
         for route in order[~np.isin(order, beside)].tolist():
             a, b = ends[route]
             self.options[b][a] = self.options[a].setdefault(b, [])

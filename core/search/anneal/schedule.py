@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats, Ints
+from ...geometry.arrays import Flags, Floats, Ints
 from ..tree import CircuitRows
 
 _STEPS = 300

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
-from ...model.arrays import Floats, Ints
-from ...model.rates import Rates
-from ...model.sizing import type_costs
-from ...model.study import Study
+from ...geometry.arrays import Floats, Ints
+from ...model.costs.rates import Rates
+from ...model.costs.sizing import type_costs
+from ...model.farm.study import Study
 
 _FINEST_UNITS = 2000  # in the largest cable, where the turbines' currents have no common measure
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import Ints
-from ...model.rates import Rates
+from ...geometry.arrays import Ints
+from ...model.costs.rates import Rates
 from ...routing.detours import untangle
 from ...routing.graph import RouteGraph, ties_beside
-from ...routing.lanes.laying import Laid, lay_cables
+from ...routing.lanes.laying import Placement, lay_cables
 from ..anneal.schedule import Outcome, Schedule
 from ..anneal.tariff import Tariff, make_tariff
 from ..feasibility import feeder_sizes
@@ -62,7 +62,7 @@ class Refiner:
         self._length_m, self.drop_weight = float(graph.cable_m[self.fallback].sum()), 0.0
         self._routed: set[frozenset[int]] = set()
         self._settled: list[Ints] = []
-        self._cheapest: tuple[Laid, Ints | None] | None = None  # of those laid, with its types
+        self._cheapest: tuple[Placement, Ints | None] | None = None  # of those laid, with its types
         self._laid_cost = np.inf
         self._typed_for: Ints | None = None
         self._types_tried: set[bytes] = set()
@@ -118,7 +118,7 @@ class Refiner:
             plan = outcome.last_plan if outcome.plan is None else outcome.plan
             if plan is not None:
                 self.fallback = plan
-                if self.graph.clashes(plan):
+                if self.graph.conflicts_among(plan):
                     self.offer(plan, "detours")
             seen += outcome.circuits.fitted(self.pool.width)
         self.pool.add(seen + untied(self.graph, seen) if self.ties_pay else seen, self.feeders)
@@ -187,7 +187,7 @@ class Refiner:
         if broken := {*circuits.broken.tolist(), *(self.limits.rules[limit] for limit in over)} - {""}:
             run.obstacles.update(broken)
             return
-        cost, clashing = circuits.total(run.rates), bool(graph.clashes(plan))
+        cost, clashing = circuits.total(run.rates), bool(graph.conflicts_among(plan))
         if cost < self.cost * (1 - 1e-9) and not clashing:
             self.best, self.cost, self.present, self.stage = plan, cost, circuits, stage
             self.feeders, self._length_m = feeders, float(graph.cable_m[plan].sum())
@@ -195,15 +195,15 @@ class Refiner:
             self._detour(plan)
 
     def _fits(self, plan: Ints) -> bool:
-        return not self.graph.clashes(plan) and bool(
+        return not self.graph.conflicts_among(plan) and bool(
             (self.limits.through[plan].sum(axis=0) <= self.limits.gap_room).all()
         )
 
     def _detour(self, plan: Ints) -> None:
         if frozenset(plan.tolist()) not in self._routed:
             self._routed.add(frozenset(plan.tolist()))
-            parted = np.array(untangle(self.graph, plan, at_any_price=self.best is None))
-            self.run.obstacles["crossing"] += bool(self.graph.clashes(parted))
+            parted = np.array(untangle(self.graph, plan, long_detours=self.best is None))
+            self.run.obstacles["crossing"] += bool(self.graph.conflicts_among(parted))
             self.offer(parted, "detours", route=False)
             self.pool.add(circuit_rows(self.graph, parted), self.feeders)
 
@@ -215,17 +215,17 @@ class Refiner:
         if plan is None or any(np.array_equal(plan, earlier) for earlier in self._settled):
             return True
         laid, kept = self._lay(plan, self._types(plan), self.stage)
-        diverted = np.array(graph.add(laid.sketch))[: len(plan)]
-        for gap in laid.gaps:
+        diverted = np.array(graph.add(laid.chosen))[: len(plan)]
+        for gap in laid.bottlenecks:
             self.limits.learn(gap)
         if kept:
             self._settled.append(diverted)
         elif self._fits(plan):  # no gap explains it
             longer = laid.graph.length_m[laid.routes[: len(plan)]] > graph.length_m[plan]
             longer &= self.run.obstacles["voltage_drop"] > sagging
-            blamed = [k for k in laid.culprits if k < len(plan)] or np.flatnonzero(longer).tolist()
+            blamed = [k for k in laid.conflicting if k < len(plan)] or np.flatnonzero(longer).tolist()
             self.limits.forbid(plan[blamed] if blamed else plan)
-        if not kept or laid.gaps:
+        if not kept or laid.bottlenecks:
             self.fallback = diverted
             self._restart_from(self._settled[-5:])
         return kept
@@ -234,11 +234,11 @@ class Refiner:
         """Without ties, the model's own sizing is quick enough."""
         return tied_types(self.graph, plan, self.pool.rates) if len(plan) > self.graph.turbines else None
 
-    def _lay(self, plan: Ints, types: Ints | None, stage: str) -> tuple[Laid, bool]:
+    def _lay(self, plan: Ints, types: Ints | None, stage: str) -> tuple[Placement, bool]:
         run, graph = self.run, self.graph
         beside = [graph.between[pair][0] for pair in ties_beside(run.study)]
         sketch = [graph.route(number) for number in [*plan, *beside]]
-        laid = lay_cables(graph.seabed, sketch, graph.checkpoint, at_any_price=not run.layouts)
+        laid = lay_cables(graph.seabed, sketch, graph.checkpoint, long_detours=not run.layouts)
         if graph.seabed.is_priced:  # lanes are blind to prices, and may have led a cable onto dear ground
             loss = laid.graph.usual_cost[laid.routes] - graph.usual_cost[[*plan, *beside]]
             laid = tightened(run, laid, np.flatnonzero(loss > _DEAR_LANE * graph.usual_cost[plan].mean()))

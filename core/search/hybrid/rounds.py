@@ -5,9 +5,9 @@ from itertools import cycle, islice
 import numpy as np
 
 from ...errors import NoLayoutError
-from ...model.arrays import Ints, Points
-from ...model.layout import Layout
-from ...routing.segments import as_complex, as_xy
+from ...geometry.arrays import Ints, Points
+from ...geometry.segments import as_complex, as_xy
+from ...model.farm.layout import Layout
 from ..anneal.schedule import Schedule
 from ..clock import Stopped
 from ..construction import construct

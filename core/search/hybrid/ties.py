@@ -8,9 +8,9 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from ...model.arrays import Flags, Floats, Ints
-from ...model.layout import Layout
-from ...model.pricing import price_layout
+from ...geometry.arrays import Flags, Floats, Ints
+from ...model.costs.pricing import price_layout
+from ...model.farm.layout import Layout
 from ...routing.graph import RouteGraph
 from ..recombine.circuits import Circuits
 from ..recombine.pool import CircuitPool
@@ -81,7 +81,7 @@ def further_ties(
             settings.max_cables_per_turbine or np.inf
         ):
             continue
-        if graph.clashes(longer):
+        if graph.conflicts_among(longer):
             continue
         if stop():
             break

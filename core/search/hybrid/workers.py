@@ -6,7 +6,7 @@ from functools import partial
 import networkx as nx
 import numpy as np
 
-from ...model.arrays import Ints
+from ...geometry.arrays import Ints
 from ...routing.graph import RouteGraph
 from ..anneal.annealer import Annealer
 from ..anneal.compiled import Runner

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats, Ints
-from ...model.rates import Rates
-from ...model.study import Study
+from ...geometry.arrays import Flags, Floats, Ints
+from ...model.costs.rates import Rates
+from ...model.farm.study import Study
 
 _SHORTFALLS = 7  # steps from full redundancy to none
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.arrays import Flags, Floats, Ints, Points
-from ...model.rates import Rates
-from ...model.sizing import cheapest_within_drop, type_costs
+from ...geometry.arrays import Flags, Floats, Ints, Points
+from ...model.costs.rates import Rates
+from ...model.costs.sizing import cheapest_within_drop, type_costs
 from ...routing.graph import RouteGraph, ties_beside
 from ..tree import CircuitRows, no_rows
 from .backup import TiedCables, size_with_backup
@@ -125,7 +125,9 @@ class _Batch:
             rates.per_m[types] + rates.per_m_kw[types] * lost_kw + rates.per_m_kw2[types] * self.square_kw2
         )
         gear = rates.per_feeder - rates.per_feeder_kw * (self.mean_kw - lost_kw)
-        own = (self.cable_m * per_m + graph.fixed[self.route] * self.laid + gear * self.is_head).sum(axis=1)
+        own = (self.cable_m * per_m + graph.fixed_cost[self.route] * self.laid + gear * self.is_head).sum(
+            axis=1
+        )
         faults = (self.cable_m * rates.faults_per_m[types]).sum(axis=1)
         breaks = self._breaks(types) | {"voltage_drop": sagging, "redundancy": weak}
         broken = np.select(list(breaks.values()), list(breaks), "")

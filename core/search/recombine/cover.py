@@ -10,7 +10,7 @@ from itertools import compress
 
 import numpy as np
 
-from ...model.arrays import Flags, Ints, Points
+from ...geometry.arrays import Flags, Ints, Points
 from .circuits import Circuits
 from .pool import CircuitPool
 from .ranking import Ranking

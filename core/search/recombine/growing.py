@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats, Ints
+from ...geometry.arrays import Flags, Floats, Ints
 from ...routing.dodges import rank_in_group
 from ..anneal.tariff import Tariff
 from ..tree import CircuitRows, no_rows
@@ -111,7 +111,9 @@ class _Grower:
     def hung(self, trees: _Trees, tops: Ints, routes: Ints) -> Floats:
         """The cost of the trees of these turbines, with these routes to carry them."""
         per_m = self.tariff.per_m[np.minimum(trees.load[tops], self.tariff.capacity)]
-        return trees.cost[tops] + self.graph.cable_m[routes, None] * per_m + self.graph.fixed[routes, None]
+        return (
+            trees.cost[tops] + self.graph.cable_m[routes, None] * per_m + self.graph.fixed_cost[routes, None]
+        )
 
     def _links(self) -> tuple[Ints, Ints]:
         """By turbine: its neighbours and the cheapest route to each, padded with -1."""

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...model.arrays import Flags, Floats, Ints
-from ...model.rates import Rates
+from ...geometry.arrays import Flags, Floats, Ints
+from ...model.costs.rates import Rates
 from ...routing.graph import RouteGraph
 from ..limits import SharedLimits
 from ..tree import CircuitRows

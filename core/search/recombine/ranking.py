@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import csc_matrix, hstack, identity, vstack
 
-from ...model.arrays import Flags, Floats
+from ...geometry.arrays import Flags, Floats
 from .circuits import Circuits
 from .pool import CircuitPool
 

@@ -7,10 +7,10 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
 from ...errors import NoLayoutError
-from ...model.arrays import Floats, Points
-from ...model.study import Study
+from ...geometry.arrays import Floats, Points
+from ...geometry.segments import as_complex, as_xy
+from ...model.farm.study import Study
 from ...routing.obstacles import Zones
-from ...routing.segments import as_complex, as_xy
 
 _EDGE_STEP_M = 10.0
 _EDGE_POINTS = 200_000

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints, Points
+from ...geometry.arrays import Floats, Ints, Points
+from ...geometry.segments import as_complex, as_xy
 from ...routing.lanes.laying import lay_tree
-from ...routing.segments import as_complex, as_xy
 from ..anneal.schedule import Schedule
 from ..anneal.tariff import pitch_m
 from ..hybrid.budget import Budget
@@ -105,7 +105,7 @@ def _trial(run: Run, budget: Budget, share: float, refiner: Refiner) -> Position
 
 
 def _sketched(run: Run, substations: Points, pairs: Ints, previous: Refiner | None) -> Refiner:
-    graph = run.link_graph.sketch(run.seabed(as_xy(substations)))
+    graph = run.link_graph.with_straight_feeders(run.seabed(as_xy(substations)))
     return take_over(Refiner(run, graph, sketch=True), pairs, previous)
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats
+from ...geometry.arrays import Flags, Floats
 from .swarm import Swarm, clipped
 
 MAX_FREQUENCY = 2.0

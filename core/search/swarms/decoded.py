@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints, Points
+from ...geometry.arrays import Floats, Ints, Points
 
 
 @dataclass(frozen=True, eq=False)

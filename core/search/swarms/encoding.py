@@ -6,8 +6,8 @@ decodes to the paper's first layout: angular groups, Prim's tree in each, and th
 
 import numpy as np
 
-from ...model.arrays import Flags, Floats, Ints, Points
-from ...routing.segments import as_complex
+from ...geometry.arrays import Flags, Floats, Ints, Points
+from ...geometry.segments import as_complex
 from ..run import Run
 from .decoded import Decoded
 from .locks import Locks

@@ -3,10 +3,10 @@
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ...model.arrays import Flags, Floats, Ints, Points
-from ...model.measures import export_lengths_m
+from ...geometry.arrays import Flags, Floats, Ints, Points
+from ...geometry.segments import as_xy, crosses
+from ...model.costs.measures import export_lengths_m
 from ...routing.graph import RouteGraph
-from ...routing.segments import as_xy, crosses
 from ..run import Run
 from .decoded import Decoded
 from .encoding import Encoding

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
 from .apso import AdaptiveParticles
 from .ba import Bats
 from .iba import DirectionalBats

@@ -1,6 +1,6 @@
 """The improved sparrow search of Song et al. (2022), equations 16 to 19."""
 
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
 from .ssa import Sparrows
 
 

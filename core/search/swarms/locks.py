@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
-from ...model.arrays import Flags, Ints
-from ...model.study import Study
+from ...geometry.arrays import Flags, Ints
+from ...model.farm.study import Study
 
 
 class Locks:

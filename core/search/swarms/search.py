@@ -4,13 +4,13 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints
+from ...geometry.arrays import Floats, Ints
+from ...geometry.segments import as_xy
 from ...model.assess import assess
-from ...model.layout import Layout
+from ...model.farm.layout import Layout
 from ...model.result import Step
 from ...routing.graph import RouteGraph
 from ...routing.lanes.laying import lay_tree
-from ...routing.segments import as_xy
 from ..clock import Stopped
 from ..run import Run
 from ..settling import with_types
@@ -68,8 +68,8 @@ def _route_fittest(run: Run, stock: RouteGraph, fitness: Fitness, genes: Floats)
             run.obstacles["feeders"] += 1
         else:
             seabed = run.seabed(as_xy(decoded.substations[row]))
-            laid = lay_tree(seabed, pairs, run.clock.checkpoint, stock, at_any_price=True)
-            if laid is None or laid.culprits:
+            laid = lay_tree(seabed, pairs, run.clock.checkpoint, stock, long_detours=True)
+            if laid is None or laid.conflicting:
                 run.obstacles["crossing"] += 1
             else:
                 _keep_if_legal(run, laid.graph.layout(laid.routes), types[row])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints, Points
-from ...model.measures import end_lengths_m, measure_routes, open_water_measures
+from ...geometry.arrays import Floats, Ints, Points
+from ...geometry.segments import as_xy
+from ...model.costs.measures import end_lengths_m, measure_routes, open_water_measures
 from ...routing.graph import UNROUTED, RouteGraph
-from ...routing.segments import as_xy
 from ..run import Run
 
 _NEAR_PITCHES = 6  # a longer line with no route is taken to meet a zone, if there is one
@@ -36,7 +36,7 @@ class Spans:
         )
         tables = np.reshape([far.length_m, far.cable_m, run.rates.fixed(far)], (3, *length_m.shape))
         tables[:, near[0], near[1]] = self._straight(nodes[near[0]], nodes[near[1]])
-        tables[:, routed] = np.array([graph.length_m, graph.cable_m, graph.fixed])[:, self.route[routed]]
+        tables[:, routed] = np.array([graph.length_m, graph.cable_m, graph.fixed_cost])[:, self.route[routed]]
         locked = measure_routes(study, [lock.path_xy for lock in study.site.locked])
         for lock, *own in zip(
             study.site.locked, locked.length_m, locked.cable_m, run.rates.fixed(locked), strict=True

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.arrays import Floats
+from ...geometry.arrays import Floats
 from .swarm import Swarm, clipped
 
 PRODUCER_SHARE = 0.2

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...model.arrays import Floats, Ints
+from ...geometry.arrays import Floats, Ints
 
 GENE_RANGE = 2.0
 

@@ -73,7 +73,32 @@ class EconomicsKeys:
         unit="currency/m",
         within=(0, 1e9),
         off_at_zero=True,
-        help="For each metre from a substation to the nearest landfall.",
+        help="For each export circuit and each metre from its substation to the nearest landfall.",
+    )
+    substation_price: float = _prices.key(
+        "number",
+        "Substation price",
+        default=0.0,
+        unit="currency",
+        within=(0, 1e12),
+        off_at_zero=True,
+        help="For each substation, whatever its size.",
+    )
+    substation_price_per_mw: float = _prices.key(
+        "number",
+        "Substation price per MW",
+        default=0.0,
+        unit="currency/MW",
+        within=(0, 1e12),
+        off_at_zero=True,
+        help="For each MW of rated power that a substation collects.",
+    )
+    cable_price_factor: float = _prices.key(
+        "number",
+        "Cable price factor",
+        default=1.0,
+        within=(0.01, 100),
+        help="Multiplies every price in the cable catalogue.",
     )
     energy_price_per_kwh: float = _prices.key(
         "number",

@@ -148,3 +148,12 @@ class ElectricalKeys:
         is_limit=True,
         help="The most rated power at each.",
     )
+    export_capacity_mw: float | None = _topology.key(
+        "number",
+        "Capacity of an export circuit",
+        unit="MW",
+        within=(1, 20000),
+        is_limit=True,
+        help="A substation pays for as many export circuits as its rated power needs. Without it, one is "
+        "enough.",
+    )

@@ -8,6 +8,7 @@ from .setting import Group
 _exclusion = Group("site", "Exclusion zones")
 _seabed = Group("site", "Seabed and crossings")
 _spacing = Group("site", "Spacing")
+_shape = Group("site", "Shape of routes")
 
 
 @dataclass(frozen=True)
@@ -116,4 +117,40 @@ class SeabedKeys:
         unit="m",
         within=(0, 2000),
         help="A cable stays this far from structures that it does not connect.",
+    )
+
+    min_turn_radius_m: float = _shape.key(
+        "number",
+        "Turning radius",
+        default=0.0,
+        unit="m",
+        within=(0, 2000),
+        off_at_zero=True,
+        help="Routes turn on arcs of at least this radius.",
+    )
+    lead_in_m: float = _shape.key(
+        "number",
+        "Lead-in",
+        default=0.0,
+        unit="m",
+        within=(0, 2000),
+        off_at_zero=True,
+        help="A route is straight for this length from each of its structures.",
+    )
+    min_entry_angle_deg: float = _shape.key(
+        "number",
+        "Least entry angle",
+        default=0.0,
+        unit="°",
+        within=(0, 180),
+        off_at_zero=True,
+        help="Any two cables leave a turbine at least this far apart.",
+    )
+    attachment_angle_deg: float = _shape.key(
+        "number",
+        "Angle from an attached line",
+        default=30.0,
+        unit="°",
+        within=(1, 89),
+        help="Near a structure, cables keep this angle from a mooring or another line that ends on it.",
     )

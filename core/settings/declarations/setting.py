@@ -21,6 +21,7 @@ class Setting:
         geometry: What a layer holds.
         is_limit: Whether `none` lifts it.
         off_at_zero: Whether 0 takes it out of the model, so that it is no assumption worth a note.
+        allows_auto: Whether `auto` leaves the number to the search.
     """
 
     key: str
@@ -37,6 +38,7 @@ class Setting:
     geometry: Geometry | None = None
     is_limit: bool = False
     off_at_zero: bool = False
+    allows_auto: bool = False
 
     @property
     def is_source(self) -> bool:

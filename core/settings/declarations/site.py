@@ -45,11 +45,13 @@ class SiteKeys:
         help="A number or a raster. Without it, 20 m is assumed, or 200 m on a floating basis.",
     )
 
-    place_substations: int | None = _substations.key(
+    place_substations: int | str | None = _substations.key(
         "integer",
         "Substations to place",
         within=(1, 50),
-        help="How many substations the search places, in place of fixed ones.",
+        allows_auto=True,
+        help="How many substations the search places, in place of fixed ones. With `auto` it also chooses "
+        "their number, which needs a `substation_price`.",
     )
     substation_area: Any = _substations.key(
         "layer", "Area for substations", geometry="polygon", help="Polygons that placed substations stand in."

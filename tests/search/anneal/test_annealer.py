@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from farms import grid, make_refiner
 from windcable.model.assess import assess
-from windcable.routing.lanes.gaps import Gap
+from windcable.routing.lanes.bottlenecks import Bottleneck
 from windcable.search.anneal.annealer import Annealer
 from windcable.search.anneal.compiled import PLAIN, best_runner
 from windcable.search.anneal.schedule import Schedule
@@ -30,7 +30,7 @@ def anneal(refiner, runner, schedule, seed=0):
 
 @pytest.mark.parametrize("more", CASES)
 def test_running_totals_match_a_count_from_scratch(more):
-    refiner, gap = refiner_of(**more), Gap(np.array([1200 - 400j, 1200 + 2800j]), 1)
+    refiner, gap = refiner_of(**more), Bottleneck(np.array([1200 - 400j, 1200 + 2800j]), 1)
     refiner.limits.learn(gap)
     graph, tariff = refiner.graph, refiner.tariff()
     for seed in range(4):
@@ -42,7 +42,7 @@ def test_running_totals_match_a_count_from_scratch(more):
         assert tuple(outcome.breaches.values()) == (
             np.maximum(tree.loads(tariff.units)[heads] - tariff.capacity, 0).sum(),
             np.maximum(children[16:] - 2, 0).sum(),
-            len(graph.clashes(outcome.last_plan)),
+            len(graph.conflicts_among(outcome.last_plan)),
             np.maximum(children[:16] - 1, 0).sum() * ("topology" in more),
             sum(max(min(4 - size, size), size - 5, 0) for size in sizes) * limited,
             np.maximum(5000 * np.bincount(tree.parent[heads], sizes) - 40_000, 0).sum() * limited,
@@ -64,7 +64,7 @@ def test_the_best_tree_is_legal_and_priced_as_the_final_check_does(more):
     tree, result = orient_tree(graph, outcome.plan), assess(refiner.run.study, graph.layout(outcome.plan))
     estimate = (
         graph.cable_m[tree.route] @ tariff.per_m[tree.loads(tariff.units)]
-        + graph.fixed[tree.route].sum()
+        + graph.fixed_cost[tree.route].sum()
         + tariff.feeder_cost[result.feeders]
     )
     assert result.valid
@@ -81,7 +81,7 @@ def test_the_tariff_prices_trees_of_any_number_of_feeders_nearly_as_the_model_do
     for seed in range(12):
         plan = anneal(refiner, PLAIN, Schedule(3, 0.3, 0.3), seed).last_plan
         tree, result = orient_tree(graph, plan), assess(refiner.run.study, graph.layout(plan))
-        cables = graph.cable_m[plan] @ tariff.per_m[tree.loads(tariff.units)] + graph.fixed[plan].sum()
+        cables = graph.cable_m[plan] @ tariff.per_m[tree.loads(tariff.units)] + graph.fixed_cost[plan].sum()
         assert cables + tariff.feeder_cost[result.feeders] == pytest.approx(result.objective, rel=0.01)
         counts.add(result.feeders)
     assert len(counts) >= 3

@@ -3,14 +3,14 @@ import pytest
 import shapely
 from farms import grid, make_refiner
 from windcable.model.assess import assess
-from windcable.routing.lanes.gaps import Gap
+from windcable.routing.lanes.bottlenecks import Bottleneck
 from windcable.search.tree import nearest_plan
 
 
 def test_a_gap_that_is_learnt_brings_the_ways_round_it():
     wreck = shapely.box(1900, 500, 2100, 1200)
     refiner = make_refiner([(5000, 0), (5000, 900)], [(0, 0)], 8, exclusions=wreck)
-    graph, gap = refiner.graph, Gap(np.array([2000 - 3000j, 2000 + 500j]), 1)
+    graph, gap = refiner.graph, Bottleneck(np.array([2000 - 3000j, 2000 + 500j]), 1)
     assert gap.crossed_by([graph.paths[route] for route in graph.between[1, 2]]).all()
     refiner.limits.learn(gap)
     assert not gap.crossed_by([graph.paths[route] for route in graph.between[1, 2]]).all()

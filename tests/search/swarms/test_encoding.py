@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from farms import make_study, straight_layout
 from windcable.control import Control
+from windcable.geometry.segments import as_xy
 from windcable.model.assess import assess
-from windcable.routing.segments import as_xy
 from windcable.search.clock import Clock
 from windcable.search.run import Run
 from windcable.search.swarms.fitness import Fitness

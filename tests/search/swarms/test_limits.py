@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from farms import CATALOGUE, make_study, straight_layout
 from windcable.control import Control
+from windcable.geometry.segments import as_xy
 from windcable.model.assess import assess
-from windcable.model.depth import DepthGrid
-from windcable.model.layout import Cable
-from windcable.model.rules import RULES
-from windcable.routing.segments import as_xy
+from windcable.model.farm.depth import DepthGrid
+from windcable.model.farm.layout import Cable
+from windcable.model.rules.table import RULES
 from windcable.search.clock import Clock
 from windcable.search.run import Run
 from windcable.search.swarms import KNOWN_RULES

@@ -1,0 +1,1 @@
+"""Segments, edges and tiles in a plane. Nothing here knows of wind farms."""

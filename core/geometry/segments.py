@@ -1,0 +1,81 @@
+"""Distances between many line segments at once. Points are complex numbers, x + iy."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from .arrays import Flags, Floats, Ints, Points
+
+
+def as_complex(xy: Floats) -> Points:
+    return xy[..., 0] + 1j * xy[..., 1]
+
+
+def as_xy(points: Points) -> Floats:
+    return np.stack([points.real, points.imag], axis=-1)
+
+
+def cross(a: Points, b: Points) -> Floats:
+    return a.real * b.imag - a.imag * b.real
+
+
+def point_gap(point: Points, start: Points, end: Points) -> Floats:
+    step, offset = end - start, point - start
+    along = (offset.real * step.real + offset.imag * step.imag) / (step.real**2 + step.imag**2 + 1e-18)
+    return np.abs(offset - np.clip(along, 0, 1) * step)
+
+
+def crosses(a0: Points, a1: Points, b0: Points, b1: Points) -> Flags:
+    """Whether each segment has the other's ends on its two sides."""
+    a, b = a1 - a0, b1 - b0
+    return (cross(a, b0 - a0) * cross(a, b1 - a0) < 0) & (cross(b, a0 - b0) * cross(b, a1 - b0) < 0)
+
+
+def end_gap(a0: Points, a1: Points, b0: Points, b1: Points) -> Floats:
+    """The distance between segments that do not cross."""
+    from_a = np.minimum(point_gap(a0, b0, b1), point_gap(a1, b0, b1))
+    return np.minimum(from_a, np.minimum(point_gap(b0, a0, a1), point_gap(b1, a0, a1)))
+
+
+def outside_circle(start: Points, end: Points, centre: Points, radius: float) -> tuple[Points, Points]:
+    """Each segment less an end that lies in the circle; NaN where all of it does."""
+    step, offset = end - start, start - centre
+    square = np.abs(step) ** 2 + 1e-18
+    middle = -(offset * step.conj()).real / square
+    half = np.sqrt(np.maximum(middle**2 - (np.abs(offset) ** 2 - radius**2) / square, 0))
+    start_in, end_in = np.abs(offset) < radius, np.abs(end - centre) < radius
+    first = np.where(start_in, start + (middle + half) * step, start)
+    last = np.where(end_in, start + (middle - half) * step, end)
+    return np.where(start_in & end_in, np.nan, first), last
+
+
+def path_length_m(path: Points) -> float:
+    return float(np.abs(np.diff(path)).sum())
+
+
+def segments_of(paths: Sequence[Points]) -> tuple[Ints, Points, Points]:
+    """Each segment's path, start and end."""
+    owner = np.repeat(np.arange(len(paths)), [len(path) - 1 for path in paths])
+    return owner, np.concatenate([p[:-1] for p in paths]), np.concatenate([p[1:] for p in paths])
+
+
+def cuts(path: Points, others: Sequence[Points]) -> Flags:
+    """Whether the path ends up on the far side of each of the others. Crossing twice is no cut."""
+    owner, starts, ends = segments_of(others)
+    across = crosses(path[:-1, None], path[1:, None], starts, ends).sum(axis=0)
+    return np.bincount(owner, across, len(others)) % 2 == 1
+
+
+def cuts_any(path: Points, others: Sequence[Points]) -> bool:
+    return bool(others) and bool(cuts(path, others).any())
+
+
+def meets(geometry: BaseGeometry, starts: Points, ends: Points) -> Flags:
+    return shapely.intersects(geometry, shapely.linestrings(as_xy(np.stack([starts, ends], axis=1))))
+
+
+def sideways_m(start: complex, goal: complex, longest_m: float) -> float:
+    """How far a path of this length can stray from the straight line."""
+    return np.sqrt(max(longest_m**2 - abs(goal - start) ** 2, 0)) / 2

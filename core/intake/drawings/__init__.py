@@ -1,0 +1,1 @@
+"""Cables that a user drew: a layout to price or to start from, or locked cables."""

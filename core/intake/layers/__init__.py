@@ -1,0 +1,1 @@
+"""Any vector layer or table of points, opened, checked and projected."""

@@ -1,0 +1,113 @@
+"""Finding a layer's fields, and naming its features."""
+
+import math
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from ...errors import InputError
+from ...formats.spelling import cell_text, normalise, to_number
+from ...projection.backend import RawLayer
+from ...remarks import Remarks
+
+_SHAPEFILE_NAME_LENGTH = 10
+_ID_LENGTH = 40
+_LISTED = 8
+ID_NAMES = (
+    *("turbineid", "wtgid", "wtid", "id", "name", "turbinename", "wtgname", "turbine", "wtg", "label"),
+    *("turbineno", "wtgno", "turbinenumber", "wtgnumber", "turbinenr", "wea", "weanr"),
+    *("substation", "position", "code", "ref", "no", "nr", "number"),
+    *("bezeichnung", "naam", "navn", "nom", "风机编号", "机位编号", "机位号", "机位", "编号", "名称"),
+)
+
+
+def listed(items: Iterable[object]) -> str:
+    names = [str(item) for item in items]
+    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
+    return (", ".join(names[:_LISTED]) + more) or "none"
+
+
+def find_field(layer: RawLayer, name: str) -> str | None:
+    if name in layer.fields:
+        return name
+    spellings = normalise(name), normalise(name[:_SHAPEFILE_NAME_LENGTH])
+    return next((field for wanted in spellings for field in layer.fields if normalise(field) == wanted), None)
+
+
+def need_field(layer: RawLayer, name: str, key: str) -> str:
+    field = find_field(layer, name)
+    if field is None:
+        raise InputError(
+            f'{key} is "{name}", but {layer.name} has no such field. Its fields: {listed(layer.fields)}.'
+        )
+    return field
+
+
+def texts(layer: RawLayer, field: str, rows: Iterable[int]) -> list[str]:
+    return [tidy(cell_text(layer.fields[field][row])) for row in rows]
+
+
+def tidy(text: str) -> str:
+    """Texts that look the same become the same: accents are composed, and any run of space is one space."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def number(text: str) -> float:
+    """NaN for what is not clearly a number."""
+    try:
+        return to_number(text)
+    except ValueError:
+        return math.nan
+
+
+def own_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
+    """Empty for a feature that has none."""
+    field = next(filter(None, (find_field(layer, name) for name in ("name", "id", "label"))), None)
+    return texts(layer, field, rows) if field else [""] * len(rows)
+
+
+def feature_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
+    """How messages point at features: by their place in the layer, and by name where they have one."""
+    names = own_names(layer, rows)
+    return [
+        f"feature {row + 1}" + (f" ({name})" if name else "") for row, name in zip(rows, names, strict=True)
+    ]
+
+
+def named_ids(layer: RawLayer, name: str, rows: Sequence[int]) -> list[str]:
+    field = need_field(layer, name, "site.id_field")
+    ids = texts(layer, field, rows)
+    if fault := _id_fault(ids):
+        raise InputError(
+            f'The field "{field}" of {layer.name} cannot give the ids: {fault}. Fill in one each.'
+        )
+    return ids
+
+
+def guessed_ids(layer: RawLayer, rows: Sequence[int], prefix: str, remarks: Remarks) -> list[str]:
+    """Take a field that is named like ids and tells the rows apart, with text before bare numbers."""
+    ranked = []
+    for field in layer.fields:
+        ids = texts(layer, field, rows)
+        numeric = all(not text or math.isfinite(number(text)) for text in ids)
+        if normalise(field) in ID_NAMES and any(ids):
+            ranked.append((numeric, ID_NAMES.index(normalise(field)), field, ids))
+        elif not numeric and len(ids) > 2 and not _id_fault(ids) and max(map(len, ids)) <= _ID_LENGTH:
+            ranked.append((True, len(ID_NAMES), field, ids))
+    for *_, field, ids in sorted(ranked, key=lambda entry: entry[:2]):
+        if fault := _id_fault(ids):
+            remarks.warnings.append(f'The field "{field}" of {layer.name} is not used for ids: {fault}.')
+        else:
+            remarks.notes.append(f'Ids in {layer.name} are taken from its field "{field}".')
+            return ids
+    remarks.notes.append(
+        f"{layer.name} has no field of ids: its points are {prefix}1, {prefix}2, ... in order."
+    )
+    return [f"{prefix}{count + 1}" for count in range(len(rows))]
+
+
+def _id_fault(ids: list[str]) -> str | None:
+    if "" in ids:
+        return f"it is empty for point {ids.index('') + 1}"
+    repeated = [name for name, count in Counter(ids).items() if count > 1]
+    return f"it repeats {listed(repeated)}" if repeated else None

@@ -1,0 +1,245 @@
+"""From a path or a door's object to one layer with a CRS."""
+
+import json
+import os
+import re
+import tempfile
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...errors import InputError
+from ...formats.decoding import decode
+from ...formats.kml import read_kml
+from ...formats.layers import PLANT_ENDINGS
+from ...formats.shapefiles import (
+    copy_as_bytes,
+    open_zip,
+    recoded,
+    shapefile_encoding,
+    unzip_layer,
+    zipped_layers,
+)
+from ...formats.sources import split_source
+from ...formats.spelling import normalise
+from ...formats.tables import Table
+from ...projection.backend import Gis, LayerFile, Near, RawLayer
+from ...remarks import Remarks
+from .fields import listed
+from .point_tables import read_point_table, table_layer
+
+KINDS = ("point", "line", "polygon")  # by dimension
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+_FORMATS = (
+    "Layers are read from shapefiles (also zipped), GeoPackage, GeoJSON, FlatGeobuf, KML, KMZ, CSV, XLSX "
+    "and the other vector formats of GDAL."
+)
+_READ_WHOLE_BYTES = 50 * 2**20  # a smaller file is read whole, so that all its faults can be named
+_NO_CRS = re.compile(r'\s*(LOCAL_CS|ENGCRS|\w+\["(GCS_)?Undefined)', re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Role:
+    """What a layer is for. `words` is a pattern for the names that mark it among a file's layers."""
+
+    key: str
+    kinds: tuple[str, ...]
+    words: str
+
+
+TURBINES = Role("site.turbines", ("point",), "turbine|wtg|风机|机位")
+SUBSTATIONS = Role("site.substations", ("point",), "substation|^oss|^osp|升压站")
+BOUNDARY = Role("site.boundary", ("polygon",), "boundar|border|lease|边界")
+EXCLUSIONS = Role("site.exclusions", KINDS, "exclu|obstacle|nogo|禁")
+SUBSTATION_AREA = Role("site.substation_area", ("polygon",), "substation|^oss|升压站")
+CABLES = Role("the layout", ("line",), "cable|海缆|电缆")
+
+
+@dataclass(frozen=True)
+class Opener:
+    """`crs` is the user's `site.crs`, for layers that have none."""
+
+    gis: Gis
+    crs: str | None
+    remarks: Remarks
+
+    def open(self, source: Any, role: Role, near: Near | None = None) -> RawLayer:
+        if isinstance(source, Table):
+            layer = table_layer(source, self.crs, self.gis, self.remarks)
+        elif isinstance(source, str | os.PathLike):
+            path, name = split_source(source)
+            try:
+                layer = self._open_path(existing(path, role.key), name, role, near)
+            except OSError as error:
+                raise InputError(f"Cannot read {path} ({role.key}): {error.strerror or error}.") from None
+        else:
+            layer = self.gis.open_layer(source, near)
+        return replace(layer, crs=self.crs_of(layer.name, layer.crs), geometries=_flat(layer.geometries))
+
+    def crs_of(self, name: str, stated: str | None) -> str:
+        if stated and not _NO_CRS.match(stated):
+            return stated
+        if self.crs is None:
+            raise InputError(
+                f"{name} has no CRS. Give it with site.crs: for example EPSG:25832, or EPSG:4326 for degrees."
+            )
+        self.remarks.notes.append(
+            f"{name} has no CRS: site.crs gives {self.gis.describe_crs(self.crs).name}."
+        )
+        return self.crs
+
+    def _open_path(self, path: Path, name: str | None, role: Role, near: Near | None) -> RawLayer:
+        suffix = path.suffix.lower()
+        if suffix in _TABLES:
+            return table_layer(read_point_table(path, name, role.words), self.crs, self.gis, self.remarks)
+        if suffix in (".kml", ".kmz"):
+            return self._kml_folder(read_kml(path, self.remarks), name, role)
+        if suffix in (".dbf", ".shx", ".prj", ".cpg"):
+            raise InputError(f"{path.name} is a part of a shapefile. Give {path.stem}.shp as {role.key}.")
+        if suffix in PLANT_ENDINGS:
+            raise InputError(
+                f"{path.name} is no layer, so it cannot be {role.key}. A windIO plant serves as the whole "
+                f"study, outside QGIS: `windcable optimize {path.name} --save-study study.toml` also writes "
+                "its layers."
+            )
+        if suffix != ".zip":
+            return self._open_file(path, path.name, name, role, near)
+        with open_zip(path) as archive, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            files = {}
+            for count, (member, stem) in enumerate(zipped_layers(archive).items()):
+                files[member if stem in files else stem] = unzip_layer(
+                    archive, member, Path(folder, str(count))
+                )
+            if not files:
+                raise InputError(
+                    f"{path.name} holds no shapefile, GeoPackage, GeoJSON or FlatGeobuf. "
+                    f"Unpack it, and give the layer itself as {role.key}. {_FORMATS}"
+                )
+            if len(files) == 1 and (only := next(iter(files.values()))).suffix == ".gpkg":
+                return self._open_file(only, path.name, name, role, near)
+            kinds = {
+                stem: next(iter(self.gis.list_layers(str(file)).values()), "") for stem, file in files.items()
+            }
+            chosen = self._choose(kinds, name, role, path.name)
+            return self._open_file(files[chosen], f"{path.name} (layer {chosen})", None, role, near)
+
+    def _open_file(self, path: Path, label: str, name: str | None, role: Role, near: Near | None) -> RawLayer:
+        suffix = path.suffix.lower()
+        near = near if path.stat().st_size > _READ_WHOLE_BYTES or path.is_dir() else None
+        if suffix in (".geojson", ".json"):
+            return self._open_geojson(path, label, near)
+        if suffix == ".shp":
+            encoding = shapefile_encoding(path, label, self.remarks)
+            if encoding is None:
+                return replace(self.gis.open_layer(LayerFile(str(path)), near), name=label)
+            with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+                layer = self.gis.open_layer(LayerFile(str(copy_as_bytes(path, Path(folder)))), near)
+            return replace(recoded(layer, encoding), name=label)
+        try:
+            kinds = self.gis.list_layers(str(path))
+        except InputError as error:
+            raise InputError(f"{error} {_FORMATS}") from None
+        source = LayerFile(str(path), self._choose(kinds, name, role, label))
+        label = f"{label} (layer {source.layer})" if len(kinds) > 1 else label
+        return replace(self.gis.open_layer(source, near), name=label)
+
+    def _open_geojson(self, path: Path, label: str, near: Near | None) -> RawLayer:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            stated = 0
+            if path.stat().st_size <= _READ_WHOLE_BYTES:  # GDAL reads UTF-8 alone
+                text, warnings = decode(path.read_bytes(), label)
+                self.remarks.warnings.extend(warnings)
+                stated = _feature_count(text)
+                path = Path(folder, path.name)
+                path.write_bytes(text.strip().encode())
+            layer = replace(self.gis.open_layer(LayerFile(str(path)), near), name=label)
+        if len(layer.geometries) < stated:  # GDAL skips the others without a word
+            raise InputError(
+                f"Only {len(layer.geometries)} of the {stated} features of {label} can be read. "
+                'Each needs "type": "Feature", spelled just so.'
+            )
+        # GeoJSON that states no CRS is WGS 84 by its standard, which many writers of metres ignore.
+        if self.crs and layer.crs and self.gis.describe_crs(layer.crs).geographic:
+            xy = shapely.get_coordinates(layer.geometries)
+            if len(xy) and (np.abs(xy).max(axis=1) > 360).all():
+                return replace(layer, crs=None)
+        return layer
+
+    def _kml_folder(self, layer: RawLayer, name: str | None, role: Role) -> RawLayer:
+        """Folders may be layers or just rows of a farm, so all are read unless one is named for the role."""
+        folders = [folder or "" for folder in layer.fields.get("folder", [])]
+        kinds = dict.fromkeys(folders, "")
+        if name is None:
+            dimensions = shapely.get_dimensions(layer.geometries).tolist()
+            found = [(folder, KINDS[d]) for folder, d in zip(folders, dimensions, strict=True) if d >= 0]
+            kinds = dict(found) | {folder: "" for folder, kind in found if kind in role.kinds}
+            if len(kinds) < 2 or len(_named_for(role, kinds)) != 1:
+                return layer
+        chosen = self._choose(kinds, name, role, layer.name)
+        rows = [row for row, folder in enumerate(folders) if folder == chosen]
+        fields = {key: [values[row] for row in rows] for key, values in layer.fields.items()}
+        return RawLayer(f"{layer.name} (folder {chosen})", layer.crs, layer.geometries[rows], fields)
+
+    def _choose(self, kinds: dict[str, str], name: str | None, role: Role, file: str) -> str:
+        if not kinds:
+            raise InputError(
+                f"{file} holds no layer with geometry. Give another file as {role.key}. {_FORMATS}"
+            )
+        if name is not None:
+            same = (
+                [name] if name in kinds else [other for other in kinds if other.casefold() == name.casefold()]
+            )
+            if not same:
+                raise InputError(f'{file} has no layer "{name}". Its layers: {listed(kinds)}.')
+            return same[0]
+        if len(kinds) == 1:
+            return next(iter(kinds))
+        fitting = [layer for layer, kind in kinds.items() if kind in ("", *role.kinds)]
+        named = _named_for(role, kinds)
+        exact = [layer for layer in named if layer.casefold() in (role.key.partition(".")[2], "cables")]
+        chosen = exact or named or fitting
+        if len(chosen) != 1:
+            raise InputError(
+                f"{file} has several layers ({listed(kinds)}), and it is not clear which is {role.key}. "
+                f'Name it: "{file}|layername={(chosen or list(kinds))[0]}".'
+            )
+        others = [layer for layer in fitting if layer != chosen[0]]
+        remark = f'The layer "{chosen[0]}" of {file} is read as {role.key}'
+        if others and (role is EXCLUSIONS or len(named) > 1 or not exact):
+            self.remarks.warnings.append(f"{remark}, and not {listed(others)}. Choose with |layername=NAME.")
+        else:
+            self.remarks.notes.append(f"{remark}.")
+        return chosen[0]
+
+
+def _named_for(role: Role, kinds: dict[str, str]) -> list[str]:
+    named = [layer for layer in kinds if re.search(role.words, normalise(layer))]
+    fitting = [layer for layer in named if kinds[layer] in ("", *role.kinds)]
+    if role is SUBSTATIONS and not fitting:  # they may be drawn as outlines
+        return [
+            layer for layer in named if kinds[layer] == "polygon" and not re.search("(?i)area|zone", layer)
+        ]
+    return fitting
+
+
+def existing(path: Path, key: str) -> Path:
+    if not os.path.exists(path):
+        raise InputError(f"{path} ({key}) does not exist. Check the path.")
+    return path.absolute()
+
+
+def _feature_count(text: str) -> int:
+    try:
+        return len(json.loads(text, strict=False)["features"])
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return 0  # no collection, or a fault that GDAL forgives or names
+
+
+def _flat(geometries: Any) -> Any:
+    """Without Z and M, and with None for all that is empty."""
+    geometries = shapely.force_2d(np.asarray(geometries, object))
+    geometries[shapely.is_empty(geometries)] = None
+    return geometries

@@ -1,0 +1,1 @@
+"""Water depth and slopes, from a number or a raster."""

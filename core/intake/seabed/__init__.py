@@ -1,0 +1,1 @@
+"""The boundary, exclusion zones, cost zones and lines to cross."""

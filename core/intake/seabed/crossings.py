@@ -1,0 +1,122 @@
+"""Pipelines and others' cables, which may be crossed at a price."""
+
+import numpy as np
+import shapely
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
+
+from ...errors import InputError
+from ...geometry.arrays import Floats, Geometries, Ints
+from ...model.farm.ground import Lines
+from ...model.rules.findings import TOLERANCE_M
+from ...projection.backend import Box, RawLayer
+from ...remarks import Remarks
+from ...settings import SETTINGS, Settings
+from ..layers.fields import feature_names, find_field, listed, number, own_names, texts
+from ..layers.opening import Opener, Role
+from ..structures.points import Structures
+from .surroundings import shapes_in
+
+CROSSINGS = Role("site.crossings", ("line",), "pipe|cross|telecom|管")
+_HIGHEST = SETTINGS["crossing_price"].high or 0
+_JOINT_M = 2.0  # pieces this near each other meet
+_LEAST_ONWARD = 0.5  # a line goes on through a joint where it turns by less than 60°
+
+
+def read_lines(settings: Settings, structures: Structures, window: Box, opener: Opener) -> Lines | None:
+    remarks, wanted = opener.remarks, settings.crossing_price_field
+    pieces, own, names, prices, fields = [], [], [], [], []
+    for source in settings.crossings:
+        layer, parts = shapes_in(source, CROSSINGS, structures.plane, window, opener)
+        if not len(parts):
+            continue
+        fields.append(find_field(layer, wanted) if wanted else None)
+        rows = parts.rows.tolist()
+        pieces += list(parts.shapes)
+        own += (given := own_names(layer, rows))
+        names += [name or f"{layer.name}, feature {row + 1}" for name, row in zip(given, rows, strict=True)]
+        prices += list(_prices(layer, rows, fields[-1], settings, remarks))
+    if wanted and fields and not any(fields):
+        raise InputError(
+            f'site.crossing_price_field is "{wanted}", but no layer of lines to cross has such a field. '
+            "Correct it, or leave it out."
+        )
+    if not pieces:
+        return None
+    shapes = shapely.remove_repeated_points(np.array(pieces))
+    lines = Lines(shapes, tuple(names), np.array(prices), _joined(shapes, own))
+    _check_corridors(lines, structures, settings.crossing_corridor_m)
+    return lines
+
+
+def _prices(
+    layer: RawLayer, rows: list[int], field: str | None, settings: Settings, remarks: Remarks
+) -> Floats:
+    constant, wanted = settings.crossing_price, settings.crossing_price_field
+    stated = texts(layer, field, rows) if field else [""] * len(rows)
+    prices = np.array([number(text) if text else constant for text in stated])
+    for index in np.flatnonzero(~((prices >= 0) & (prices <= _HIGHEST))):
+        raise InputError(
+            f"In {layer.name}, {feature_names(layer, [rows[index]])[0]} has the crossing price "
+            f'"{stated[index]}". Give a number of 0 or more, in the study\'s currency, or leave it empty.'
+        )
+    missing = sorted({row for row, text in zip(rows, stated, strict=True) if not text})
+    if wanted and missing:
+        which = listed(feature_names(layer, missing)) if field else "any feature"
+        remarks.warnings.append(
+            f'{layer.name} has no "{wanted}" for {which}, so crossing_price = {constant:,.0f} is taken.'
+        )
+    elif not wanted and (unread := find_field(layer, "price") or find_field(layer, "crossing_price")):
+        remarks.warnings.append(
+            f'The field "{unread}" of {layer.name} is not read: a crossing costs {constant:,.0f}. '
+            f'To use it, set site.crossing_price_field = "{unread}".'
+        )
+    elif missing and not constant and "crossing_price" not in settings.explicit:
+        remarks.warnings.append(
+            f"Crossing the lines of {layer.name} is taken to cost nothing. Set economics.crossing_price, "
+            "or site.crossing_price_field."
+        )
+    return prices
+
+
+def _joined(pieces: Geometries, names: list[str]) -> Ints:
+    """A number for each piece, shared by those that continue one another.
+
+    At a junction the straightest pair goes first, so a branch stays a line of its own. Round a sharp bend a
+    line goes on only under the same name.
+    """
+    tips = np.stack([shapely.get_coordinates(piece)[[0, 1, -1, -2]] for piece in pieces]) @ [1, 1j]
+    ends, inward = tips[:, ::2].ravel(), np.exp(1j * np.angle(tips[:, 1::2] - tips[:, ::2])).ravel()
+    reach = shapely.buffer(shapely.points(ends.real, ends.imag), _JOINT_M, quad_segs=2)
+    touching = set(map(tuple, shapely.STRtree(pieces).query(reach, "intersects").T.tolist()))
+    # Each of two ends lies on the other's piece, whether they meet exactly or overlap.
+    joints = [
+        (end, other)
+        for end, piece in sorted(touching)
+        for other in (2 * piece, 2 * piece + 1)
+        if end // 2 < piece and (other, end // 2) in touching
+    ]
+    onward = {joint: -(inward[joint[0]] * inward[joint[1]].conj()).real for joint in joints}
+    taken, joins = set[int](), list[tuple[int, int]]()
+    for end, other in sorted(joints, key=onward.__getitem__, reverse=True):
+        same_name = names[end // 2] == names[other // 2]
+        twins = same_name and onward[end, other] < -0.999  # one line, drawn twice
+        if twins or (not taken & {end, other} and (same_name or onward[end, other] > _LEAST_ONWARD)):
+            taken |= {end, other}
+            joins.append((end // 2, other // 2))
+    graph = coo_matrix((np.ones(len(joins)), np.array(joins, int).reshape(-1, 2).T), (len(pieces),) * 2)
+    return connected_components(graph, directed=False)[1]
+
+
+def _check_corridors(lines: Lines, structures: Structures, width_m: float) -> None:
+    (node, piece), gaps_m = shapely.STRtree(lines.pieces).query_nearest(
+        shapely.points(structures.xy), max_distance=width_m, return_distance=True, all_matches=False
+    )
+    inside, names = np.flatnonzero(gaps_m < width_m - TOLERANCE_M / 4), structures.names
+    if len(inside):
+        places = (f"{names[node[i]]} is {gaps_m[i]:.1f} m from {lines.names[piece[i]]}" for i in inside)
+        narrower = f"lower site.crossing_corridor_m to {int(gaps_m.min())}, " if gaps_m.min() >= 1 else ""
+        raise InputError(
+            f"Inside the {width_m:g} m corridor of a line to cross: {listed(places)}. A cable may enter a "
+            f"corridor only to cross it. Move the structure, {narrower}or cut the line back if it ends there."
+        )

@@ -1,0 +1,1 @@
+"""Turbines, substations and landfalls."""

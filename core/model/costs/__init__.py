@@ -1,0 +1,1 @@
+"""What a layout costs: its loads, cable types, outages and cost terms."""

@@ -1,0 +1,49 @@
+"""What stands where."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from shapely.geometry.base import BaseGeometry
+
+from ...geometry.arrays import Floats
+from .depth import ConstantDepth, Depth
+from .ground import CostZones, Lines
+from .layout import Cable
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """Everything is in metres, in a true-scale plane whose y axis points to true north.
+
+    `substations_xy` is empty where substations are to be placed; `substation_ids` names them either way.
+    The areas are valid polygons or None. `boundary` covers, and `exclusions` avoids, every structure.
+    `feeder_limits` and `capacities_mw` are the fixed substations' own, by id, in place of the settings.
+    `steep` is the cells of the depth raster that are too steep. Routes stay within the box `surveyed`, as
+    nothing is known of them or of the `lines` beyond it.
+    """
+
+    turbines_xy: Floats
+    turbine_ids: tuple[str, ...]
+    substations_xy: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    substation_ids: tuple[str, ...] = ("OSS1",)
+    boundary: BaseGeometry | None = None
+    exclusions: BaseGeometry | None = None
+    substation_area: BaseGeometry | None = None
+    depth: Depth = ConstantDepth(20.0)
+    landfalls_xy: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    locked: tuple[Cable, ...] = ()
+    feeder_limits: dict[str, int] = field(default_factory=dict)
+    capacities_mw: dict[str, float] = field(default_factory=dict)
+    cost_zones: CostZones | None = None
+    lines: Lines | None = None
+    steep: BaseGeometry | None = None
+    surveyed: tuple[float, float, float, float] | None = None
+
+    @property
+    def places_substations(self) -> bool:
+        return len(self.substations_xy) == 0
+
+    @property
+    def structure_ids(self) -> tuple[str, ...]:
+        """By node number: the turbines, then the substations."""
+        return self.turbine_ids + self.substation_ids

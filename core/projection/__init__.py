@@ -1,0 +1,1 @@
+"""The farm's metric plane, and the GIS library that a front end supplies to reach it."""
