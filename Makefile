@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# How many tests run at once. With 0 they run in pytest's own process, where a debugger works.
+JOBS ?= auto
 BIN := .venv/bin
 READY := .venv/.ready
 
@@ -14,7 +16,7 @@ demo demo-paper: $(READY)
 	@echo "Report: out/$(FARM).html (open it in a browser)"
 
 test: $(READY)
-	$(BIN)/python -m pytest -ra $(PYTEST_ARGS)
+	$(BIN)/python -m pytest -ra --numprocesses $(JOBS) --dist worksteal $(PYTEST_ARGS)
 
 plugin:
 	$(PYTHON) tools/build_plugin.py dist/windcable_qgis.zip
