@@ -23,11 +23,10 @@ from ..settings.together import warnings_of
 from .drawings.lock_rules import refuse_broken_locks
 from .drawings.locks import LOCKED, trace_locks
 from .drawings.reading import read_drawing, trace_drawing
-from .ground import with_ground
 from .layers.fields import need_field
 from .layers.opening import CABLES, Opener
-from .rasters.bathymetry import read_depth
-from .seabed.areas import LEAST_REACH_M, read_areas
+from .seabed.areas import LEAST_REACH_M
+from .seabed.reading import with_seabed
 from .structures.landfalls import read_landfalls
 from .structures.points import ONE_PLACED, Structures, apart_from, read_structures, read_substations
 from .structures.ratings import read_ratings, warn_of_touching_rotors
@@ -156,15 +155,7 @@ def _with_seabed(
     site: Site, settings: Settings, structures: Structures, gis: Gis, also_xy: Floats
 ) -> tuple[Site, Remarks]:
     opener = Opener(gis, settings.crs, Remarks())
-    areas = read_areas(settings, structures, opener, also_xy)
-    site = replace(
-        site,
-        boundary=areas.boundary,
-        exclusions=areas.exclusions,
-        substation_area=areas.substation_area,
-        depth=read_depth(settings, structures, areas.reach, opener),
-    )
-    return with_ground(site, settings, structures, areas.reach, opener), opener.remarks
+    return with_seabed(site, settings, structures, opener, also_xy), opener.remarks
 
 
 def substations_beside(source: Any, gis: Gis) -> str | None:

@@ -74,6 +74,12 @@ def feature_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
     ]
 
 
+def line_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
+    """Names for features that messages mention without their layer."""
+    names = own_names(layer, rows)
+    return [name or f"{layer.name}, feature {row + 1}" for name, row in zip(names, rows, strict=True)]
+
+
 def named_ids(layer: RawLayer, name: str, rows: Sequence[int]) -> list[str]:
     field = need_field(layer, name, "site.id_field")
     ids = texts(layer, field, rows)

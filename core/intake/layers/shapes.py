@@ -1,5 +1,6 @@
 """A layer's geometry as simple, valid parts in the plane."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +20,9 @@ from .opening import KINDS, Role
 LONG_EDGE_M = 25_000.0
 _PIECE_M = 1000.0
 _FIRST_MULTI_TYPE = 4
+_ARC_PIECES = 8  # to a quarter circle
+# A buffer's arcs are chords, the longest of 1.5 pieces. This factor puts them outside the true circle.
+ARC_ALLOWANCE = 1 / math.cos(1.5 * math.pi / (4 * _ARC_PIECES))
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,6 +120,11 @@ def clipped(parts: Parts, area: Any) -> Parts:
     pieces = split(shapes)
     pieces = pieces.where(pieces.dimensions == parts.dimensions[pieces.rows])
     return Parts(pieces.shapes, parts.rows[pieces.rows])
+
+
+def buffered(shapes: Any, widths_m: Any) -> Any:
+    """Buffers with few vertices that cover the true, round ones."""
+    return shapely.buffer(shapes, widths_m * ARC_ALLOWANCE, quad_segs=_ARC_PIECES)
 
 
 def polygons_of(geometry: BaseGeometry) -> BaseGeometry:

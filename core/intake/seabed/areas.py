@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...geometry.arrays import Floats
+from ...model.farm.attachments import Attachment
 from ...model.rules.findings import TOLERANCE_M
 from ...projection.backend import Box
 from ...projection.plane import Plane, box_around, grown
@@ -36,6 +37,7 @@ class Areas:
     exclusions: BaseGeometry | None
     substation_area: BaseGeometry | None
     reach: Box
+    attachments: list[Attachment]
 
 
 def read_areas(settings: Settings, structures: Structures, opener: Opener, also_xy: Floats) -> Areas:
@@ -52,7 +54,7 @@ def read_areas(settings: Settings, structures: Structures, opener: Opener, also_
     if settings.boundary is not None:
         boundary = _polygons(settings.boundary, BOUNDARY, plane, window, opener)
         boundary = _holding(boundary, structures, settings.boundary_tolerance_m, remarks)
-    zones = read_exclusions(settings, structures, window, opener)
+    zones, attachments = read_exclusions(settings, structures, window, opener)
     if zones is not None and not shapely.box(*grown(window, -LANES_M)).covers(zones.envelope):
         # Zones are cut at the window, and no cable may slip round a cut edge.
         boundary = shapely.box(*grown(window, -_ROOM_M)) if boundary is None else boundary
@@ -66,7 +68,7 @@ def read_areas(settings: Settings, structures: Structures, opener: Opener, also_
         area = polygons_of(area.intersection(shapely.box(*window)))
         _check_room(area, boundary, zones)
         covered_xy = np.vstack([covered_xy, np.reshape(area.bounds, (2, 2))])
-    return Areas(boundary, zones, area, _reach(covered_xy, boundary, zones))
+    return Areas(boundary, zones, area, _reach(covered_xy, boundary, zones), attachments)
 
 
 def _polygons(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -> BaseGeometry:

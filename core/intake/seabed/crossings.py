@@ -7,14 +7,16 @@ from scipy.sparse.csgraph import connected_components
 
 from ...errors import InputError
 from ...geometry.arrays import Floats, Geometries, Ints
+from ...model.farm.attachments import Attachment
 from ...model.farm.ground import Lines
 from ...model.rules.findings import TOLERANCE_M
 from ...projection.backend import Box, RawLayer
 from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
-from ..layers.fields import feature_names, find_field, listed, number, own_names, texts
+from ..layers.fields import feature_names, find_field, line_names, listed, number, own_names, texts
 from ..layers.opening import Opener, Role
 from ..structures.points import Structures
+from .attached import attached_lines
 from .surroundings import shapes_in
 
 CROSSINGS = Role("site.crossings", ("line",), "pipe|cross|telecom|管")
@@ -23,9 +25,19 @@ _JOINT_M = 2.0  # pieces this near each other meet
 _LEAST_ONWARD = 0.5  # a line goes on through a joint where it turns by less than 60°
 
 
-def read_lines(settings: Settings, structures: Structures, window: Box, opener: Opener) -> Lines | None:
+def read_lines(
+    settings: Settings, structures: Structures, window: Box, opener: Opener
+) -> tuple[Lines | None, list[Attachment]]:
+    """Return the lines in the window, and their ends that are on structures.
+
+    An attached line is cut back to its wedge, so the caller must add the wedges to the exclusion zones.
+    """
     remarks, wanted = opener.remarks, settings.crossing_price_field
-    pieces, own, names, prices, fields = [], [], [], [], []
+    pieces = []
+    own = []
+    names = []
+    prices = []
+    fields = []
     for source in settings.crossings:
         layer, parts = shapes_in(source, CROSSINGS, structures.plane, window, opener)
         if not len(parts):
@@ -33,8 +45,8 @@ def read_lines(settings: Settings, structures: Structures, window: Box, opener: 
         fields.append(find_field(layer, wanted) if wanted else None)
         rows = parts.rows.tolist()
         pieces += list(parts.shapes)
-        own += (given := own_names(layer, rows))
-        names += [name or f"{layer.name}, feature {row + 1}" for name, row in zip(given, rows, strict=True)]
+        own += own_names(layer, rows)
+        names += line_names(layer, rows)
         prices += list(_prices(layer, rows, fields[-1], settings, remarks))
     if wanted and fields and not any(fields):
         raise InputError(
@@ -42,11 +54,22 @@ def read_lines(settings: Settings, structures: Structures, window: Box, opener: 
             "Correct it, or leave it out."
         )
     if not pieces:
-        return None
+        return None, []
     shapes = shapely.remove_repeated_points(np.array(pieces))
-    lines = Lines(shapes, tuple(names), np.array(prices), _joined(shapes, own))
-    _check_corridors(lines, structures, settings.crossing_corridor_m)
-    return lines
+    width_m = settings.crossing_corridor_m
+    attached = attached_lines(
+        shapes, np.full(len(shapes), width_m), names.__getitem__, structures.xy, settings.attachment_angle_deg
+    )
+    for index, line in attached.items():
+        shapes[index] = line.outer
+    attachments = [end for line in attached.values() for end in line.ends]
+    _check_corridors(shapes, names, attachments, structures, width_m)
+    kept = np.flatnonzero(~shapely.is_missing(shapes))
+    if not len(kept):
+        return None, attachments
+    line_numbers = _joined(shapes[kept], [own[index] for index in kept])
+    lines = Lines(shapes[kept], tuple(names[index] for index in kept), np.array(prices)[kept], line_numbers)
+    return lines, attachments
 
 
 def _prices(
@@ -108,15 +131,32 @@ def _joined(pieces: Geometries, names: list[str]) -> Ints:
     return connected_components(graph, directed=False)[1]
 
 
-def _check_corridors(lines: Lines, structures: Structures, width_m: float) -> None:
-    (node, piece), gaps_m = shapely.STRtree(lines.pieces).query_nearest(
-        shapely.points(structures.xy), max_distance=width_m, return_distance=True, all_matches=False
+def _check_corridors(
+    pieces: Geometries,
+    names: list[str],
+    attachments: list[Attachment],
+    structures: Structures,
+    width_m: float,
+) -> None:
+    """Refuse a structure in a corridor, or in the wedge at another structure."""
+    points = shapely.points(structures.xy)
+    (nodes, nearest), gaps_m = shapely.STRtree(pieces).query_nearest(
+        points, max_distance=width_m, return_distance=True, all_matches=False
     )
-    inside, names = np.flatnonzero(gaps_m < width_m - TOLERANCE_M / 4), structures.names
-    if len(inside):
-        places = (f"{names[node[i]]} is {gaps_m[i]:.1f} m from {lines.names[piece[i]]}" for i in inside)
-        narrower = f"lower site.crossing_corridor_m to {int(gaps_m.min())}, " if gaps_m.min() >= 1 else ""
+    inside = [
+        (node, names[piece], gap_m)
+        for node, piece, gap_m in zip(nodes, nearest, gaps_m, strict=True)
+        if gap_m < width_m - TOLERANCE_M / 4
+    ]
+    for node, index in shapely.STRtree([end.wedge for end in attachments]).query(points, "intersects").T:
+        inside.append((node, attachments[index].name, attachments[index].line.distance(points[node])))
+    if inside:
+        labels = structures.names
+        places = (f"{labels[node]} is {gap_m:.1f} m from {name}" for node, name, gap_m in inside)
+        least_m = min(gap_m for *_, gap_m in inside)
+        narrower = f"lower site.crossing_corridor_m to {int(least_m)}, " if least_m >= 1 else ""
         raise InputError(
             f"Inside the {width_m:g} m corridor of a line to cross: {listed(places)}. A cable may enter a "
-            f"corridor only to cross it. Move the structure, {narrower}or cut the line back if it ends there."
+            f"corridor only to cross it. Move the structure, {narrower}or split the line there if it is "
+            "attached to the structure."
         )

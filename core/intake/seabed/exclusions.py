@@ -1,6 +1,5 @@
 """The exclusion zones, with their buffers."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,26 +8,28 @@ from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...geometry.arrays import Floats
+from ...model.farm.attachments import Attachment
 from ...model.rules.findings import TOLERANCE_M
 from ...projection.backend import Box, RawLayer
 from ...settings import SETTINGS, Settings
-from ..layers.fields import feature_names, find_field, listed, number, texts
+from ..layers.fields import feature_names, find_field, line_names, listed, number, texts
 from ..layers.opening import EXCLUSIONS, Opener
-from ..layers.shapes import Parts, clipped, polygons_of, split
+from ..layers.shapes import ARC_ALLOWANCE, Parts, buffered, clipped, polygons_of, split
 from ..structures.points import Structures
+from .attached import attached_lines
 from .surroundings import parts_near, why_nothing
 
 _MOST_BUFFER_M = SETTINGS["exclusion_buffer_m"].high or 0
-_ARC_PIECES = 8  # to a quarter circle
-# A buffer's arcs are chords, the longest of 1.5 pieces. This puts them outside the true circle.
-_ARC_ALLOWANCE = 1 / math.cos(1.5 * math.pi / (4 * _ARC_PIECES))
 
 
 def read_exclusions(
     settings: Settings, structures: Structures, window: Box, opener: Opener
-) -> BaseGeometry | None:
+) -> tuple[BaseGeometry | None, list[Attachment]]:
+    """Return all zones in the window as one geometry, and the ends of lines that are on structures."""
     plane, remarks, field = structures.plane, opener.remarks, settings.exclusion_buffer_field
-    zones, fields = [], []
+    zones = []
+    fields = []
+    attachments = []
     for source in settings.exclusions:
         layer, parts = parts_near(source, EXCLUSIONS, plane, window, opener)
         if not len(layer.geometries):
@@ -41,7 +42,7 @@ def read_exclusions(
                 f"{settings.exclusion_buffer_m:g} m."
             )
         buffers_m = _buffers_m(layer, parts, fields[-1], settings.exclusion_buffer_m)
-        wide = buffers_m[parts.rows] * _ARC_ALLOWANCE
+        wide = buffers_m[parts.rows] * ARC_ALLOWANCE
         parts = clipped(
             parts, shapely.box(window[0] - wide, window[1] - wide, window[2] + wide, window[3] + wide)
         )
@@ -50,13 +51,14 @@ def read_exclusions(
                 f"{why_nothing(layer, plane, window)} It excludes nothing; check its CRS."
             )
             continue
-        buffered = _buffered(layer, parts, buffers_m[parts.rows], structures)
-        zones += list(clipped(buffered, shapely.box(*window)).shapes)
+        areas, ends = _zones(layer, parts, buffers_m[parts.rows], structures, settings.attachment_angle_deg)
+        zones += list(clipped(areas, shapely.box(*window)).shapes)
+        attachments += ends
     if field and fields and not any(fields):
         raise InputError(
             f'site.exclusion_buffer_field is "{field}", but no exclusion layer has such a field.'
         )
-    return _merged(np.array(zones)) if zones else None
+    return merged(np.array(zones)) if zones else None, attachments
 
 
 def _buffers_m(layer: RawLayer, parts: Parts, field: str | None, constant_m: float) -> Floats:
@@ -74,19 +76,32 @@ def _buffers_m(layer: RawLayer, parts: Parts, field: str | None, constant_m: flo
     return buffers_m
 
 
-def _buffered(layer: RawLayer, parts: Parts, buffers_m: Floats, structures: Structures) -> Parts:
+def _zones(
+    layer: RawLayer, parts: Parts, buffers_m: Floats, structures: Structures, angle_deg: float
+) -> tuple[Parts, list[Attachment]]:
+    """The parts with their buffers, which must leave every structure free."""
     if bare := np.unique(parts.rows[(parts.dimensions < 2) & (buffers_m == 0)]).tolist():
         raise InputError(
             f"{layer.name} has features with no area and no buffer: {listed(feature_names(layer, bare))}. "
             "Set site.exclusion_buffer_m or site.exclusion_buffer_field."
         )
     shapes, wide = parts.shapes.copy(), buffers_m > 0
-    shapes[wide] = shapely.buffer(shapes[wide], buffers_m[wide] * _ARC_ALLOWANCE, quad_segs=_ARC_PIECES)
+    shapes[wide] = buffered(shapes[wide], buffers_m[wide])
+    attached = attached_lines(
+        parts.shapes,
+        buffers_m,
+        lambda index: line_names(layer, [parts.rows[index]])[0],
+        structures.xy,
+        angle_deg,
+    )
+    for index, line in attached.items():
+        shapes[index] = line.zone
     tree = shapely.STRtree(shapely.points(structures.xy))
     # Turbines are often sited right at a buffer's edge. There the allowance gives way to finer arcs.
     for index in np.unique(tree.query(shapes, "intersects")[0]):
         if wide[index]:
-            shapes[index] = parts.shapes[index].buffer(max(buffers_m[index] - TOLERANCE_M, 0), quad_segs=64)
+            fine = parts.shapes[index].buffer(max(buffers_m[index] - TOLERANCE_M, 0), quad_segs=64)
+            shapes[index] = polygons_of(fine & shapes[index]) if index in attached else fine
     if len(hits := tree.query(shapes, "intersects").T):
         names = structures.names
         places = [
@@ -97,11 +112,16 @@ def _buffered(layer: RawLayer, parts: Parts, buffers_m: Floats, structures: Stru
         raise InputError(
             f"Inside an exclusion zone of {layer.name}: {listed(places)}. No cable can reach it there. "
             "Move the structure, or shrink the zone."
+            + (
+                " A line that is attached to it must end there."
+                if (parts.dimensions[hits[:, 0]] == 1).any()
+                else ""
+            )
         )
-    return split(shapes, parts.rows)
+    return split(shapes, parts.rows), [end for line in attached.values() for end in line.ends]
 
 
-def _merged(polygons: Any) -> BaseGeometry:
+def merged(polygons: Any) -> BaseGeometry:
     """Only polygons that meet need a union, which is slow for thousands."""
     first, second = shapely.STRtree(polygons).query(polygons, "intersects")
     meeting = np.isin(np.arange(len(polygons)), first[first != second])
