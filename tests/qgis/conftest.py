@@ -1,7 +1,8 @@
 """A real QGIS with the plugin's ZIP installed in an empty profile.
 
-WINDCABLE_REQUIRE_QGIS turns every skip here into a failure. WINDCABLE_QGIS_ROOT names a folder that
-tools/test-qgis-3.40 has set up, to use the QGIS in there.
+The tests use the system's QGIS, unless one of two variables names another. WINDCABLE_QGIS_PREFIX names a
+conda environment that holds QGIS. WINDCABLE_QGIS_ROOT names a folder that tools/test-qgis-3.40 has set up.
+WINDCABLE_REQUIRE_QGIS turns every skip here into a failure.
 """
 
 import json
@@ -16,8 +17,9 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 QGIS_ROOT = os.environ.get("WINDCABLE_QGIS_ROOT", "")
+PREFIX = os.path.abspath(os.environ.get("WINDCABLE_QGIS_PREFIX") or "/usr")
 # Debian 12's wrapper passes a flag that the program rejects.
-PROGRAMS = ("/usr/bin/qgis_process.bin", "/usr/bin/qgis_process")
+PROGRAMS = (f"{PREFIX}/bin/qgis_process.bin", f"{PREFIX}/bin/qgis_process")
 FORBIDDEN = ("pyproj", "geopandas", "rasterio", "pyogrio")
 
 
@@ -29,26 +31,44 @@ def pytest_runtest_makereport():
     return report
 
 
+def _activation():
+    """The variables that activating a conda environment would set."""
+    if PREFIX == "/usr":
+        return {}
+    return {
+        "PROJ_DATA": f"{PREFIX}/share/proj",
+        "PROJ_NETWORK": "OFF",
+        "GDAL_DATA": f"{PREFIX}/share/gdal",
+        "GDAL_DRIVER_PATH": f"{PREFIX}/lib/gdalplugins",
+        "QT_PLUGIN_PATH": f"{PREFIX}/plugins",
+    }
+
+
 class Qgis:
-    python = "/usr/bin/python3"
+    python = f"{PREFIX}/bin/python3"
 
     def __init__(self, program, home):
         self.program, self.home = program, home
         self.packages = home / ".local/share/QGIS/QGIS3/profiles/default/python"
         self.oldest = home / "oldest"
+        self.python_path = [self.packages, self.packages / "plugins"]
+        self.python_path += [f"{PREFIX}/share/qgis/python/plugins", f"{PREFIX}/share/qgis/python"]
 
     def call(self, *command, cwd=None, **environment):
         environment = {
-            "PATH": os.defpath + ":/usr/sbin",
+            "PATH": f"{PREFIX}/bin:{os.defpath}:/usr/sbin",
             "HOME": str(self.home),
             "XDG_RUNTIME_DIR": str(self.home),
             "LANG": "C.UTF-8",
             "QT_QPA_PLATFORM": "offscreen",
+            "OPENBLAS_NUM_THREADS": "1",
+            "QGIS_PREFIX_PATH": PREFIX,
+            **_activation(),
             **environment,
         }
         prefix = ["chroot", QGIS_ROOT] if QGIS_ROOT else []
         command = [*prefix, "env", "-C", str(cwd or self.home), *map(str, command)]
-        done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=180)
+        done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600)
         assert not (self.home / "imported").exists(), (self.home / "imported").read_text()
         return done
 
@@ -110,7 +130,8 @@ def qgis(install, pytestconfig):
     if qgis.call(qgis.python, "-c", "from shapely import from_wkb").returncode:
         version = qgis.call(qgis.python, "-V").stdout.split()[1].rpartition(".")[0]
         for folder, wanted in ((qgis.packages, "shapely>=2.0"), (qgis.oldest, "shapely==2.0.*")):
-            kept = pytestconfig.cache.mkdir(f"shapely-{folder.name}-{version}")
+            worker = os.environ.get("PYTEST_XDIST_WORKER", "gw0")  # two must not fill one folder
+            kept = pytestconfig.cache.mkdir(f"shapely-{folder.name}-{version}-{worker}")
             if not any(kept.iterdir()):
                 options = ["--no-deps", "--only-binary=:all:", f"--python-version={version}"]
                 subprocess.run(

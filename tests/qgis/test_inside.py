@@ -22,7 +22,7 @@ def folder(tmp_path_factory):
 
 @pytest.mark.parametrize("name", sorted(path.name for path in INSIDE.glob("check_*.py")))
 def test_in_a_project(qgis, folder, name):
-    path = [folder, qgis.oldest, qgis.packages, qgis.packages / "plugins", "/usr/share/qgis/python/plugins"]
+    path = [folder, qgis.oldest, *qgis.python_path]
     done = qgis.call(
         qgis.python,
         *("-m", "pytest", "-q", "--tb=short", "--disable-warnings", "-c", "/dev/null", "--rootdir", folder),
@@ -30,6 +30,5 @@ def test_in_a_project(qgis, folder, name):
         cwd=folder.parent,
         PYTHONPATH=":".join(map(str, path)),
         PYTEST_DISABLE_PLUGIN_AUTOLOAD="1",
-        QGIS_PREFIX_PATH="/usr",  # in a chroot, QGIS would not find its data providers
     )
     assert done.returncode == 0 and "skipped" not in done.stdout, done.stdout + done.stderr

@@ -11,7 +11,7 @@ from osgeo import gdal
 from project import EAST, NORTH, layer, new_context, stored
 from qgis.core import QgsRasterLayer, QgsRasterRange
 from windcable_qgis.core.errors import InputError
-from windcable_qgis.core.intake.door import LayerFile
+from windcable_qgis.core.projection.backend import LayerFile
 from windcable_qgis.gis import QgisGis
 from windcable_qgis.sources import raster_source, vector_source
 

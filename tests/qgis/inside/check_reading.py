@@ -7,8 +7,8 @@ from project import new_context
 from qgis.core import QgsRasterLayer
 from scipy.io import netcdf_file
 from windcable_qgis.core.errors import InputError
-from windcable_qgis.core.intake.opening import TURBINES, Opener
-from windcable_qgis.core.intake.rasters import open_depth
+from windcable_qgis.core.intake.layers.opening import TURBINES, Opener
+from windcable_qgis.core.intake.rasters.opening import open_depth
 from windcable_qgis.core.remarks import Remarks
 from windcable_qgis.gis import QgisGis
 from windcable_qgis.sources import raster_source

@@ -16,7 +16,7 @@ from qgis.core import (
 )
 from windcable_qgis import declared
 from windcable_qgis.core.model.comparison import DESIGNS, variants_of
-from windcable_qgis.core.model.cost import TERMS
+from windcable_qgis.core.model.costs.cost import TERMS
 from windcable_qgis.core.output.lists import LISTS
 from windcable_qgis.log import in_dialog_words
 
