@@ -3,19 +3,21 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 
 from ..errors import InputError
 from ..settings import USUAL_MAX_FEEDERS
-from .costs.pricing import Priced, price_layout
+from .costs.pricing import Priced
 from .farm.layout import Cable, Layout
 from .farm.study import Study
 from .loops import open_loops
 from .result import Result
-from .rules.findings import END_GAP_M, Findings
-from .rules.network_rules import check_network
-from .rules.seabed_rules import check_seabed
+from .rules.findings import END_GAP_M
+from .rules.inspection import Inspection
+from .rules.table import findings_of
 
 MEAN_SIZING_WARNING = (
     'size_for = "mean" sizes cables for mean output, as the paper does: they overload in strong wind. '
@@ -37,19 +39,17 @@ def assess(study: Study, layout: Layout) -> Result:
     layout, opened = with_locks(study, layout), list[Cable]()
     if study.may_tie:
         layout, opened = open_loops(study, layout)
-    priced = price_layout(study, layout)
-    nodes_xy = np.vstack([site.turbines_xy, layout.substations_xy])
-    names = [f"cable {cable.name}" for cable in priced.cables]
-    found = Findings()
-    check_network(study, priced, nodes_xy, names, found)
-    check_seabed(study, nodes_xy, priced.network.cables, names, found)
+    inspection = Inspection.with_loads(study, layout)
+    priced = inspection.priced
+    findings = list(findings_of(inspection))
+    by_rule = groupby(findings, attrgetter("rule"))
     return Result(
         study=study,
         layout=priced.layout,
         cables=priced.cables,
         cost=priced.cost,
-        violations=tuple(found.violations),
-        margins=tuple(found.tightest.values()),
+        violations=tuple(finding for finding in findings if finding.is_violation),
+        margins=tuple(min(own, key=attrgetter("margin")) for _, own in by_rule),
         warnings=(*study.warnings, *_warnings(study, priced, opened)),
     )
 

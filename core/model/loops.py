@@ -6,11 +6,11 @@ import networkx as nx
 import numpy as np
 
 from .costs.network import trace_network
-from .costs.pricing import collected_kw_of, price_layout
+from .costs.pricing import collected_kw_of
 from .farm.layout import LOOSE, Cable, Layout
 from .farm.study import Study
-from .rules.findings import Findings
-from .rules.network_rules import check_loads
+from .rules.inspection import Inspection
+from .rules.table import violations_of
 
 
 def open_loops(study: Study, layout: Layout) -> tuple[Layout, list[Cable]]:
@@ -63,13 +63,11 @@ def _worth(study: Study, layout: Layout, cables: list[Cable], turbines: set[int]
     network = trace_network(replace(layout, cables=tuple(cables)), study.count)
     rated_kw = collected_kw_of(study, network, len(layout.substations_xy))
     own = tuple(cable for cable in cables if {cable.source, cable.target} & turbines)
-    priced, found = price_layout(study, replace(layout, cables=own)), Findings()
-    check_loads(
-        study, priced, np.vstack([study.site.turbines_xy, layout.substations_xy]), [""] * len(own), found
-    )
+    inspection = Inspection.with_loads(study, replace(layout, cables=own))
+    priced = inspection.priced
     cost = priced.cost.capex if study.settings.objective == "capex" else priced.cost.total
     return (
         round(np.maximum(rated_kw - study.capacities_kw, 0).sum(), 3),
-        len(found.violations),
+        len(violations_of(inspection, ["circuits"])),
         round(cost, 2),
     )

@@ -15,7 +15,6 @@ from ..model.result import Result
 from ..model.rules.findings import END_GAP_M
 from ..model.rules.table import RULES, rules_in_force
 from ..settings import USUAL_MAX_FEEDERS
-from . import swarms
 from .clock import Clock, Stopped
 from .feasibility import fewest_feeders, small_cable_remark
 from .hybrid import rounds
@@ -42,8 +41,7 @@ def _blind_spots(study: Study) -> list[str]:
         raise InputError(
             f'The method "{method}" cannot lay rings. Set method = "hybrid", or another topology.'
         )
-    known = rounds.KNOWN_RULES if method == "hybrid" else swarms.KNOWN_RULES
-    unknown = [rule for rule in rules_in_force(study) if rule not in known]
+    unknown = [rule for rule in rules_in_force(study) if not RULES[rule].steers_search]
     warnings = [f'The method "{method}" lays no ties. "hybrid" does.'] * (
         method != "hybrid" and study.may_tie
     )

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry.arrays import Ints
-from ..model.costs.pricing import price_layout
 from ..model.costs.rates import Rates, rates_of
 from ..model.farm.layout import Layout
-from ..model.rules.findings import Findings
-from ..model.rules.network_rules import check_network
+from ..model.rules.inspection import Inspection
+from ..model.rules.table import violations_of
 from ..routing.detours import tighten
 from ..routing.graph import RouteGraph, ties_beside
 from ..routing.lanes.laying import Placement
@@ -62,12 +61,16 @@ def size_again(run: Run) -> None:
 
 
 def _keep_checked(run: Run, layout: Layout, stage: str) -> float:
-    study, found = run.study, Findings()
-    priced, nodes_xy = price_layout(study, layout), np.vstack([study.site.turbines_xy, layout.substations_xy])
-    check_network(study, priced, nodes_xy, [""] * len(layout.cables), found)
-    run.obstacles.update(sorted({violation.rule for violation in found.violations}))
+    study = run.study
+    inspection = Inspection.with_loads(study, layout)
+    priced, nodes_xy, violations = (
+        inspection.priced,
+        inspection.nodes_xy,
+        violations_of(inspection, ["circuits", "farm"]),
+    )
+    run.obstacles.update(sorted({violation.rule for violation in violations}))
     bays = np.bincount([max(c.source, c.target) for c in layout.cables], minlength=len(nodes_xy))
-    if found.violations or (bays[study.count :] > run.bays).any():
+    if violations or (bays[study.count :] > run.bays).any():
         return np.inf
     return run.keep_priced(priced.layout, priced.cost, stage)
 

@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 from farms import make_study, straight_layout
-from windcable.model.costs.pricing import price_layout
 from windcable.model.farm.layout import Cable
-from windcable.model.rules.findings import Findings
-from windcable.model.rules.network_rules import check_network
+from windcable.model.rules.inspection import Inspection
+from windcable.model.rules.table import violations_of
 
 FAULTS = {"allow_ties": True, "fault_model": "carried", "cable_failures_per_km_year": 0.03}
 
@@ -36,7 +35,10 @@ def typed(layout, types):
 
 def legal_cost(study, layout):
     """The life-cycle cost, or infinity where a rule other than those of geometry is broken."""
-    priced, found = price_layout(study, layout), Findings()
-    nodes_xy = np.vstack([study.site.turbines_xy, layout.substations_xy])
-    check_network(study, priced, nodes_xy, [""] * len(layout.cables), found)
-    return np.inf if found.violations else priced.cost.total
+    inspection = Inspection.with_loads(study, layout)
+    broken = {violation.rule for violation in violations_of(inspection)} - {
+        "crossing",
+        "spacing",
+        "clearance",
+    }
+    return np.inf if broken else inspection.priced.cost.total

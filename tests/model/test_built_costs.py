@@ -56,6 +56,7 @@ def test_every_term_matches_a_calculation_by_hand():
         "maintenance": equipment * (0.01 + 0.8 * 0.0111),
         "decommissioning": 0.8 * (0.62 * construction - copper_t * 30_800),
         "export": 700 * 5000,
+        "substations": 0,
     }
     result = string_of_two(**BUILT)
     assert result.cost.as_dict() == pytest.approx(expected | {"total": sum(expected.values())})
@@ -93,6 +94,30 @@ def test_aluminium_has_no_scrap_and_needs_a_larger_section():
     assert result.cost.decommissioning == pytest.approx(0.8 * 0.62 * 450_000)
     assert [(v.rule, v.limit) for v in result.violations] == [("short_circuit", pytest.approx(10_000 / 94))]
     assert string_of_two(**fault).valid
+
+
+@pytest.mark.parametrize(("capacity_mw", "circuits"), [(None, 1), (15.0, 1), (14.9, 2), (5.0, 3)])
+def test_substations_pay_for_their_platform_and_for_whole_export_circuits(capacity_mw, circuits):
+    """Three turbines of 5 MW feed the first substation, and the second still needs one circuit."""
+    prices = {"substation_price": 1e6, "substation_price_per_mw": 2000.0, "export_price_per_m": 10.0}
+    study = make_study(
+        [(0, 900), (0, 1800), (0, 2700)],
+        [(0, 0), (3000, 0)],
+        landfalls_xy=np.array([(0.0, -4000)]),
+        export_capacity_mw=capacity_mw,
+        **prices,
+    )
+    cost = assess(study, straight_layout(study, [3, 0, 1])).cost
+    assert cost.substations == pytest.approx(2 * 1e6 + 15 * 2000)
+    assert cost.export == pytest.approx(10 * (circuits * 4000 + 5000))
+    assert cost.capex == pytest.approx(cost.equipment + cost.construction + cost.export + cost.substations)
+    assert cost.array == pytest.approx(cost.total - 2.03e6 - cost.export)
+
+
+def test_the_cable_price_factor_leaves_the_switchgear_alone():
+    study = make_study([(0, 1000)], [(0, 0)], cable_price_factor=1.5, switchgear_price=7000.0)
+    cost = assess(study, straight_layout(study, [1], [0])).cost
+    assert cost.equipment == pytest.approx(1.5 * 3 * 1000 * 1000 + 7000)
 
 
 def test_each_substation_exports_to_its_nearest_landfall():

@@ -33,6 +33,7 @@ def test_the_six_terms_match_a_calculation_by_hand():
         "maintenance": equipment * (0.01 + 0.8 * 0.0111),
         "decommissioning": 0.8 * (0.62 * 450_000 - copper_t * 30_800),
         "export": 0,
+        "substations": 0,
     }
     result = string_of_two()
     assert result.cost.as_dict() == pytest.approx(expected | {"total": sum(expected.values())})

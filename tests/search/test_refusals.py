@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,7 +8,7 @@ from farms import grid, make_study
 from windcable.control import Control
 from windcable.engine import optimize_study
 from windcable.errors import InputError, NoLayoutError
-from windcable.search.hybrid import rounds
+from windcable.model.rules.table import RULES
 
 SCATTER = np.array(grid(5, 3)) + np.random.default_rng(0).uniform(-200, 200, (15, 2))
 
@@ -103,6 +104,6 @@ def test_a_swarm_says_that_it_cannot_lay_rings_or_ties():
 
 
 def test_a_rule_that_the_search_does_not_know_is_named(monkeypatch):
-    monkeypatch.setattr(rounds, "KNOWN_RULES", rounds.KNOWN_RULES - {"cable_types"})
+    monkeypatch.setitem(RULES, "cable_types", replace(RULES["cable_types"], built_in=False))
     result = optimize_study(make_study(grid(2, 1), [(-900, 0)], max_cable_types=1))
     assert any("does not steer by these rules: cable_types" in warning for warning in result.warnings)

@@ -2,56 +2,55 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
 
 from ...errors import InputError
-from ...geometry.arrays import Floats
+from ...model.costs.forest import Forest
 from ...model.costs.measures import measure_routes
-from ...model.farm.layout import Cable
+from ...model.farm.layout import Cable, Layout
 from ...model.farm.study import Study
-from ...model.rules.findings import Findings
-from ...model.rules.seabed_rules import check_seabed
+from ...model.rules.circuits import CircuitLoads
+from ...model.rules.findings import Finding, at_most, broken
+from ...model.rules.inspection import Inspection
+from ...model.rules.table import circuit_limits, violations_of
 
 _SHOWN = 6
 
 
 def refuse_broken_locks(study: Study) -> None:
-    site, locks = study.site, list(study.site.locked)
-    if not locks:
+    if not study.site.locked:
         return
-    nodes_xy, found = np.vstack([site.turbines_xy, site.substations_xy]), Findings()
-    names = [f"cable {_ends(study, lock)}" for lock in locks]
-    cable_m = measure_routes(study, [lock.path_xy for lock in locks]).cable_m
-    for message in _loops(study, locks):
-        found.broken("loop", message, nodes_xy[0])
-    if not found.violations:
-        _check_loads(study, _closed_forest(study, locks, cable_m), nodes_xy, found)
-    _check_each(study, locks, names, cable_m, found)
-    _check_turbines(study, locks, found)
-    check_seabed(study, nodes_xy, locks, names, found)
-    if broken := list(dict.fromkeys(f"{one.message} (rule {one.rule})." for one in found.violations)):
-        more = f" And {len(broken) - _SHOWN} more." * (len(broken) > _SHOWN)
+    if problems := list(dict.fromkeys(f"{one.message} (rule {one.rule})." for one in lock_violations(study))):
+        more = f" And {len(problems) - _SHOWN} more." * (len(problems) > _SHOWN)
         raise InputError(
-            f"No layout can hold site.locked_cables as they are. {' '.join(broken[:_SHOWN])}{more} "
+            f"No layout can hold site.locked_cables as they are. {' '.join(problems[:_SHOWN])}{more} "
             "Redraw or unlock these cables, or ease the rule."
         )
+
+
+def lock_violations(study: Study) -> list[Finding]:
+    """Return what every layout that holds the study's locked cables would break."""
+    site = study.site
+    found = [replace(broken(message, site.turbines_xy[0]), rule="loop") for message in _loops(study)]
+    if not found:
+        found = [finding for finding in _least_loads(study) if finding.is_violation]
+    return found + violations_of(Inspection(study, Layout(site.substations_xy, site.locked)), ["routes"])
 
 
 def _ends(study: Study, lock: Cable) -> str:
     return f"{study.site.structure_ids[lock.source]}–{study.site.structure_ids[lock.target]}"
 
 
-def _loops(study: Study, locks: list[Cable]) -> Iterator[str]:
-    """A path between two substations is a loop too, through the grid."""
+def _loops(study: Study) -> Iterator[str]:
+    """Describe each loop. A path between two substations is a loop too, through the grid."""
     ties = 'electrical.allow_ties or topology = "ring"'
     forest = nx.empty_graph(study.count + 1)
-    for lock in locks:
-        name, (first, second) = (
-            _ends(study, lock),
-            (min(node, study.count) for node in (lock.source, lock.target)),
-        )
+    for lock in study.site.locked:
+        name = _ends(study, lock)
+        first, second = (min(node, study.count) for node in (lock.source, lock.target))
         if lock.open and not study.may_tie:
             yield f"The cable {name} is marked open, which needs {ties}"
         elif lock.open and (first == second or study.count in (first, second)):
@@ -65,107 +64,84 @@ def _loops(study: Study, locks: list[Cable]) -> Iterator[str]:
             forest.add_edge(first, second, name=name)
 
 
-def _check_each(study: Study, locks: list[Cable], names: list[str], cable_m: Floats, found: Findings) -> None:
-    settings, types = study.settings, study.catalogue.types
-    for lock, name, metres in zip(locks, names, cable_m, strict=True):
-        xy = lock.path_xy[0]
-        if settings.max_cable_length_m is not None:
-            found.at_most("cable_length", f"Length of {name}", xy, metres, settings.max_cable_length_m, "m")
-        if lock.type_index is not None:
-            kind = types[lock.type_index]
-            found.at_least(
-                "short_circuit",
-                f"Section of {name}",
-                xy,
-                kind.section_mm2,
-                study.min_section_mm2(kind),
-                "mm²",
-            )
-    if settings.max_cable_types is not None:
-        stated = [
-            types[k].name for k in sorted({lock.type_index for lock in locks if lock.type_index is not None})
-        ]
-        subject, xy = f"Cable types ({', '.join(stated)})", locks[0].path_xy[0]
-        found.at_most("cable_types", subject, xy, len(stated), settings.max_cable_types, "")
-
-
-def _check_turbines(study: Study, locks: list[Cable], found: Findings) -> None:
-    settings = study.settings
-    every = Counter(node for lock in locks for node in (lock.source, lock.target))
-    closed = Counter(node for lock in locks if _is_closed(study, lock) for node in (lock.source, lock.target))
-    for rule, ending, most in (
-        ("turbine_cables", every, settings.max_cables_per_turbine),
-        ("ring", every, 2 if settings.topology == "ring" else None),
-        ("branching", closed, 2 if settings.topology == "radial" else None),
-    ):
-        if most is not None:
-            for node, (name, xy) in enumerate(
-                zip(study.site.turbine_ids, study.site.turbines_xy, strict=True)
-            ):
-                found.at_most(rule, f"Cables at turbine {name}", xy, ending[node], most, "")
-
-
 def _is_closed(study: Study, lock: Cable) -> bool:
-    """Where ties are allowed, a lock that does not say may become one."""
+    """Where ties are allowed, a lock between turbines that does not say may become one."""
     return lock.open is False or not study.may_tie or max(lock.source, lock.target) >= study.count
 
 
-def _closed_forest(study: Study, locks: list[Cable], cable_m: Floats) -> nx.Graph:
-    forest = nx.Graph()
-    for lock, metres in zip(locks, cable_m, strict=True):
+def _least_loads(study: Study) -> Iterator[Finding]:
+    """Test the locks with the least that each can come to carry, and the best type where it states none."""
+    own, parent, is_fed = _directed(study)
+    closed = [lock for lock in study.site.locked if _is_closed(study, lock)]
+    closed_ends, all_ends = (
+        Counter(node for lock in locks for node in (lock.source, lock.target))
+        for locks in (closed, study.site.locked)
+    )
+    turbines = range(study.count)
+    kind = np.array(
+        [-1 if t not in own or own[t].type_index is None else own[t].type_index for t in turbines]
+    )
+    cable_m = np.zeros(study.count)
+    cable_m[list(own)] = measure_routes(study, [lock.path_xy for lock in own.values()]).cable_m
+    loads = CircuitLoads(
+        study,
+        Forest(parent[None]),
+        turbine=np.where([all_ends[t] > 0 for t in turbines], turbines, -1)[None],
+        cable_m=(cable_m * is_fed)[None],  # the voltage drop depends on where a tree is fed
+        capacity_a=np.r_[study.carrying_a, study.carrying_a.max()][kind][None],
+        drop_per_amp_m=np.r_[study.drop_per_amp_m, study.drop_per_amp_m.min()][kind][None],
+        closed_cables=np.array([[closed_ends[t] for t in turbines]]),
+        ties=np.array([[all_ends[t] - closed_ends[t] for t in turbines]]),
+    )
+    for rule, limit in circuit_limits(loads).items():
+        # More cables will be added, so only the upper end of a range can be broken already.
+        for t in np.flatnonzero(limit._replace(fewest=-np.inf).excess[0]).tolist():
+            name = study.site.turbine_ids[t]
+            first = study.site.turbine_ids[int(np.argmax(loads.forest.heads[0] == t))]
+            cable = f"cable {_ends(study, own[t])}" if t in own else f"the feeder of turbine {first}"
+            cable += f" (type {study.catalogue.types[kind[t]].name})" * bool(kind[t] >= 0)
+            subject = limit.subject.format(cable=cable, turbine=name)
+            most = np.broadcast_to(limit.most, limit.value.shape)[0, t]
+            finding = at_most(subject, study.site.turbines_xy[t], limit.value[0, t], most, limit.unit)
+            yield replace(finding, rule=rule)
+    yield from _substation_loads(study, own, loads.carried(study.rated_kw)[0])
+
+
+def _directed(study: Study) -> tuple[dict[int, Cable], np.ndarray, np.ndarray]:
+    """Direct the closed locks toward their substation.
+
+    A tree with no substation is directed toward its centre of load, since each cable then carries the
+    lighter of its two sides, which is the least that it can.
+
+    Returns:
+        The lock that leads on from each turbine that has one; each turbine's parent turbine, or -1; and
+        whether locks join each turbine to a substation.
+    """
+    graph = nx.Graph()
+    for lock in study.site.locked:
         if _is_closed(study, lock):
-            forest.add_edge(lock.source, lock.target, lock=lock, cable_m=metres)
-    return forest
+            graph.add_edge(lock.source, lock.target, lock=lock)
+    own: dict[int, Cable] = {}
+    parent = np.full(study.count, -1)
+    is_fed = np.zeros(study.count, bool)
+    for group in map(sorted, nx.connected_components(graph)):
+        root = group[-1]
+        if root < study.count:
+            hops = dict(nx.all_pairs_shortest_path_length(graph.subgraph(group)))
+            root = group[int(np.argmin([sum(study.design_a[t] * hops[r][t] for t in group) for r in group]))]
+        for near, far in nx.bfs_edges(graph, root):
+            own[far] = graph.edges[near, far]["lock"]
+            parent[far] = near if near < study.count else -1
+            is_fed[far] = root >= study.count
+    return own, parent, is_fed
 
 
-def _check_loads(study: Study, forest: nx.Graph, nodes_xy: Floats, found: Findings) -> None:
-    """With the least that each cable can come to carry, and the best type where it states none."""
-    settings, ids, count = study.settings, study.site.structure_ids, study.count
-    for group in nx.connected_components(forest.subgraph(range(count))):
-        subject, xy = f"the feeder of turbine {ids[min(group)]}", nodes_xy[min(group)]
-        amps = study.design_a[list(group)].sum()
-        found.at_most("ampacity", f"Design current of {subject}", xy, amps, study.carrying_a.max(), "A")
-        if settings.max_turbines_per_feeder is not None:
-            found.at_most(
-                "feeder_size", f"Turbines on {subject}", xy, len(group), settings.max_turbines_per_feeder, ""
-            )
-    for group in nx.connected_components(forest):
-        root, turbines = max(group), [node for node in group if node < count]
-        _check_tree(study, forest, root, found)
-        if root >= count:
-            subject, xy, limit = f"substation {ids[root]}", nodes_xy[root], study.feeder_limits[root - count]
-            if limit is not None:
-                found.at_most("feeders", f"Feeders at {subject}", xy, forest.degree[root], limit, "")
-            rated_mw, most_mw = (
-                study.rated_kw[turbines].sum() / 1000,
-                study.capacities_kw[root - count] / 1000,
-            )
-            if rated_mw > most_mw:
-                found.at_most("substation_capacity", f"Rated power at {subject}", xy, rated_mw, most_mw, "MW")
-
-
-def _check_tree(study: Study, forest: nx.Graph, root: int, found: Findings) -> None:
-    """A tree with no substation may be fed from either side of a cable."""
-    edges, is_fed = list(nx.bfs_edges(forest, root)), root >= study.count
-    beyond_a = {root: 0.0 if is_fed else study.design_a[root]} | {
-        far: study.design_a[far] for _, far in edges
-    }
-    for near, far in reversed(edges):
-        beyond_a[near] += beyond_a[far]
-    drop = {root: 0.0}
-    for near, far in edges:
-        lock, cable_m = forest.edges[near, far]["lock"], forest.edges[near, far]["cable_m"]
-        amps = beyond_a[far] if is_fed else min(beyond_a[far], beyond_a[root] - beyond_a[far])
-        xy, kind = lock.path_xy[0], lock.type_index
-        if kind is not None:
-            subject = (
-                f"Design current in cable {_ends(study, lock)} (type {study.catalogue.types[kind].name})"
-            )
-            found.at_most("ampacity", subject, xy, amps, study.carrying_a[kind], "A")
-        if is_fed:
-            per_amp_m = study.drop_per_amp_m.min() if kind is None else study.drop_per_amp_m[kind]
-            drop[far] = drop[near] + amps * cable_m * per_amp_m
-            subject = f"Voltage drop to turbine {study.site.structure_ids[far]}"
-            found.at_most(
-                "voltage_drop", subject, xy, 100 * drop[far], 100 * study.settings.max_voltage_drop, "%"
-            )
+def _substation_loads(study: Study, own: dict[int, Cable], carried_kw: np.ndarray) -> Iterator[Finding]:
+    for index, xy in enumerate(study.site.substations_xy):
+        heads = [t for t, lock in own.items() if max(lock.source, lock.target) == study.count + index]
+        name = f"substation {study.site.substation_ids[index]}"
+        if (limit := study.feeder_limits[index]) is not None:
+            yield replace(at_most(f"Feeders at {name}", xy, len(heads), limit), rule="feeders")
+        if (rated_mw := carried_kw[heads].sum() / 1000) > (most_mw := study.capacities_kw[index] / 1000):
+            finding = at_most(f"Rated power at {name}", xy, rated_mw, most_mw, "MW")
+            yield replace(finding, rule="substation_capacity")

@@ -29,6 +29,10 @@ class Cable:
     def length_m(self) -> float:
         return float(np.hypot(*np.diff(self.path_xy, axis=0).T).sum())
 
+    @property
+    def middle_xy(self) -> Floats:
+        return shapely.get_coordinates(shapely.LineString(self.path_xy).interpolate(0.5, normalized=True))[0]
+
     def reversed(self) -> "Cable":
         return replace(self, source=self.target, target=self.source, path_xy=self.path_xy[::-1])
 

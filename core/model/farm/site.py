@@ -6,6 +6,7 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from ...geometry.arrays import Floats
+from .attachments import Attachment
 from .depth import ConstantDepth, Depth
 from .ground import CostZones, Lines
 from .layout import Cable
@@ -20,6 +21,8 @@ class Site:
     `feeder_limits` and `capacities_mw` are the fixed substations' own, by id, in place of the settings.
     `steep` is the cells of the depth raster that are too steep. Routes stay within the box `surveyed`, as
     nothing is known of them or of the `lines` beyond it.
+    `attachments` are the lines that end on structures. Their wedges are already in `exclusions`, and an
+    attached line in `lines` is cut back to its wedge.
     """
 
     turbines_xy: Floats
@@ -38,6 +41,7 @@ class Site:
     lines: Lines | None = None
     steep: BaseGeometry | None = None
     surveyed: tuple[float, float, float, float] | None = None
+    attachments: tuple[Attachment, ...] = ()
 
     @property
     def places_substations(self) -> bool:

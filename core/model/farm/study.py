@@ -128,6 +128,11 @@ class Study:
         usual = self.settings.max_feeders if isinstance(self.settings.max_feeders, int) else None
         return [self.site.feeder_limits.get(name, usual) for name in self.site.substation_ids]
 
+    @property
+    def feeder_size_range(self) -> tuple[int, int]:
+        """The fewest and the most turbines that the settings allow on a feeder."""
+        return self.settings.min_turbines_per_feeder or 1, self.settings.max_turbines_per_feeder or self.count
+
     @cached_property
     def capacities_kw(self) -> Floats:
         """The most rated power at each substation, which may be infinite."""

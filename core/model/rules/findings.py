@@ -1,10 +1,8 @@
-"""What the check of the rules returns."""
+"""What the final check of a rule reports."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from ...errors import DefectError
 from ...geometry.arrays import Floats
-from .table import RULES
 
 TOLERANCE_M = 0.05  # distances may miss by this much, which is the rounding of a change of CRS
 END_GAP_M = 0.5  # a cable may end this far from its structure; the lower bound relies on it
@@ -12,7 +10,10 @@ END_GAP_M = 0.5  # a cable may end this far from its structure; the lower bound 
 
 @dataclass(frozen=True)
 class Finding:
-    """A rule measured at one place. `value` is to stay at or under `limit` if `at_most`, else at or over."""
+    """A rule measured at one place. `value` is to stay at or under `limit` if `at_most`, else at or over.
+
+    A finding with no value is a violation that cannot be measured.
+    """
 
     rule: str
     message: str
@@ -28,35 +29,35 @@ class Finding:
             return float("-inf")
         return self.limit - self.value if self.at_most else self.value - self.limit
 
+    @property
+    def is_violation(self) -> bool:
+        if self.at_most:
+            return self.margin < -1e-9 * (self.limit or 0)
+        return self.margin < -(TOLERANCE_M if self.unit == "m" else 0)
 
-@dataclass
-class Findings:
-    """Every violation, and the tightest place of each rule that can be measured."""
 
-    violations: list[Finding] = field(default_factory=list)
-    tightest: dict[str, Finding] = field(default_factory=dict)
+# A check makes its findings with these three functions. The name of its rule is filled in afterwards.
 
-    def broken(self, rule: str, message: str, xy: Floats) -> None:
-        self._keep(Finding(rule, message, (float(xy[0]), float(xy[1]))), 0)
 
-    def at_most(self, rule: str, subject: str, xy: Floats, value: float, limit: float, unit: str) -> None:
-        message = f"{subject}: {_figure(value, unit)}; at most {_figure(limit, unit)} allowed"
-        place = (float(xy[0]), float(xy[1]))
-        self._keep(Finding(rule, message, place, float(value), float(limit), unit), 1e-9 * limit)
+def broken(message: str, xy: Floats) -> Finding:
+    """Report a violation that has no measure."""
+    return Finding("", message, _place(xy))
 
-    def at_least(self, rule: str, subject: str, xy: Floats, value: float, limit: float, unit: str) -> None:
-        message = f"{subject}: {_figure(value, unit)}; at least {_figure(limit, unit)} required"
-        place = (float(xy[0]), float(xy[1]))
-        finding = Finding(rule, message, place, float(value), float(limit), unit, at_most=False)
-        self._keep(finding, TOLERANCE_M if unit == "m" else 0)
 
-    def _keep(self, finding: Finding, slack: float) -> None:
-        if finding.rule not in RULES:
-            raise DefectError(f"The rule {finding.rule} is checked but not declared.")
-        if finding.margin < -slack:
-            self.violations.append(finding)
-        if finding.rule not in self.tightest or finding.margin < self.tightest[finding.rule].margin:
-            self.tightest[finding.rule] = finding
+def at_most(subject: str, xy: Floats, value: float, limit: float, unit: str = "") -> Finding:
+    """Report a value that must not exceed its limit, whether or not it does."""
+    message = f"{subject}: {_figure(value, unit)}; at most {_figure(limit, unit)} allowed"
+    return Finding("", message, _place(xy), float(value), float(limit), unit)
+
+
+def at_least(subject: str, xy: Floats, value: float, limit: float, unit: str = "") -> Finding:
+    """Report a value that must reach its limit, whether or not it does."""
+    message = f"{subject}: {_figure(value, unit)}; at least {_figure(limit, unit)} required"
+    return Finding("", message, _place(xy), float(value), float(limit), unit, at_most=False)
+
+
+def _place(xy: Floats) -> tuple[float, float]:
+    return float(xy[0]), float(xy[1])
 
 
 def _figure(value: float, unit: str) -> str:

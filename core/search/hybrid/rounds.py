@@ -18,13 +18,6 @@ from ..tree import nearest_plan
 from .budget import Budget
 from .refiner import LAST_WORD_S, Job, Refiner
 
-KNOWN_RULES = frozenset(
-    ("unconnected", "loop", "loose_end", "crossing", "spacing", "clearance", "boundary", "exclusion")
-    + ("substation_clearance", "substation_area", "feeders", "ampacity", "voltage_drop", "short_circuit")
-    + ("branching", "ring", "redundancy", "turbine_cables", "cable_types", "feeder_size", "cable_length")
-    + ("substation_capacity", "locked", "corridor", "crossing_angle", "slope")
-)
-
 _PLACING, _FINALISTS = 0.55, 3  # the share of the budget for ranking positions, and how many are routed
 _HOT, _WARM, _PATCH_HEAT, _COLD = 0.3, 0.14, 0.15, 0.015
 # A round: fresh starts and a reheating, and a start whose feeders may cross and get detours later.

@@ -10,10 +10,8 @@ from windcable.geometry.segments import as_xy
 from windcable.model.assess import assess
 from windcable.model.farm.depth import DepthGrid
 from windcable.model.farm.layout import Cable
-from windcable.model.rules.table import RULES
 from windcable.search.clock import Clock
 from windcable.search.run import Run
-from windcable.search.swarms import KNOWN_RULES
 from windcable.search.swarms.fitness import Fitness
 from windcable.search.swarms.flight import fly
 
@@ -126,7 +124,3 @@ def test_the_landfall_pulls_a_placed_substation():
         return fitness.encoding.decode(swarm.leader[None]).substations[0, 0].real
 
     assert east_m(30000.0) > east_m(0.0) + 1000
-
-
-def test_the_declared_rules_exist_and_leave_out_ties():
-    assert set(RULES) - {"ring", "redundancy"} >= KNOWN_RULES
