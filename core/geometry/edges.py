@@ -47,3 +47,12 @@ class Edges:
             sine = (after - before)[cut] / np.abs(along[cut] * step[astride][cut])
             found.append((segment[cut], edge[cut], share[cut], sine))
         return Cuts(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def oriented_rings(areas: Geometries) -> tuple[Geometries, Ints]:
+    """Return each outline, with the inside on its left, and the index of the area that it belongs to."""
+    polygons, area = shapely.get_parts(areas, return_index=True)
+    rings, polygon = shapely.get_rings(polygons, return_index=True)
+    backward = shapely.is_ccw(rings) != (np.diff(polygon, prepend=-1) != 0)
+    rings[backward] = shapely.reverse(rings[backward])
+    return rings, area[polygon]

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from .arrays import Flags, Floats, Ints, Points
+from .arrays import Flags, Floats, Geometries, Ints, Points
 
 
 def as_complex(xy: Floats) -> Points:
@@ -15,6 +15,14 @@ def as_complex(xy: Floats) -> Points:
 
 def as_xy(points: Points) -> Floats:
     return np.stack([points.real, points.imag], axis=-1)
+
+
+def as_lines(paths: Sequence[Points]) -> Geometries:
+    """Return the paths as an array of shapely's linestrings."""
+    if not len(paths):
+        return np.empty(0, object)
+    owner = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+    return shapely.linestrings(as_xy(np.concatenate(paths)), indices=owner)
 
 
 def cross(a: Points, b: Points) -> Floats:

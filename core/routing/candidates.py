@@ -9,9 +9,9 @@ from scipy.spatial import Delaunay, QhullError
 
 from ..errors import NoLayoutError
 from ..geometry.arrays import Floats, Ints
-from .cheapest.offers import Offer, cheapest_offers
 from .dodges import dodges, rank_in_group
 from .graph import Route, locked_routes
+from .offers import Offer, cheapest_offers
 from .seabed import Seabed
 from .waters import turbine_names
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometry.arrays import Flags, Ints, Points
 from ..geometry.segments import path_length_m
-from .cheapest.offers import cheapest_offers
+from .offers import cheapest_offers
 from .seabed import Seabed
 from .shortest import shortest_path
 

@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
-from ..geometry.arrays import Floats, Geometries, Ints, Points
+from ..geometry.arrays import Floats, Points
 from ..geometry.edges import Edges
 from ..geometry.segments import as_complex, as_xy, cross, sideways_m
 from ..model.farm.site import Site
@@ -46,15 +46,6 @@ def obstacle_of(area: BaseGeometry, margin_m: float = 0.02) -> Obstacle:
             outward = (arriving - leaving) / np.abs(arriving - leaving)
             corners.append(np.array([points + margin_m * outward, arriving, leaving]))
     return Obstacle(rings, np.hstack(corners))
-
-
-def oriented_rings(areas: Geometries) -> tuple[Geometries, Ints]:
-    """Each outline, with the inside on its left, and the area that it belongs to."""
-    polygons, area = shapely.get_parts(areas, return_index=True)
-    rings, polygon = shapely.get_rings(polygons, return_index=True)
-    backward = shapely.is_ccw(rings) != (np.diff(polygon, prepend=-1) != 0)
-    rings[backward] = shapely.reverse(rings[backward])
-    return rings, area[polygon]
 
 
 class Zones:

@@ -8,13 +8,14 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..geometry.arrays import Flags, Floats, Geometries, Ints, Points
-from ..geometry.segments import as_complex, as_xy, meets, segments_of
+from ..geometry.segments import as_complex, as_lines, as_xy, meets, segments_of
 from ..geometry.tiles import SegmentTiles
+from ..model.costs.measures import measure_routes
 from ..model.farm.study import Study
 from .cheapest.network import Network
-from .cheapest.router import Router
 from .cheapest.terrain import terrain_of
 from .obstacles import MIN_GAP_M, ROUNDING, Obstacle, Zones, disc_obstacles
+from .router import Router
 from .shortest import shortest_path
 
 _ROUND_THE_FARM_M = 2000.0
@@ -79,13 +80,44 @@ class Seabed:
         if not len(paths):
             return np.zeros(0, bool)
         owner, starts, stops = segments_of(paths)
-        segment, node, _ = self.passing(starts, stops, self.clearance_m)
         legal = np.ones(len(paths), bool)
-        legal[owner[segment][(ends[owner[segment]] != node[:, None]).all(axis=1)]] = False
+        legal[self._too_near_nodes(ends, owner, starts, stops)] = False
         legal[owner[self.in_zones(starts, stops)]] = False
         if self.terrain.corridors:
             legal &= np.isfinite(self.terrain.corridors.fees(owner, starts, stops, len(paths)))
         return legal
+
+    def broken_rules(self, ends: Ints, paths: Sequence[Points]) -> dict[str, Flags]:
+        """Return, for each rule on a single route, which of these paths break it.
+
+        It is slower than `legal`, and is for laying the blame. The arguments are those of `legal`.
+        """
+        site = self.study.site
+        lines = as_lines(paths)
+        owner, starts, stops = segments_of(paths)
+        every = np.arange(len(paths))
+        in_zone = np.isin(every, owner[self.in_zones(starts, stops)])
+        broken = {}
+        for rule, area in (("boundary", site.boundary), ("slope", site.steep)):
+            if area is not None and in_zone.any():
+                inside = rule == "boundary"
+                broken[rule] = in_zone & (
+                    ~shapely.covers(area, lines) if inside else shapely.crosses(lines, area)
+                )
+                in_zone &= ~broken[rule]
+        broken["boundary" if site.exclusions is None and "boundary" not in broken else "exclusion"] = in_zone
+        broken["clearance"] = np.isin(every, self._too_near_nodes(ends, owner, starts, stops))
+        if corridors := self.terrain.corridors:
+            over = corridors.lines.crossings(owner, starts, stops)
+            broken["crossing_angle"] = np.isin(every, over.route[over.angle_deg < corridors.least_deg - 1e-6])
+            broken["corridor"] = np.isinf(corridors.fees(owner, starts, stops, len(paths)))
+        broken["crossing"] = ~shapely.is_simple(lines)
+        return broken | failed_route_tests(self.study, paths)
+
+    def _too_near_nodes(self, ends: Ints, owner: Ints, starts: Points, stops: Points) -> Ints:
+        """Return the owners of the segments that come within the clearance of a node not their own."""
+        segment, node, _ = self.passing(starts, stops, self.clearance_m)
+        return owner[segment][(ends[owner[segment]] != node[:, None]).all(axis=1)]
 
     def in_zones(self, starts: Points, ends: Points) -> Flags:
         if self.zones.area.is_empty:
@@ -121,6 +153,14 @@ class Seabed:
         return shortest_path(
             start, goal, [self.zones.near(start, goal, longest_m), *discs, *cables], longest_m
         )
+
+
+def failed_route_tests(study: Study, paths: Sequence[Points]) -> dict[str, Flags]:
+    """Return, for each rule in force that brings its own test of a route, which of these paths fail it."""
+    longest_m = study.settings.max_cable_length_m
+    if longest_m is None:
+        return {}
+    return {"cable_length": measure_routes(study, [as_xy(path) for path in paths]).cable_m > longest_m}
 
 
 def boxes(starts: Points, ends: Points, margin_m: Floats | float) -> Geometries:

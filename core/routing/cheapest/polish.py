@@ -50,7 +50,7 @@ class Polisher:
             if 9 * len(self.point) * len(steps_m) > most_trials:
                 break
             self.split()
-            under = self.terrain.rails.edges_under(self.point)
+            under = self.terrain.outlines.edges_under(self.point)
             for turn, step_m in enumerate(steps_m):
                 under = self.slide(under, step_m, 1j**turn)
             most_trials -= 9 * len(self.point) * len(steps_m)
@@ -76,7 +76,7 @@ class Polisher:
         """Give the routes a vertex wherever they cut an outline, so that they can refract there."""
         step = np.flatnonzero(~self._last)
         starts, ends = self.point[step], self.point[step + 1]
-        cuts = self.terrain.rails.edges.cuts(starts, ends)
+        cuts = self.terrain.outlines.edges.cuts(starts, ends)
         order = np.lexsort((cuts.share, cuts.segment))
         segment, share = cuts.segment[order], cuts.share[order]
         span = (ends - starts)[segment]
@@ -106,7 +106,9 @@ class Polisher:
         )
         on = np.flatnonzero(under >= 0)
         for column, way_m in ((1, step_m), (2, -step_m)):
-            places[on, column], edges[on, column] = self.terrain.rails.moved(self.point[on], under[on], way_m)
+            places[on, column], edges[on, column] = self.terrain.outlines.moved(
+                self.point[on], under[on], way_m
+            )
 
         may = ~(first | last)[:, None] | [True, False, False]
         wanted = may[:, :, None] & np.roll(may, -1, axis=0)[:, None] & ~last[:, None, None]

@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Flags, Floats, Geometries, Ints, Points, totals
+from ...geometry.edges import oriented_rings
 from ...model.costs.rates import rates_of
 from ...model.farm.ground import CostZones
 from ...model.farm.study import Study
-from ..corridors import Corridors
-from ..obstacles import oriented_rings
-from .rails import Rails
+from .corridors import Corridors
+from .outlines import Outlines
 
 _BESIDE_M = 0.25  # a route that skirts a cost zone keeps this far from it
 _PITCH_M = 300.0  # between waypoints on an outline, unless that makes too many
@@ -68,18 +68,18 @@ class Terrain:
         return ~self.corridors.hold(points) if self.corridors else np.ones(len(points), bool)
 
     @cached_property
-    def rails(self) -> Rails:
+    def outlines(self) -> Outlines:
         areas = [
             *(_outlines(self.zones) if self.zones else ()),
             *([self.corridors.area] if self.corridors else ()),
         ]
-        return Rails(oriented_rings(np.array(areas, object))[0])
+        return Outlines(oriented_rings(np.array(areas, object))[0])
 
     @cached_property
     def waypoints(self) -> tuple[Points, Ints]:
         """Points on the outlines, and the pairs of them that are neighbours there or the ends of a gate."""
-        edges = self.rails.edges
-        stops, following = self.rails.stops(
+        edges = self.outlines.edges
+        stops, following = self.outlines.stops(
             max(_PITCH_M, np.abs(edges.end - edges.start).sum() / _MOST_STOPS)
         )
         pairs = np.c_[np.arange(len(stops)), following]

@@ -10,6 +10,7 @@ from ...geometry.arrays import Flags, Ints
 from ...geometry.segments import as_xy
 from ..detours import untangle
 from ..direct import direct_paths
+from ..faults import Fault, find_faults
 from ..graph import Route, RouteGraph, locked_routes, ties_beside
 from ..seabed import Seabed
 from .bottlenecks import Bottleneck, divert, narrow_gaps
@@ -22,8 +23,17 @@ _WIDENINGS, _WIDER = 2, 1.15
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """`routes` of the `graph` are the cables in their lanes, in the order given. They are legal unless there
-    are `conflicting`, which are places in that order. `chosen` is what was given, with any diversions.
+    """Cables in their lanes, or the reasons why they do not fit.
+
+    Attributes:
+        graph: Holds the finished routes, and their lengths and costs.
+        routes: The number in `graph` of each cable, in the order given.
+        chosen: The routes that were given, with any diversions, before lanes and finishing.
+        conflicting: Empty if the cables are legal. Otherwise the places in `routes` of the smallest group
+            of cables that could not be laid together.
+        bottlenecks: The gaps that were found too narrow, whether or not a way round them was found.
+        broken_rules: The names of the rules that `conflicting` break, the likeliest cause first.
+        faults: Every group that could not be laid, with its rules. The first is `conflicting`.
     """
 
     graph: RouteGraph
@@ -31,6 +41,16 @@ class Placement:
     chosen: list[Route]
     conflicting: list[int]
     bottlenecks: list[Bottleneck]
+    broken_rules: tuple[str, ...] = ()
+    faults: tuple[Fault, ...] = ()
+
+
+def _placement(
+    graph: RouteGraph, routes: list[int], chosen: list[Route], gaps: list[Bottleneck]
+) -> Placement:
+    faults = find_faults(graph, routes)
+    cables, rules = faults[0] if faults else Fault([], ())
+    return Placement(graph, routes, chosen, cables, gaps, rules, tuple(faults))
 
 
 def lay_cables(
@@ -79,12 +99,12 @@ def lay_cables(
                 break
             spacing_m = spacing_m * np.where(np.isin(routes, graph.conflicts_among(routes)), _WIDER, 1)
         if not all(divert(graph, sketch, gap, gaps, long_detours) for gap in narrow):
-            return Placement(graph, routes, sketch, conflicting, gaps)
+            return _placement(graph, routes, sketch, gaps)
     for drawing in dict.fromkeys([graph, *near_misses[:1]]) if conflicting else ():
         graph, routes = drawing, untangle(drawing, _each_legal(drawing, range(len(sketch))), long_detours)
         if not (conflicting := _conflicting(graph, routes)):
             break
-    return Placement(graph, routes, sketch, conflicting, gaps)
+    return _placement(graph, routes, sketch, gaps)
 
 
 def lay_tree(

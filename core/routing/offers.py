@@ -4,19 +4,17 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from statistics import fmean
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.arrays import Ints, Points, totals
-from ...geometry.segments import segments_of
-from ..dodges import dodges, rank_in_group
-from .polish import Polisher
+from ..geometry.arrays import Ints, Points, totals
+from ..geometry.segments import segments_of
+from .cheapest.polish import Polisher
+from .cheapest.terrain import Terrain
+from .dodges import dodges, rank_in_group
 from .router import Router
-from .terrain import Terrain
-
-if TYPE_CHECKING:
-    from ..seabed import Seabed
+from .seabed import Seabed
 
 Offer = tuple[int, Points]  # the index of a pair of nodes, and a path between them
 
@@ -29,7 +27,7 @@ _SAME_WAY_M = 25.0
 
 
 def cheapest_offers(
-    seabed: "Seabed", pairs: Ints, variants: Ints, checkpoint: Callable[[], None]
+    seabed: Seabed, pairs: Ints, variants: Ints, checkpoint: Callable[[], None]
 ) -> list[Offer]:
     """Each pair's best ways, and up to its number of `variants` of them."""
     if not len(pairs):
@@ -161,7 +159,7 @@ def _dodging(
     return found
 
 
-def _sides(seabed: "Seabed", path: Points) -> bytes:
+def _sides(seabed: Seabed, path: Points) -> bytes:
     """Equal for paths that pass each node on the same side: how they and the line back wind round it."""
     seen_from = (
         np.r_[path, path[0]] - seabed.nodes[(seabed.nodes != path[0]) & (seabed.nodes != path[-1]), None]

@@ -5,10 +5,10 @@ import numpy as np
 from ...geometry.arrays import Floats, Geometries, Ints, Points, counted
 from ...geometry.edges import Edges
 
-_ON_RAIL_M = 0.05
+_ON_OUTLINE_M = 0.05
 
 
-class Rails:
+class Outlines:
     """A place on them is its distance along all the rings, one after another."""
 
     def __init__(self, rings: Geometries) -> None:
@@ -30,7 +30,7 @@ class Rails:
         """For each point an edge that it lies on, or -1."""
         under = np.full(len(points), -1)
         point, edge = self.edges.tiles.at(points)
-        on = np.abs(self._point(edge, self._share(edge, points[point])) - points[point]) < _ON_RAIL_M
+        on = np.abs(self._point(edge, self._share(edge, points[point])) - points[point]) < _ON_OUTLINE_M
         under[point[on]] = edge[on]
         return under
 

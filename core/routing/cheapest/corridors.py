@@ -7,12 +7,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from ..geometry.arrays import Flags, Floats, Ints, Points, counted, totals
-from ..geometry.edges import Edges
-from ..geometry.segments import as_complex
-from ..model.farm.ground import Lines
-from ..model.rules.findings import TOLERANCE_M
-from .obstacles import oriented_rings
+from ...geometry.arrays import Flags, Floats, Ints, Points, counted, totals
+from ...geometry.edges import Edges, oriented_rings
+from ...geometry.segments import as_complex
+from ...model.farm.ground import Lines
+from ...model.rules.findings import TOLERANCE_M
 
 _SPARE_M, _SPARE_DEG = 2.0, 0.75  # new routes keep these, so that a lane can shift them a little
 

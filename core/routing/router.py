@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Flags, Floats, Ints, Points
-from ...geometry.edges import Edges
-from ...geometry.segments import as_xy
-from ..obstacles import Obstacle
-from .network import Network, ways_between
-from .polish import Polisher
+from ..geometry.arrays import Flags, Floats, Ints, Points
+from ..geometry.edges import Edges
+from ..geometry.segments import as_xy
+from .cheapest.network import Network, ways_between
+from .cheapest.polish import Polisher
+from .obstacles import Obstacle
 
 if TYPE_CHECKING:
-    from ..seabed import Seabed
+    from .seabed import Seabed
 
 _ROUND_A_NODE = 1.005 / np.cos(np.pi / 6) * np.exp(2j * np.pi * np.arange(6) / 6)
 
