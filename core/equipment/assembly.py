@@ -7,6 +7,7 @@ from ..model.farm.turbine import Turbine
 from ..model.farm.wind import Climate
 from ..remarks import Remarks
 from ..settings import Settings
+from ..settings.bases import fitted_to_rotor
 from .catalogues import HEADINGS, read_catalogue
 from .origins import open_source
 from .prices import in_one_currency
@@ -17,7 +18,7 @@ from .wind.heights import Hub
 
 @dataclass(frozen=True, eq=False)
 class Equipment:
-    """`settings` also hold what the tables imply: the voltage, the currency and converted prices."""
+    """`settings` also hold what the tables imply: the voltage, currency, converted prices and clearance."""
 
     turbine: Turbine
     climate: Climate
@@ -28,16 +29,17 @@ class Equipment:
 
 
 def load_equipment(settings: Settings) -> Equipment:
-    """`curve`, `climate` and `cables` are each None, a preset's name, a path or a `Table`."""
+    """Read `curve`, `climate` and `cables`. Each is None, a preset's name, a path or a `Table`."""
     remarks = Remarks()
     turbine = load_turbine(settings, remarks)
+    settings = fitted_to_rotor(settings, turbine.rotor_diameter_m)
     catalogue, settings = load_catalogue(settings, remarks)
     climate = load_climate(Hub(turbine, settings, remarks))
     return Equipment(turbine, climate, catalogue, settings, tuple(remarks.warnings), tuple(remarks.notes))
 
 
 def load_catalogue(settings: Settings, remarks: Remarks) -> tuple[Catalogue, Settings]:
-    """In the study's currency, and the settings with what it implies."""
+    """Return the catalogue in the study's currency, and the settings with the values that it implies."""
     catalogue, made_for_kv = read_catalogue(open_source("cables", settings.cables).table(HEADINGS), remarks)
     assumed = "assumed the preset " if "cables" not in settings.explicit else ""
     remarks.notes.append(f"Cables: {assumed}{catalogue.name}, {len(catalogue.types)} types.")

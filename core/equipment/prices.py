@@ -8,8 +8,7 @@ from ..formats.currencies import FAMILIAR
 from ..model.farm.cables import Catalogue
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
-from ..settings.bases import PAPER
-from ..settings.checking import default_of
+from ..settings.bases import PAPER, default_of
 from ..settings.keys import full_name
 from ..settings.together import idle_keys
 from .exchange import find_rates
@@ -31,15 +30,15 @@ def in_one_currency(catalogue: Catalogue, settings: Settings, remarks: Remarks) 
     if rate := rates.get(catalogue.currency or currency):
         types = tuple(replace(kind, price_per_m=kind.price_per_m / rate.value) for kind in catalogue.types)
         catalogue = replace(catalogue, types=types)
-        remarks.warnings.append(f"The prices of {catalogue.name} were converted at {rate}.")
+        remarks.notes.append(f"The prices of {catalogue.name} were converted at {rate}.")
     prices: dict[str, Any] = {}
     if of_basis != currency:
         rate = rates.get(of_basis)
         prices = {key: price / rate.value if rate else 0.0 for key, price in assumed.items()}
         if listed := ", ".join(f"{full_name(key)} = {float(f'{prices[key]:.6g}'):.10g}" for key in used):
-            remarks.warnings.append(f"Default prices were converted at {rate}: {listed}.")
+            remarks.notes.append(f"Default prices were converted at {rate}: {listed}.")
     if any(rate.built_in for rate in rates.values()) and settings.exchange_rate is None:
-        remarks.warnings[-1] += " For a rate of your own, set economics.exchange_rate."
+        remarks.notes[-1] += " For a rate of your own, set economics.exchange_rate."
     if settings.basis != PAPER and (used or "cables" not in settings.explicit):
         remarks.warnings.append(
             f"The prices of the basis {settings.basis} are indicative. Give your own before you decide on "

@@ -3,18 +3,20 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .bases import BASES, PAPER, source_of
-from .checking import default_of
+from .bases import BASES, default_of, source_of
 from .declarations import SETTINGS, Settings
 from .keys import full_name
 from .together import idle_keys
 from .values import plain
 
-_TOLD_WHERE_THEY_ARISE = {"basis", "depth_sign", "roughness_m"}
+# Only the reader of the layers knows whether these matter, so it reports them.
+_REPORTED_BY_READERS = {"basis", "depth_sign", "roughness_m", "attachment_angle_deg"}
 
 
 @dataclass(frozen=True)
 class Assumption:
+    """A value that the user did not give, with its unit and where it comes from."""
+
     key: str
     value: Any
     unit: str
@@ -31,38 +33,39 @@ class Assumption:
 def assumptions_of(
     settings: Settings, reads_lines: bool = False, searches: bool = True
 ) -> tuple[Assumption, ...]:
-    """Missing layers and tables, and what a table implies, are announced where they are read."""
-    left_out = _TOLD_WHERE_THEY_ARISE | idle_keys(settings).keys() | settings.explicit
+    """Return the defaults that affect a run. Missing layers and tables are reported where they are read.
+
+    Args:
+        settings: The study's settings, after its equipment has been loaded.
+        reads_lines: Whether the run reads a given layout.
+        searches: Whether the run searches for a layout.
+    """
+    left_out = _REPORTED_BY_READERS | idle_keys(settings).keys() | settings.explicit
     if not reads_lines and settings.start_layout is None and settings.locked_cables is None:
         left_out |= {"snap_tolerance_m"}
     if not searches:
         left_out |= {"method", "seed"}
     if not searches or settings.method == "hybrid":
         left_out |= {"population", "iterations"}
+    for key in ("voltage_kv", "currency"):
+        if getattr(settings, key) != default_of(key, settings.basis):
+            left_out |= {key}  # The catalogue has set it, and has a note of its own.
+
     assumptions = []
     for key, setting in SETTINGS.items():
+        value = getattr(settings, key)
         if key in left_out or setting.is_source or setting.kind == "flag":
             continue
-        value, default = getattr(settings, key), default_of(key, settings.basis)
-        source = source_of(key, settings.basis)
-        if value is None or (setting.off_at_zero and value == 0):
+        if value is None or (setting.is_neutral_by_default and value == setting.default):
             continue
-        if value != default:
-            if not setting.is_price:  # the catalogue has set it
-                continue
+        source = source_of(key, settings.basis)
+        if setting.is_price and value != (stated := default_of(key, settings.basis)):
             value = float(f"{value:.7g}")
-            source += f". Converted from {plain(default)} {default_of('currency', settings.basis)}"
+            source += f". Converted from {plain(stated)} {default_of('currency', settings.basis)}"
         unit = "" if setting.unit == "share" else setting.unit.replace("currency", settings.currency)
         assumptions.append(Assumption(key, value, unit, source))
     return tuple(assumptions)
 
 
 def basis_note(settings: Settings) -> str:
-    own = f"{settings.basis} ({BASES[settings.basis].summary})"
-    if "basis" in settings.explicit:
-        return f"The defaults are those of the basis {own}."
-    *others, last = (name for name in BASES if name != PAPER)
-    return (
-        f"The defaults are the paper's, {own}. "
-        f"For a farm of today, set study.basis to {', '.join(others)} or {last}."
-    )
+    return f"The defaults are those of the basis {settings.basis} ({BASES[settings.basis].summary})."

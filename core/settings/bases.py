@@ -1,98 +1,60 @@
-"""The sets of defaults that `study.basis` names, with the source of each figure."""
+"""The defaults that a study gets from its basis. The figures themselves are in `declarations/bases.py`."""
 
-from typing import Any, NamedTuple
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from .declarations import SETTINGS, Settings
+from .declarations.bases import BASES, DECLARED_SOURCES, PAPER, RECOMMENDED_BASES, Figure
+
+__all__ = [
+    "BASES",
+    "PAPER",
+    "RECOMMENDED_BASES",
+    "basis_defaults",
+    "default_of",
+    "fitted_to_rotor",
+    "source_of",
+]
+
+_HIGHEST_FOR_66KV_CABLE_KV = 72.5  # the highest system voltage that cable of the 66 kV class is made for
 
 
-class Figure(NamedTuple):
-    value: Any
-    source: str
+def basis_defaults(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values that the basis supplies to a study, by key.
+
+    Args:
+        given: The checked values that the user gave. Some defaults depend on them.
+    """
+    basis = BASES[given.get("basis", PAPER)]
+    figures = basis.figures | (basis.landfall_figures if "landfall" in given else {})
+    defaults = {key: figure.value for key, figure in figures.items()}
+    if "rated_power_kw" in given:
+        defaults.pop("curve", None)
+    if basis.cables_132kv and given.get("voltage_kv", 0) > _HIGHEST_FOR_66KV_CABLE_KV:
+        defaults["cables"] = basis.cables_132kv
+    return defaults
 
 
-class Basis(NamedTuple):
-    """`figures` take the place of the declared defaults."""
+def fitted_to_rotor(settings: Settings, rotor_diameter_m: float) -> Settings:
+    """Return the settings with the defaults that can be told only once the turbine has been read."""
+    if not BASES[settings.basis].clearance_follows_rotor or "structure_clearance_m" in settings.explicit:
+        return settings
+    greatest_m = default_of("structure_clearance_m", settings.basis)
+    return replace(settings, structure_clearance_m=min(rotor_diameter_m, greatest_m))
 
-    summary: str
-    figures: dict[str, Figure]
 
-
-PAPER = "song-2022"
-
-_SONG = "Song et al. (2022)"
-_OURS = "windcable's own; no source"
-_ORBIT = "ORBIT 1.3.1"
-_CABLES = (
-    "Electrical data: ABB, as tabulated in pyflow-acdc 0.6.11. Prices: NREL's fad-toolset 1.0.1, undated"
-)
-
-# Of the declared defaults. Those that are not listed are ours.
-_DECLARED_SOURCES = {
-    **dict.fromkeys(("voltage_kv", "spacing_depth_factor", "population", "iterations"), _SONG),
-    **dict.fromkeys(("currency", "switchgear_price", "laying_price_per_m", "energy_price_per_kwh"), _SONG),
-    **dict.fromkeys(("fault_model", "cable_failures_per_km_year", "cable_repair_hours"), _SONG),
-    **dict.fromkeys(("switchgear_failures_per_year", "switchgear_repair_hours", "discount_rate"), _SONG),
-    **dict.fromkeys(("lifetime_years", "maintenance_rate", "copper_price_per_t", "removal_share"), _SONG),
-    **dict.fromkeys(
-        ("overhaul_rate", "overhaul_rate_growth"), f"windcable's own, fitted to the results of {_SONG}"
-    ),
-    "max_feeders": f"The 8 of {_SONG}, raised where no layout is found",
-    "curve": f"The DTU 10 MW of {_SONG}, as tabulated in PyWake",
-    "cables": f"{_SONG}, table 2",
-    "climate": "Horns Rev 1, as tabulated in PyWake",
-}
-
-_FIXED_66KV = {
-    "max_spacing_m": Figure(100.0, _OURS),
-    "curve": Figure("iea-15mw", "IEA Wind's 15 MW reference turbine, from NREL's turbine-models 0.2.2"),
-    "cables": Figure("66kv-3core", _CABLES),
-    "voltage_kv": Figure(66.0, "That of the basis's catalogue"),
-    "slack": Figure(0.02, _OURS),
-    "end_allowance_m": Figure(30.0, _OURS),
-    "end_depth_factor": Figure(1.0, _ORBIT),
-    "max_cables_per_turbine": Figure(3, _OURS),
-    "max_cable_types": Figure(3, _OURS),
-    "currency": Figure("USD", "That of the sources"),
-    "switchgear_price": Figure(250_000.0, _OURS),
-    "laying_price_per_m": Figure(
-        400.0,
-        "windcable's own, between ORBIT's vessel time (161 USD) and "
-        "an all-in figure from BVG's guide (1000 EUR)",
-    ),
-    "termination_price": Figure(136_000.0, f"{_ORBIT}: half of 27 vessel hours, in 2024 USD"),
-    "crossing_price": Figure(607_000.0, f"{_ORBIT}: an export cable's, in 2024 USD"),
-    "energy_price_per_kwh": Figure(0.08, f"{_ORBIT}, in 2024 USD"),
-    "fault_model": Figure("carried", "windcable's own"),
-    "cable_failures_per_km_year": Figure(
-        0.003, "windcable's own, from weak secondary sources that give 0.002 to 0.004"
-    ),
-    "cable_repair_price": Figure(
-        2e6, "windcable's own, from weak secondary sources that give 2 to 12 million EUR"
-    ),
-    "discount_rate": Figure(0.05, _OURS),
-    "lifetime_years": Figure(25, _ORBIT),
-    "copper_price_per_t": Figure(4300.0, f"windcable's own: about that of {_SONG}, in USD"),
-}
-_FIXED_132KV = _FIXED_66KV | {
-    "curve": Figure("iea-22mw", "IEA Wind's 22 MW reference turbine, from IEA-Wind-2200-22-ROWP"),
-    "cables": Figure("132kv-3core", f"{_CABLES}, and the same as at 66 kV"),
-    "voltage_kv": Figure(132.0, "That of the basis's catalogue"),
-}
-_FLOATING_66KV = _FIXED_66KV | {
-    "depth": Figure(200.0, _OURS),
-    "end_depth_factor": Figure(
-        0.75, "ORBIT's catenary gives 0.79, and NREL's reference lazy waves 0.63 to 0.77"
-    ),
-    "max_cables_per_turbine": Figure(2, _OURS),
-}
-
-BASES = {
-    PAPER: Basis("10 MW at 35 kV, in CNY", {}),
-    "fixed-66kv": Basis("15 MW at 66 kV, in USD", _FIXED_66KV),
-    "fixed-132kv": Basis("22 MW at 132 kV, in USD", _FIXED_132KV),
-    "floating-66kv": Basis("15 MW at 66 kV, floating, in USD", _FLOATING_66KV),
-}
+def default_of(key: str, basis: str) -> Any:
+    """Return the figure that a basis states for a key. A price is in the currency of the basis."""
+    figure = _figure(key, basis)
+    return figure.value if figure else SETTINGS[key].default
 
 
 def source_of(key: str, basis: str) -> str:
-    """Where the default of this key comes from."""
-    figure = BASES[basis].figures.get(key)
-    return figure.source if figure else _DECLARED_SOURCES.get(key, "windcable's own")
+    """Return where the default of a key comes from."""
+    figure = _figure(key, basis)
+    return figure.source if figure else DECLARED_SOURCES.get(key, "windcable's own")
+
+
+def _figure(key: str, basis: str) -> Figure | None:
+    return BASES[basis].figures.get(key) or BASES[basis].landfall_figures.get(key)

@@ -4,11 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError
-from .bases import BASES, PAPER
-from .declarations import SETTINGS, Settings
+from .bases import basis_defaults, default_of
+from .declarations import Settings
 from .keys import find_setting, full_name
 from .together import refuse_clashes
 from .values import LIFTED, checked_value
+
+__all__ = ["default_of", "make_settings"]
 
 
 def make_settings(values: Mapping[str, object]) -> Settings:
@@ -27,15 +29,6 @@ def make_settings(values: Mapping[str, object]) -> Settings:
         if setting.key in given:
             raise InputError(f"{full_name(setting.key)} is given twice. Keep one.")
         given[setting.key] = None if value is LIFTED else value
-    assumed = {key: figure.value for key, figure in BASES[given.get("basis", PAPER)].figures.items()}
-    if "rated_power_kw" in given:
-        assumed.pop("curve", None)
-    settings = Settings(**assumed | given, explicit=frozenset(given))
+    settings = Settings(**basis_defaults(given) | given, explicit=frozenset(given))
     refuse_clashes(settings)
     return settings
-
-
-def default_of(key: str, basis: str) -> Any:
-    """A price is in the currency of the basis."""
-    figure = BASES[basis].figures.get(key)
-    return figure.value if figure else SETTINGS[key].default

@@ -3,21 +3,21 @@
 import sys
 from pathlib import Path
 
-from ..equipment.presets import PRESETS
 from .declarations import SETTINGS, Setting
 from .keys import TABLES
+from .presets import PRESETS
 from .values import plain, range_text
 
 _INTRODUCTION = r"""# Settings
 
-A setting has one key in every door: `voltage_kv` under `[electrical]` in a study file,
+A setting has one key in every front end: `voltage_kv` under `[electrical]` in a study file,
 `--set electrical.voltage_kv=66` in the shell, `voltage_kv=66` in Python and `VOLTAGE_KV` in Processing.
 Only the turbines are required, and every run lists the defaults that it assumed. The defaults below are the
 paper's; [another basis](../tasks/bases.md) has its own.
 
 ```toml
 [study]
-basis = "fixed-66kv"
+basis = "fixed-2026"
 
 [site]
 turbines = "turbines.shp"
@@ -79,7 +79,8 @@ def _values(setting: Setting) -> str:
         words = ", ".join(f"`{word}`" for word in setting.choices or PRESETS[setting.key])
         return words if setting.choices else f"a table, {words}"
     before = {"depth": "a raster, or ", "feeders": "`auto`, or whole, ", "integer": "whole, "}
-    return "`none`, or " * setting.is_limit + before.get(setting.kind, "") + range_text(setting)
+    special = "`none`, or " * setting.is_limit + "`auto`, or " * setting.allows_auto
+    return special + before.get(setting.kind, "") + range_text(setting)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,6 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from ..equipment.presets import preset_name
 from ..errors import InputError
 from ..formats.decoding import decode, read_bytes
 from ..formats.layers import PLANT_ENDINGS
@@ -18,6 +17,7 @@ from .checking import make_settings
 from .declarations import SETTINGS, Setting
 from .keys import TABLES, find_setting, full_name
 from .paths import absolute_path, relative_path
+from .presets import preset_name
 from .values import LIFTED, is_depth_number
 
 # An unclosed string runs to the end, which keeps the scan linear; the TOML parser then refuses it.

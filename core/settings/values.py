@@ -105,7 +105,8 @@ def _number(setting: Setting, value: object) -> float:
         raise _refusal(setting, value, f"that may mean {whole} or {decimal}. Write one of them.") from None
     except ValueError:
         unit = f", in {setting.unit}" if setting.unit not in ("", "share") else ""
-        auto = ' or "auto"' if setting.kind == "feeders" else f' or "{LIFTED}"' * setting.is_limit
+        takes_auto = setting.kind == "feeders" or setting.allows_auto
+        auto = ' or "auto"' if takes_auto else f' or "{LIFTED}"' * setting.is_limit
         raise _refusal(setting, value, f"write a finite number{unit}{auto}.") from None
     if not _in_range(setting, number):
         raise _refusal(setting, value, f"it must be {range_text(setting)}.{_slip(setting, number)}")

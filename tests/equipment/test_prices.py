@@ -1,5 +1,5 @@
 import pytest
-from windcable.equipment.blanks import blank_values
+from windcable.equipment.effective_defaults import effective_defaults
 from windcable.errors import InputError
 from windcable.settings.assumptions import assumptions_of
 
@@ -22,7 +22,8 @@ def test_default_prices_are_converted_at_a_given_rate(load):
     equipment = load(cables="66kv-usd", cny_per_currency=8, laying_price_per_m=400)
     assert (equipment.settings.switchgear_price, equipment.settings.laying_price_per_m) == (12500, 400)
     assert equipment.catalogue.types[1].price_per_m == 650
-    assert "switchgear_price = 12500" in " ".join(equipment.warnings)
+    assert "switchgear_price = 12500" in " ".join(equipment.notes)
+    assert "converted" not in " ".join(equipment.warnings)
 
 
 def test_a_catalogue_in_cny_is_converted_too(load):
@@ -37,7 +38,7 @@ def test_a_catalogue_of_no_stated_currency_gets_a_warning(write, load):
 
 
 @pytest.mark.parametrize(
-    ("values", "laying", "cable", "warning"),
+    ("values", "laying", "cable", "remark"),
     [
         ({"basis": "fixed-66kv"}, 400, 308, "indicative"),
         ({"basis": "fixed-66kv", "currency": "EUR"}, 365.6641, 281.5614, "23 November 2026"),
@@ -52,19 +53,22 @@ def test_a_catalogue_of_no_stated_currency_gets_a_warning(write, load):
         ({"cables": "66kv-usd", "currency": "DKK", "cny_per_currency": 1}, 300, 1609.522, "USD for 1 DKK"),
     ],
 )
-def test_a_basis_or_preset_works_in_any_currency(load, values, laying, cable, warning):
+def test_a_basis_or_preset_works_in_any_currency(load, values, laying, cable, remark):
     equipment = load(**values)
     prices = equipment.settings.laying_price_per_m, equipment.catalogue.types[0].price_per_m
     assert prices == pytest.approx((laying, cable), rel=1e-5)
-    assert warning in " ".join(equipment.warnings)
+    assert remark in " ".join(equipment.warnings + equipment.notes)
 
 
-def test_blanks_show_what_a_run_takes():
-    blanks = blank_values(basis="fixed-132kv", currency="EUR", exchange_rate=1.25)
-    assert (blanks["laying_price_per_m"], blanks["voltage_kv"], blanks["hub_height_m"]) == (320, 132, 170)
-    assert (blanks["curve"], blanks["cables"], blanks["max_cable_types"]) == ("iea-22mw", "132kv-3core", 3)
-    assert blank_values(basis="fixed-66kv", currency="DKK")["laying_price_per_m"] is None
-    assert blank_values()["cables"] == "35kv-cny"
+def test_the_effective_defaults_are_what_a_run_takes():
+    taken = effective_defaults(basis="fixed-132kv", currency="EUR", exchange_rate=1.25)
+    assert (taken["laying_price_per_m"], taken["voltage_kv"], taken["hub_height_m"]) == (320, 132, 170)
+    assert (taken["curve"], taken["cables"], taken["max_cable_types"]) == ("iea-22mw", "132kv-3core", 3)
+    assert effective_defaults(basis="fixed-66kv", currency="DKK")["laying_price_per_m"] is None
+    assert effective_defaults()["cables"] == "35kv-cny"
+    taken = effective_defaults(basis="floating-2026", voltage_kv=132, curve="v80-2mw", landfall="shore.shp")
+    assert (taken["cables"], taken["structure_clearance_m"]) == ("132kv-dynamic", 80)
+    assert taken["substation_price"] == 205e6
 
 
 @pytest.mark.parametrize(

@@ -15,10 +15,12 @@ from windcable.settings.together import warnings_of
 
 @pytest.mark.parametrize("basis", BASES)
 def test_each_figure_of_a_basis_passes_its_own_check(basis):
-    figures = {key: figure.value for key, figure in BASES[basis].figures.items()}
-    given, assumed = make_settings(figures), make_settings({"basis": basis})
+    figures = {
+        key: figure.value for key, figure in (BASES[basis].figures | BASES[basis].landfall_figures).items()
+    }
+    given, assumed = make_settings(figures), make_settings({"basis": basis, "landfall": "a"})
     assert all(repr(getattr(given, key)) == repr(getattr(assumed, key)) for key in figures)
-    assert assumed.explicit == {"basis"}
+    assert assumed.explicit == {"basis", "landfall"}
 
 
 def test_a_given_key_overrides_the_basis_even_with_zero_or_none():
@@ -53,17 +55,35 @@ def test_a_converted_price_names_its_source_and_its_origin(load):
         ({"max_slope_deg": 5, "depth": 30}, "without a raster", {"depth": "a.tif"}),
         ({"capacity_field": "mw"}, "without site.substations", {"substations": "a"}),
         ({"basis": "floating-66kv"}, "200 m is assumed", {"depth": 300}),
+        ({"export_capacity_mw": 300}, "without site.landfall", {"landfall": "a", "export_price_per_m": 1}),
+        (
+            {"basis": "fixed-2026", "landfall": "a", "export_capacity_mw": 400, "export_price_per_m": 0},
+            "export_capacity_mw does nothing without economics.export_price_per_m",
+            {"export_price_per_m": None},
+        ),
+        ({"attachment_angle_deg": 20}, "without site.exclusions or", {"exclusions": "a"}),
+        (
+            {"min_entry_angle_deg": 20, "max_cables_per_turbine": 1},
+            "min_entry_angle_deg does nothing",
+            {"max_cables_per_turbine": 2},
+        ),
+        (
+            {"basis": "fixed-2026", "landfall": "a", "place_substations": "auto"},
+            "differ more than tenfold",
+            {"substation_price": 9e7},
+        ),
     ],
 )
 def test_a_key_that_does_nothing_is_told(values, words, mend):
+    values = {"basis": "song-2022"} | values
     assert said(warnings_of(make_settings(values)), words)
     assert not list(warnings_of(make_settings(values | mend)))
 
 
-def test_only_a_run_with_no_basis_is_told_of_the_others():
+def test_only_a_run_with_no_basis_is_warned_that_it_has_the_papers():
     for basis, told in ((None, True), ("song-2022", False)):
         result = windcable.evaluate(turbines(), strings(), substations=substation(), basis=basis)
-        assert said(result.notes, "fixed-66kv, fixed-132kv or floating-66kv") == told
+        assert said(result.warnings, "set study.basis to fixed-2026 or floating-2026") == told
         assert not said(result.notes, "search.seed")
 
 

@@ -22,8 +22,9 @@ def test_its_example_loads(write):
     assert (settings.voltage_kv, settings.discount_rate) == (66, 0.06)
 
 
-def test_the_tables_page_states_the_main_limits_and_every_preset():
+def test_the_manual_states_the_main_limits_and_every_preset():
     page = (DOCS / "tables.md").read_text(encoding="utf-8")
     assert f"{limits.MAX_TURBINES:,} turbines, {limits.MAX_SCENARIOS:,} wind scenarios" in page
     assert f"{limits.MAX_CABLE_TYPES} cable types" in page
+    page += (DOCS.parent / "tasks" / "bases.md").read_text(encoding="utf-8")
     assert all(f"`{name}`" in page for names in PRESETS.values() for name in names)

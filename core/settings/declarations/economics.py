@@ -54,7 +54,7 @@ class EconomicsKeys:
         default=0.0,
         unit="currency",
         within=(0, 1e12),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="For each end of a cable.",
     )
     crossing_price: float = _prices.key(
@@ -63,7 +63,7 @@ class EconomicsKeys:
         default=0.0,
         unit="currency",
         within=(0, 1e12),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="For each crossing of a line.",
     )
     export_price_per_m: float = _prices.key(
@@ -72,7 +72,7 @@ class EconomicsKeys:
         default=0.0,
         unit="currency/m",
         within=(0, 1e9),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="For each export circuit and each metre from its substation to the nearest landfall.",
     )
     substation_price: float = _prices.key(
@@ -81,7 +81,7 @@ class EconomicsKeys:
         default=0.0,
         unit="currency",
         within=(0, 1e12),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="For each substation, whatever its size.",
     )
     substation_price_per_mw: float = _prices.key(
@@ -90,7 +90,7 @@ class EconomicsKeys:
         default=0.0,
         unit="currency/MW",
         within=(0, 1e12),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="For each MW of rated power that a substation collects.",
     )
     cable_price_factor: float = _prices.key(
@@ -98,6 +98,7 @@ class EconomicsKeys:
         "Cable price factor",
         default=1.0,
         within=(0.01, 100),
+        is_neutral_by_default=True,
         help="Multiplies every price in the cable catalogue.",
     )
     energy_price_per_kwh: float = _prices.key(
@@ -138,7 +139,7 @@ class EconomicsKeys:
         default=0.0,
         unit="currency",
         within=(0, 1e13),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="For each failure.",
     )
     switchgear_failures_per_year: float = _faults.key(

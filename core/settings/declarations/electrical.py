@@ -54,7 +54,7 @@ class ElectricalKeys:
         default=0.0,
         unit="share",
         within=(0, 0.5),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="Cable beyond the route's length.",
     )
     end_allowance_m: float = _cables.key(
@@ -63,7 +63,7 @@ class ElectricalKeys:
         default=0.0,
         unit="m",
         within=(0, 5000),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="For the way into a structure.",
     )
     end_depth_factor: float = _cables.key(
@@ -72,7 +72,7 @@ class ElectricalKeys:
         default=0.0,
         unit="× depth",
         within=(0, 10),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="For the way up from the seabed.",
     )
 
@@ -93,7 +93,7 @@ class ElectricalKeys:
         default=0.0,
         unit="share",
         within=(0, 1),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="With a cable out and a tie closed, every cable carries this share of its new design current.",
     )
     max_feeders: int | str = _topology.key(
@@ -101,8 +101,8 @@ class ElectricalKeys:
         "Feeders at each substation",
         default="auto",
         within=(1, 2000),
-        help="A number is a hard limit. `auto` is 8, raised with a warning to the fewest for which a layout"
-        " is found.",
+        help="A number is a hard limit. On the bases of 2026, `auto` sets no limit. On the others it is 8, "
+        "raised with a warning to the fewest for which a layout is found.",
     )
     max_cables_per_turbine: int | None = _topology.key(
         "integer",

@@ -125,7 +125,7 @@ class SeabedKeys:
         default=0.0,
         unit="m",
         within=(0, 2000),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="Routes turn on arcs of at least this radius.",
     )
     lead_in_m: float = _shape.key(
@@ -134,7 +134,7 @@ class SeabedKeys:
         default=0.0,
         unit="m",
         within=(0, 2000),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="A route is straight for this length from each of its structures.",
     )
     min_entry_angle_deg: float = _shape.key(
@@ -143,7 +143,7 @@ class SeabedKeys:
         default=0.0,
         unit="°",
         within=(0, 180),
-        off_at_zero=True,
+        is_neutral_by_default=True,
         help="Any two cables leave a turbine at least this far apart.",
     )
     attachment_angle_deg: float = _shape.key(

@@ -17,7 +17,7 @@ class SearchKeys:
         "Objective",
         default="lifecycle",
         choices=("lifecycle", "capex", "length"),
-        help="`capex` is equipment and construction.",
+        help="What the search minimises. `capex` is equipment, construction, export and substations.",
     )
     method: str = _search.key(
         "choice",
@@ -60,4 +60,12 @@ class SearchKeys:
         "Start from this layout",
         geometry="line",
         help="A line layer to improve on. The saving is reported.",
+    )
+    change_price: float | None = _search.key(
+        "number",
+        "Price of a changed route",
+        unit="currency",
+        within=(0, 1e12),
+        help="A revision pays this for each earlier route that it does not keep. Without it, a revision "
+        "changes as few routes as it can. With the objective `length`, it counts as metres.",
     )

@@ -20,7 +20,7 @@ class Setting:
         choices: New ones go last, since a model in Processing may hold a choice by its number.
         geometry: What a layer holds.
         is_limit: Whether `none` lifts it.
-        off_at_zero: Whether 0 takes it out of the model, so that it is no assumption worth a note.
+        is_neutral_by_default: Whether its declared default has no effect, and so is not worth a note.
         allows_auto: Whether `auto` leaves the number to the search.
     """
 
@@ -37,7 +37,7 @@ class Setting:
     choices: tuple[str, ...] = ()
     geometry: Geometry | None = None
     is_limit: bool = False
-    off_at_zero: bool = False
+    is_neutral_by_default: bool = False
     allows_auto: bool = False
 
     @property

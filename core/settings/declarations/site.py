@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..bases import BASES
+from .bases import BASES, PAPER
 from .setting import Group
 
 _study = Group("study", "Farm")
@@ -18,10 +18,10 @@ class StudyKeys:
     basis: str = _study.key(
         "choice",
         "Basis",
-        default="song-2022",
+        default=PAPER,
         choices=tuple(BASES),
-        help="A set of defaults: the paper's, or those of a farm of today. Any key that is given overrides "
-        "it.",
+        help="A set of defaults. Choose `fixed-2026` or `floating-2026` for a farm of today. Without one, "
+        "a study gets the paper's, `song-2022`, and a warning. Any key that is given overrides the basis.",
     )
 
 
@@ -51,7 +51,8 @@ class SiteKeys:
         within=(1, 50),
         allows_auto=True,
         help="How many substations the search places, in place of fixed ones. With `auto` it also chooses "
-        "their number, which needs a `substation_price`.",
+        "their number. That needs a `substation_price`, which the bases of 2026 supply to a study with a "
+        "`landfall`.",
     )
     substation_area: Any = _substations.key(
         "layer", "Area for substations", geometry="polygon", help="Polygons that placed substations stand in."
@@ -75,7 +76,8 @@ class SiteKeys:
         "layer",
         "Landfall",
         geometry="point",
-        help="Points on the shore that placed substations are drawn toward.",
+        help="Points on the shore where the export cables land. On the bases of 2026, a landfall also brings "
+        "prices for substations and export circuits.",
     )
     substation_ids: str | None = _substations.key(
         "text",
