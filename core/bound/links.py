@@ -64,5 +64,7 @@ def _least_fees(site: Site, nodes_xy: Floats) -> Floats:
     node, part = shapely.STRtree(parts).query(nodes, "within")
     if len(node) != len(nodes) or shapely.distance(lines, nodes).min() < _BESIDE_M:
         return fees
-    steps = shortest_path(shapely.distance(parts[:, None], parts) < _BESIDE_M, unweighted=True)
+    # The copy is for shapely before 2.2, which fails when it is given both an array and a view of it.
+    are_neighbours = shapely.distance(parts[:, None].copy(), parts) < _BESIDE_M
+    steps = shortest_path(are_neighbours, unweighted=True)
     return site.lines.prices.min() * np.nan_to_num(steps, posinf=0)[np.ix_(part, part)]

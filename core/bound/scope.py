@@ -8,13 +8,6 @@ from ..model.costs.rates import rates_of
 from ..model.farm.study import Study
 from ..model.rules.table import RULES, rules_in_force
 
-_KNOWN_RULES = frozenset(
-    {
-        *("unconnected", "loop", "loose_end", "boundary", "exclusion", "ampacity", "short_circuit"),
-        *("feeders", "branching", "ring", "turbine_cables", "feeder_size", "cable_length"),
-        *("substation_capacity", "locked"),
-    }
-)
 _KNOWN_RATES = frozenset(
     {
         *("per_m", "faults_per_m", "per_m_kw", "per_m_kw2", "per_fixed", "per_feeder", "per_feeder_kw"),
@@ -35,8 +28,12 @@ def why_no_bound(study: Study) -> str | None:
 
 def bound_warnings(study: Study) -> list[str]:
     """What the bound leaves out. That makes it lower, and never wrong."""
-    known = _KNOWN_RULES - {"locked"} if study.may_tie else _KNOWN_RULES
-    rules = [RULES[name].title.lower() for name in rules_in_force(study) if name not in known]
+    rules = [
+        RULES[name].title.lower()
+        for name in rules_in_force(study)
+        # Where ties are allowed, a locked cable may be a tie, and so says nothing of the tree.
+        if not RULES[name].in_bound or (name == "locked" and study.may_tie)
+    ]
     parts = [f"these rules: {', '.join(rules)}"] * bool(rules)
     if costs := list(_costs_left_out(study)):
         parts.append(f"these costs: {', '.join(costs)}")

@@ -277,6 +277,19 @@ def test_bound_pays_for_the_lines_that_part_the_water():
     assert 0.999 * result.objective < lower_bound(study, None, None, never) <= result.objective
 
 
+def test_no_array_goes_to_shapely_beside_a_view_of_it(monkeypatch):
+    """Shapely 2.0 and 2.1 make both read-only for the call, and then cannot undo that."""
+    distance, shared = shapely.distance, []
+
+    def watched(first, second):
+        shared.append(np.shares_memory(np.asarray(first), np.asarray(second)))
+        return distance(first, second)
+
+    monkeypatch.setattr(shapely, "distance", watched)
+    lower_bound(crossed_farm(1000, 2000), None, 0, never)
+    assert shared and not any(shared)
+
+
 def test_bound_is_under_the_way_round_a_line_and_a_cost_zone():
     zones = CostZones(np.array([shapely.box(1200, -500, 1800, 100)]), np.array([9.0]))
     study = crossed_farm(1500, top=100, cost_zones=zones)

@@ -3,7 +3,7 @@ from dataclasses import replace
 from farms import grid, make_study
 from windcable.bound import bound_warnings, scope, why_no_bound
 from windcable.engine import optimize_study
-from windcable.model.rules.table import RULES, Rule
+from windcable.model.rules.table import RULES
 
 
 def farm(**more):
@@ -16,7 +16,7 @@ def test_the_rules_left_out_are_named_only_where_they_are_in_force():
 
 
 def test_a_new_rule_and_a_new_rate_are_named(monkeypatch):
-    monkeypatch.setitem(RULES, "bend", Rule("Least bend radius"))
+    monkeypatch.setitem(RULES, "bend", replace(RULES["crossing"], name="bend", title="Least bend radius"))
     rates = scope.rates_of(farm())
     rates = replace(rates, per_fixed=rates.per_fixed | {"bends": 100.0, "free_of_charge": 0.0})
     monkeypatch.setattr(scope, "rates_of", lambda study: rates)
