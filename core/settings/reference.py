@@ -1,4 +1,4 @@
-"""The settings reference: `python -m windcable.settings.reference docs/reference/settings.md`."""
+"""The text of the settings reference. `python tools/generate.py` writes it to the manual."""
 
 import sys
 from pathlib import Path
@@ -10,10 +10,10 @@ from .values import plain, range_text
 
 _INTRODUCTION = r"""# Settings
 
-A setting has one key in every front end: `voltage_kv` under `[electrical]` in a study file,
-`--set electrical.voltage_kv=66` in the shell, `voltage_kv=66` in Python and `VOLTAGE_KV` in Processing.
-Only the turbines are required, and every run lists the defaults that it assumed. The defaults below are the
-paper's; [another basis](../tasks/bases.md) has its own.
+A setting has the same key in every front end. The voltage, for example, is `voltage_kv` under `[electrical]`
+in a study file, `--set electrical.voltage_kv=66` in the shell, `voltage_kv=66` in Python and `VOLTAGE_KV` in
+Processing. Only the turbines are required, and a run's report lists the defaults that it assumed. The
+defaults below are the paper's. [The other bases](../tasks/bases.md) have their own.
 
 ```toml
 [study]
@@ -38,10 +38,15 @@ discount_rate = "6%"
 - A share is a fraction, `0.08`, or text in per cent, `"8%"`.
 - An empty value, as in `--set site.substations=`, unsets a key, so that its default holds.
 - `"none"` lifts a limit, also one that the basis sets.
+- A study file has no version number, because a release only adds keys and values. A file that an earlier
+  release saved is read as it is, and a key or a basis that a release does not know is refused.
 - `substations` and `substation_ids` fix the substations, so neither goes with `place_substations`,
   `substation_area` or `substation_position = "centre"`.
+- `place_substations = "auto"` weighs a further substation against the cable that it saves. So it needs a
+  `substation_price`, and does not go with `objective = "length"`.
 
-[Layers](layers.md) and [tables](tables.md) describe the files, and [the model](model.md) what the figures do.
+[Layers](layers.md) and [tables](tables.md) describe the files, and [the model](model.md) says what
+the figures do.
 """
 _VALUES = {
     "text": "text",
@@ -56,10 +61,7 @@ def reference_text() -> str:
         parts.append(
             f"## [{table}]\n\n| Key | Default | Unit | Values | Meaning |\n|---|---|---|---|---|\n{rows}"
         )
-    parts.append(
-        "This page is made from `core/settings/declarations/` by "
-        "`python -m windcable.settings.reference docs/reference/settings.md`.\n"
-    )
+    parts.append("This page is made from `core/settings/declarations/` by `python tools/generate.py`.\n")
     return "\n".join(parts)
 
 

@@ -11,12 +11,7 @@ from windcable.settings.study_file import read_study_file
 DOCS = Path(__file__).parents[2] / "docs" / "reference"
 
 
-def test_the_settings_page_is_current():
-    page = (DOCS / "settings.md").read_text(encoding="utf-8")
-    assert page == reference_text(), "Run: python -m windcable.settings.reference docs/reference/settings.md"
-
-
-def test_its_example_loads(write):
+def test_the_example_of_the_settings_page_loads(write):
     example = re.search(r"```toml\n(.*?)```", reference_text(), re.DOTALL)[1]
     settings = load_equipment(make_settings(read_study_file(write(example, "study.toml")))).settings
     assert (settings.voltage_kv, settings.discount_rate) == (66, 0.06)

@@ -15,21 +15,21 @@ class EconomicsKeys:
         "text",
         "Currency",
         default="CNY",
-        help="Of every price that is given. Prices in another are converted.",
+        help="The currency of every price that you give. Default prices in another currency are converted.",
     )
     exchange_rate: float | None = _prices.key(
         "number",
         "Exchange rate",
         within=(0.000001, 1e6),
-        help="What one unit of the currency costs in that of the basis. Converts the default prices and the"
-        " catalogue. Without it, built-in rates serve for EUR, GBP, USD and CNY.",
+        help="What one unit of your currency costs in that of the basis. It converts the default prices and "
+        "the catalogue. Without it, built-in rates serve for EUR, GBP, USD and CNY.",
     )
     cny_per_currency: float | None = _prices.key(
         "number",
         "Exchange rate in CNY",
         unit="CNY",
         within=(0.000001, 1000),
-        help="What one unit of the currency costs in CNY. Converts what is priced in CNY, in place of "
+        help="What one unit of your currency costs in CNY. For prices in CNY, it takes the place of "
         "`exchange_rate`.",
     )
     switchgear_price: float = _prices.key(
@@ -38,7 +38,7 @@ class EconomicsKeys:
         default=100000.0,
         unit="currency",
         within=(0, 1e12),
-        help="For each feeder.",
+        help="It is paid for each feeder.",
     )
     laying_price_per_m: float = _prices.key(
         "number",
@@ -46,7 +46,7 @@ class EconomicsKeys:
         default=300.0,
         unit="currency/m",
         within=(0, 1e9),
-        help="For each metre of route.",
+        help="It is paid for each metre of route.",
     )
     termination_price: float = _prices.key(
         "number",
@@ -55,7 +55,7 @@ class EconomicsKeys:
         unit="currency",
         within=(0, 1e12),
         is_neutral_by_default=True,
-        help="For each end of a cable.",
+        help="It is paid for each end of a cable.",
     )
     crossing_price: float = _prices.key(
         "number",
@@ -64,7 +64,7 @@ class EconomicsKeys:
         unit="currency",
         within=(0, 1e12),
         is_neutral_by_default=True,
-        help="For each crossing of a line.",
+        help="It is paid each time that a cable crosses one of the `crossings`.",
     )
     export_price_per_m: float = _prices.key(
         "number",
@@ -73,7 +73,8 @@ class EconomicsKeys:
         unit="currency/m",
         within=(0, 1e9),
         is_neutral_by_default=True,
-        help="For each export circuit and each metre from its substation to the nearest landfall.",
+        help="It is paid for each export circuit, on the straight distance from its substation to the "
+        "nearest landfall.",
     )
     substation_price: float = _prices.key(
         "number",
@@ -82,7 +83,7 @@ class EconomicsKeys:
         unit="currency",
         within=(0, 1e12),
         is_neutral_by_default=True,
-        help="For each substation, whatever its size.",
+        help="It is paid for each substation, whatever its size.",
     )
     substation_price_per_mw: float = _prices.key(
         "number",
@@ -91,7 +92,7 @@ class EconomicsKeys:
         unit="currency/MW",
         within=(0, 1e12),
         is_neutral_by_default=True,
-        help="For each MW of rated power that a substation collects.",
+        help="It is paid for each MW of rated power that a substation collects.",
     )
     cable_price_factor: float = _prices.key(
         "number",
@@ -99,7 +100,7 @@ class EconomicsKeys:
         default=1.0,
         within=(0.01, 100),
         is_neutral_by_default=True,
-        help="Multiplies every price in the cable catalogue.",
+        help="Every price in the cable catalogue is multiplied by this.",
     )
     energy_price_per_kwh: float = _prices.key(
         "number",
@@ -107,7 +108,7 @@ class EconomicsKeys:
         default=0.79,
         unit="currency/kWh",
         within=(0, 100000),
-        help="The worth of energy that is lost.",
+        help="The worth of the energy that is lost as heat or during faults.",
     )
 
     fault_model: str = _faults.key(
@@ -115,7 +116,8 @@ class EconomicsKeys:
         "Fault model",
         default="average",
         choices=("average", "carried"),
-        help="A fault loses an `average` feeder's power, as in the paper, or the power `carried`.",
+        help="With `average`, a fault loses the power of an average feeder, as in the paper. With "
+        "`carried`, it loses the power that the failed part carries.",
     )
     cable_failures_per_km_year: float = _faults.key(
         "number",
@@ -123,7 +125,7 @@ class EconomicsKeys:
         default=0.001,
         unit="1/(km·year)",
         within=(0, 1),
-        help="For each km of cable laid.",
+        help="How many failures are expected in a year on each km of cable.",
     )
     cable_repair_hours: float = _faults.key(
         "number",
@@ -131,7 +133,7 @@ class EconomicsKeys:
         default=1440.0,
         unit="h",
         within=(0, 17520),
-        help="A feeder's outage after a cable fails.",
+        help="How long a failed cable is out of service.",
     )
     cable_repair_price: float = _faults.key(
         "number",
@@ -140,7 +142,7 @@ class EconomicsKeys:
         unit="currency",
         within=(0, 1e13),
         is_neutral_by_default=True,
-        help="For each failure.",
+        help="It is paid for each failure of a cable.",
     )
     switchgear_failures_per_year: float = _faults.key(
         "number",
@@ -148,7 +150,7 @@ class EconomicsKeys:
         default=0.025,
         unit="1/year",
         within=(0, 1),
-        help="For each feeder.",
+        help="How many failures are expected in a year in each feeder's switchgear.",
     )
     switchgear_repair_hours: float = _faults.key(
         "number",
@@ -156,14 +158,24 @@ class EconomicsKeys:
         default=240.0,
         unit="h",
         within=(0, 17520),
-        help="A feeder's outage after its switchgear fails.",
+        help="How long a feeder is out of service after its switchgear fails.",
     )
 
     discount_rate: float = _life.key(
-        "number", "Discount rate", default=0.08, unit="share", within=(0, 0.5), help="Yearly."
+        "number",
+        "Discount rate",
+        default=0.08,
+        unit="share",
+        within=(0, 0.5),
+        help="The yearly rate at which future costs are discounted.",
     )
     lifetime_years: int = _life.key(
-        "integer", "Lifetime", default=20, unit="years", within=(1, 100), help="Years of operation."
+        "integer",
+        "Lifetime",
+        default=20,
+        unit="years",
+        within=(1, 100),
+        help="How many years the farm operates.",
     )
     maintenance_rate: float = _life.key(
         "number",
@@ -171,7 +183,7 @@ class EconomicsKeys:
         default=0.005,
         unit="share",
         within=(0, 0.25),
-        help="Yearly, of the equipment cost.",
+        help="The yearly cost of maintenance, as a share of the equipment cost.",
     )
     overhaul_rate: float = _life.key(
         "number",
@@ -179,7 +191,7 @@ class EconomicsKeys:
         default=0.005,
         unit="share",
         within=(0, 0.25),
-        help="In the first year, of the equipment cost.",
+        help="The cost of overhauls in the first year, as a share of the equipment cost.",
     )
     overhaul_rate_growth: float = _life.key(
         "number",
@@ -187,7 +199,7 @@ class EconomicsKeys:
         default=0.0011,
         unit="share",
         within=(0, 0.05),
-        help="Added to the overhaul rate each year.",
+        help="It is added to the overhaul rate each year.",
     )
     copper_price_per_t: float = _life.key(
         "number",
@@ -195,8 +207,13 @@ class EconomicsKeys:
         default=30800.0,
         unit="currency/t",
         within=(0, 1e10),
-        help="Earned at decommissioning.",
+        help="What the cables' copper earns at decommissioning.",
     )
     removal_share: float = _life.key(
-        "number", "Removal cost", default=0.62, unit="share", within=(0, 3), help="Of the construction cost."
+        "number",
+        "Removal cost",
+        default=0.62,
+        unit="share",
+        within=(0, 3),
+        help="The cost of removing the cables, as a share of the construction cost.",
     )

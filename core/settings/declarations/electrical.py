@@ -12,27 +12,39 @@ _topology = Group("electrical", "Topology and limits")
 @dataclass(frozen=True)
 class ElectricalKeys:
     cables: Any = _cables.key(
-        "table", "Cable catalogue", help="A preset or a table. Without it, that of the basis."
+        "table",
+        "Cable catalogue",
+        help="The cable types to choose from, as a preset or a table. Without it, the basis supplies them.",
     )
     voltage_kv: float = _cables.key(
-        "number", "Voltage", default=35.0, unit="kV", within=(1, 300), help="Between phases."
+        "number",
+        "Voltage",
+        default=35.0,
+        unit="kV",
+        within=(1, 300),
+        help="The array's voltage between phases. On the bases of 2026, it also picks the catalogue.",
     )
     power_factor: float = _cables.key(
-        "number", "Power factor", default=0.95, within=(0.5, 1), help="cos φ of the turbines."
+        "number",
+        "Power factor",
+        default=0.95,
+        within=(0.5, 1),
+        help="The cos φ at which the turbines deliver.",
     )
     ampacity_margin: float = _cables.key(
         "number",
         "Ampacity margin",
         default=1.0,
         within=(1, 3),
-        help="The design current times this stays within the ampacity.",
+        help="A cable's design current, multiplied by this, must stay within its ampacity.",
     )
     size_for: str = _cables.key(
         "choice",
         "Size cables for",
         default="rated",
         choices=("rated", "mean"),
-        help="`mean` repeats the paper; such cables overload in strong wind.",
+        help="Cables are sized for the turbines' rated power. `mean` sizes them for mean output, as the "
+        "paper does, and such cables overload in strong wind.",
     )
     max_voltage_drop: float = _cables.key(
         "number",
@@ -40,13 +52,24 @@ class ElectricalKeys:
         default=0.05,
         unit="share",
         within=(0.0001, 1),
-        help="From the substation to any turbine, at design current.",
+        help="The greatest drop from the substation to any turbine, at design current.",
     )
     fault_current_ka: float = _cables.key(
-        "number", "Fault current", default=20.0, unit="kA", within=(0, 200), help="Sets the smallest section."
+        "number",
+        "Fault current",
+        default=20.0,
+        unit="kA",
+        within=(0, 200),
+        help="Every conductor must withstand a short circuit of this current, which sets the smallest "
+        "section.",
     )
     fault_seconds: float = _cables.key(
-        "number", "Fault duration", default=0.25, unit="s", within=(0, 10), help="Sets the smallest section."
+        "number",
+        "Fault duration",
+        default=0.25,
+        unit="s",
+        within=(0, 10),
+        help="How long a short circuit lasts. A longer one needs a larger section.",
     )
     slack: float = _cables.key(
         "number",
@@ -55,7 +78,7 @@ class ElectricalKeys:
         unit="share",
         within=(0, 0.5),
         is_neutral_by_default=True,
-        help="Cable beyond the route's length.",
+        help="The share by which a cable is longer than its route.",
     )
     end_allowance_m: float = _cables.key(
         "number",
@@ -64,7 +87,7 @@ class ElectricalKeys:
         unit="m",
         within=(0, 5000),
         is_neutral_by_default=True,
-        help="For the way into a structure.",
+        help="The extra cable that each end needs for its way into a structure.",
     )
     end_depth_factor: float = _cables.key(
         "number",
@@ -73,7 +96,7 @@ class ElectricalKeys:
         unit="× depth",
         within=(0, 10),
         is_neutral_by_default=True,
-        help="For the way up from the seabed.",
+        help="The extra cable that each end needs for its way up from the seabed.",
     )
 
     topology: str = _topology.key(
@@ -81,11 +104,14 @@ class ElectricalKeys:
         "Topology",
         default="branched",
         choices=("branched", "radial", "ring"),
-        help="`radial` lets at most one cable come into a turbine. `ring` ties strings in pairs at their "
+        help="In a `branched` layout, several cables may come into a turbine. In a `radial` one, at most "
+        "one does. `ring` joins radial strings in pairs, by a normally open cable between their far "
         "ends.",
     )
     allow_ties: bool = _topology.key(
-        "flag", "Allow ties", help="Lay normally open cables between turbines where they pay."
+        "flag",
+        "Allow ties",
+        help="The search lays normally open cables between turbines where they pay for themselves.",
     )
     redundancy: float = _topology.key(
         "number",
@@ -94,7 +120,8 @@ class ElectricalKeys:
         unit="share",
         within=(0, 1),
         is_neutral_by_default=True,
-        help="With a cable out and a tie closed, every cable carries this share of its new design current.",
+        help="When a cable is out and a tie is closed to bridge it, every cable must be able to carry this "
+        "share of its new design current.",
     )
     max_feeders: int | str = _topology.key(
         "feeders",
@@ -109,28 +136,29 @@ class ElectricalKeys:
         "Cables at a turbine",
         within=(1, 20),
         is_limit=True,
-        help="The most that end at one, ties included.",
+        help="At most this many cables end at one turbine, ties included.",
     )
     max_cable_types: int | None = _topology.key(
         "integer",
         "Cable types",
         within=(1, 100),
         is_limit=True,
-        help="The most that are used. The search chooses among the catalogue's.",
+        help="At most this many types are used. The search chooses which of the catalogue's.",
     )
     min_turbines_per_feeder: int | None = _topology.key(
         "integer",
         "Fewest turbines on a feeder",
         within=(1, 2000),
         is_limit=True,
-        help="With the most, it balances the feeders.",
+        help="Every feeder has at least this many turbines. With `max_turbines_per_feeder`, it balances the "
+        "feeders.",
     )
     max_turbines_per_feeder: int | None = _topology.key(
         "integer",
         "Most turbines on a feeder",
         within=(1, 2000),
         is_limit=True,
-        help="Even where a cable could carry more.",
+        help="No feeder has more turbines than this, even where its cable could carry more.",
     )
     max_cable_length_m: float | None = _topology.key(
         "number",
@@ -138,7 +166,7 @@ class ElectricalKeys:
         unit="m",
         within=(100, 1000000),
         is_limit=True,
-        help="With its slack and ends.",
+        help="No cable is longer than this, with its slack and ends.",
     )
     substation_capacity_mw: float | None = _topology.key(
         "number",
@@ -146,7 +174,7 @@ class ElectricalKeys:
         unit="MW",
         within=(1, 20000),
         is_limit=True,
-        help="The most rated power at each.",
+        help="No substation collects more rated power than this.",
     )
     export_capacity_mw: float | None = _topology.key(
         "number",

@@ -14,7 +14,10 @@ _shape = Group("site", "Shape of routes")
 @dataclass(frozen=True)
 class SeabedKeys:
     exclusions: Any = _exclusion.key(
-        "layers", "Exclusion zones", geometry="any", help="Polygons, lines or points that cables keep out of."
+        "layers",
+        "Exclusion zones",
+        geometry="any",
+        help="Cables keep out of these polygons, lines or points.",
     )
     exclusion_buffer_m: float = _exclusion.key(
         "number",
@@ -22,36 +25,43 @@ class SeabedKeys:
         default=0.0,
         unit="m",
         within=(0, 20000),
-        help="Widens every exclusion feature. Lines and points need a buffer.",
+        help="Every exclusion feature is widened by this distance. Lines and points need a buffer.",
     )
     exclusion_buffer_field: str | None = _exclusion.key(
         "text",
         "Exclusion buffer field",
-        help="A field of buffers in metres, used in place of the constant where it is filled.",
+        help="The field that holds each feature's buffer in metres. Where it is filled, it replaces "
+        "`exclusion_buffer_m`.",
     )
 
     cost_zones: Any = _seabed.key(
-        "layers", "Cost zones", geometry="polygon", help="Polygons in which laying costs more, by a factor."
+        "layers",
+        "Cost zones",
+        geometry="polygon",
+        help="Inside these polygons, the laying price is multiplied by a factor.",
     )
     cost_factor: float | None = _seabed.key(
         "number",
         "Cost factor",
         within=(1, 1000),
-        help="Multiplies the laying price in cost zones that have no factor of their own.",
+        help="The factor on the laying price in cost zones that have none of their own.",
     )
     cost_factor_field: str | None = _seabed.key(
-        "text", "Cost factor field", help="The cost zones' field of factors. Without it, `factor` is read."
+        "text",
+        "Cost factor field",
+        help="The field of the cost zones that holds their factors. Without it, the field `factor` is read.",
     )
     crossings: Any = _seabed.key(
         "layers",
         "Lines to cross",
         geometry="line",
-        help="Pipelines and others' cables, which may be crossed at a price.",
+        help="Pipelines and other owners' cables, which may be crossed at a price.",
     )
     crossing_price_field: str | None = _seabed.key(
         "text",
         "Crossing price field",
-        help="A field of each line's price, used in place of the constant where it is filled.",
+        help="The field that holds the price of crossing each line. Where it is filled, it replaces "
+        "`crossing_price`.",
     )
     crossing_corridor_m: float = _seabed.key(
         "number",
@@ -59,7 +69,7 @@ class SeabedKeys:
         default=50.0,
         unit="m",
         within=(1, 2000),
-        help="A cable comes this near a line only to cross it.",
+        help="A cable comes this near to one of the lines only to cross it.",
     )
     min_crossing_angle_deg: float = _seabed.key(
         "number",
@@ -67,7 +77,7 @@ class SeabedKeys:
         default=45.0,
         unit="°",
         within=(10, 89),
-        help="A cable meets a line at this angle or more.",
+        help="A cable crosses a line at this angle or a wider one.",
     )
     max_slope_deg: float | None = _seabed.key(
         "number",
@@ -75,7 +85,7 @@ class SeabedKeys:
         unit="°",
         within=(0.1, 89),
         is_limit=True,
-        help="No cable runs over a steeper cell of the depth raster.",
+        help="No cable runs over a cell of the depth raster that is steeper than this.",
     )
 
     spacing_depth_factor: float = _spacing.key(
@@ -84,7 +94,7 @@ class SeabedKeys:
         default=2.0,
         unit="× depth",
         within=(0, 20),
-        help="Cables stay this many water depths apart.",
+        help="Cables stay this many water depths apart, so that one can be repaired without harm to another.",
     )
     high_water_m: float = _spacing.key(
         "number",
@@ -92,7 +102,7 @@ class SeabedKeys:
         default=0.0,
         unit="m",
         within=(0, 30),
-        help="Added to every depth for the spacing rule.",
+        help="The spacing rule adds this height to every depth.",
     )
     max_spacing_m: float | None = _spacing.key(
         "number",
@@ -100,7 +110,7 @@ class SeabedKeys:
         unit="m",
         within=(1, 20000),
         is_limit=True,
-        help="Caps the spacing in deep water.",
+        help="In deep water, cables need never be further apart than this.",
     )
     approach_radius_m: float = _spacing.key(
         "number",
@@ -108,7 +118,7 @@ class SeabedKeys:
         default=500.0,
         unit="m",
         within=(0, 10000),
-        help="Cables need no spacing this near a structure that both connect.",
+        help="Within this distance of a structure that two cables both connect, they need no spacing.",
     )
     structure_clearance_m: float = _spacing.key(
         "number",
@@ -116,7 +126,7 @@ class SeabedKeys:
         default=50.0,
         unit="m",
         within=(0, 2000),
-        help="A cable stays this far from structures that it does not connect.",
+        help="A cable stays this far from the structures that it does not connect.",
     )
 
     min_turn_radius_m: float = _shape.key(

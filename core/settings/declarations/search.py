@@ -24,42 +24,53 @@ class SearchKeys:
         "Method",
         default="hybrid",
         choices=METHODS,
-        help="`issa` is the paper's; the other swarms are its rivals.",
+        help="`hybrid` is windcable's own search. `issa` is the paper's, and the others are the swarms that "
+        "the paper compares it with.",
     )
     seed: int = _search.key(
         "integer",
         "Seed",
         default=0,
         within=(0, 2**31 - 1),
-        help="Without a time limit, a seed repeats its result.",
+        help="It starts the random numbers. Without a time limit, the same seed gives the same result.",
     )
     time_limit_s: float | None = _search.key(
         "number",
         "Time limit",
         unit="s",
         within=(0.1, 604800),
-        help="For the whole run. Without it, effort follows the farm's size.",
+        help="The limit is for the whole run. Without it, the effort follows the farm's size.",
     )
-    population: int = _search.key("integer", "Population", default=200, within=(4, 5000), help="Of a swarm.")
+    population: int = _search.key(
+        "integer",
+        "Population",
+        default=200,
+        within=(4, 5000),
+        help="How many candidate layouts a swarm holds. `hybrid` does not use it.",
+    )
     iterations: int = _search.key(
-        "integer", "Iterations", default=2000, within=(1, 1000000), help="Of a swarm."
+        "integer",
+        "Iterations",
+        default=2000,
+        within=(1, 1000000),
+        help="How many times a swarm moves. `hybrid` does not use it.",
     )
     ignore_losses: bool = _search.key(
         "flag",
         "Ignore losses",
-        help="Search without losses and take the smallest legal cables (variant LA2). The result is priced "
-        "in full.",
+        help="The search leaves out the losses and takes the smallest legal cables (the paper's variant "
+        "LA2). The result is still priced in full.",
     )
     bound: bool = _search.key(
         "flag",
         "Prove a lower bound",
-        help="Also find a value that no layout can beat. Needs fixed substations.",
+        help="The run also proves a value that no layout can beat. This needs fixed substations.",
     )
     start_layout: Any = _search.key(
         "layer",
         "Start from this layout",
         geometry="line",
-        help="A line layer to improve on. The saving is reported.",
+        help="The search improves on this line layer, and the result states the saving.",
     )
     change_price: float | None = _search.key(
         "number",

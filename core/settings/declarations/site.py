@@ -27,22 +27,28 @@ class StudyKeys:
 
 @dataclass(frozen=True)
 class SiteKeys:
-    turbines: Any = _farm.key("layer", "Turbines", geometry="point", help="One point for each turbine.")
+    turbines: Any = _farm.key(
+        "layer", "Turbines", geometry="point", help="The layer has one point for each turbine."
+    )
     substations: Any = _farm.key(
-        "layer", "Substations", geometry="point", help="Fixed substations. Without them, one is placed."
+        "layer",
+        "Substations",
+        geometry="point",
+        help="The points of substations that are fixed. Without them, the search places one.",
     )
     boundary: Any = _farm.key(
         "layer",
         "Boundary",
         geometry="polygon",
-        help="Polygons that cables and placed substations stay inside.",
+        help="Cables and placed substations stay inside these polygons.",
     )
     depth: Any = _farm.key(
         "depth",
         "Water depth",
         unit="m",
         within=(0, 11000),
-        help="A number or a raster. Without it, 20 m is assumed, or 200 m on a floating basis.",
+        help="One depth for the whole farm, or a raster. Without it, 20 m is assumed, or 200 m on a "
+        "floating basis.",
     )
 
     place_substations: int | str | None = _substations.key(
@@ -55,14 +61,18 @@ class SiteKeys:
         "`landfall`.",
     )
     substation_area: Any = _substations.key(
-        "layer", "Area for substations", geometry="polygon", help="Polygons that placed substations stand in."
+        "layer",
+        "Area for substations",
+        geometry="polygon",
+        help="Placed substations stand inside these polygons.",
     )
     substation_position: str = _substations.key(
         "choice",
         "Position of placed substations",
         default="optimized",
         choices=("optimized", "centre"),
-        help="`centre` holds each at the centre of its turbines, or the nearest legal spot (variant LA3).",
+        help="The search optimises each position. With `centre`, each stands at the centre of its turbines, "
+        "or at the nearest legal spot (the paper's variant LA3).",
     )
     substation_clearance_m: float = _substations.key(
         "number",
@@ -70,7 +80,7 @@ class SiteKeys:
         default=200.0,
         unit="m",
         within=(0, 10000),
-        help="A placed substation stands this far from every turbine.",
+        help="A placed substation stands at least this far from every turbine.",
     )
     landfall: Any = _substations.key(
         "layer",
@@ -82,26 +92,31 @@ class SiteKeys:
     substation_ids: str | None = _substations.key(
         "text",
         "Substations among the turbines",
-        help="Ids, separated by commas, of points in the turbine layer that are substations.",
+        help="The ids of the points in the turbine layer that are substations, separated by commas.",
     )
     capacity_field: str | None = _substations.key(
         "text",
         "Capacity field",
-        help="The substation layer's field of capacities in MW. A named basis finds `capacity_mw`.",
+        help="The field of the substation layer that holds each one's capacity in MW. If the study names a "
+        "basis, a field `capacity_mw` is read without this key.",
     )
     max_feeders_field: str | None = _substations.key(
         "text",
         "Feeder limit field",
-        help="The substation layer's field of feeder limits. A named basis finds `max_feeders`.",
+        help="The field of the substation layer that holds each one's limit on feeders. If the study names "
+        "a basis, a field `max_feeders` is read without this key.",
     )
 
     id_field: str | None = _reading.key(
-        "text", "Id field", help="The turbine layer's field of names. Guessed if not given."
+        "text",
+        "Id field",
+        help="The field of the turbine layer that holds the names. Without it, the field is guessed.",
     )
     rating_field: str | None = _reading.key(
         "text",
         "Rating field",
-        help="The turbine layer's field of rated power, in kW or MW, for mixed ratings.",
+        help="For a farm of mixed ratings, the field of the turbine layer that holds the rated power, in kW "
+        "or MW.",
     )
     crs: str | None = _reading.key("text", "CRS of layers that have none", help="For example EPSG:25832.")
     boundary_tolerance_m: float = _reading.key(
@@ -110,28 +125,28 @@ class SiteKeys:
         default=25.0,
         unit="m",
         within=(0, 1000),
-        help="A structure this little outside the boundary is accepted, with a warning.",
+        help="A structure that is at most this far outside the boundary is accepted, with a warning.",
     )
     depth_sign: str = _reading.key(
         "choice",
         "Sign of the depth raster",
         default="auto",
         choices=("auto", "positive", "negative"),
-        help="`positive` for depths, `negative` for elevations.",
+        help="Choose `positive` if the raster holds depths, and `negative` if it holds elevations.",
     )
     depth_fallback_m: float | None = _reading.key(
         "number",
         "Depth where the raster has none",
         unit="m",
         within=(0, 11000),
-        help="Without it, the greatest depth that the raster has in the farm.",
+        help="Without it, the raster's greatest depth in the farm is used.",
     )
 
     locked_cables: Any = _drawn.key(
         "layer",
         "Locked cables",
         geometry="line",
-        help="Lines that stay in the layout as drawn, with any types that they state.",
+        help="These lines stay in the layout as they are drawn, and keep any type that they state.",
     )
     snap_tolerance_m: float = _drawn.key(
         "number",
@@ -139,11 +154,11 @@ class SiteKeys:
         default=25.0,
         unit="m",
         within=(0, 500),
-        help="In a given layout, a line this near a structure connects to it.",
+        help="In a given layout, a line that comes this near a structure connects to it.",
     )
     cable_type_field: str | None = _drawn.key(
         "text",
         "Cable type field",
-        help="A given layout's field of cable types. Without it, `cable_type` is read, or the types are "
-        "chosen.",
+        help="The field of a given layout that holds the cable types. Without it, the field `cable_type` is "
+        "read, and if there is none, the best types are chosen.",
     )
