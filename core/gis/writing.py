@@ -1,7 +1,7 @@
 """Result layers as GeoDataFrames and as files."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 
@@ -11,17 +11,19 @@ import pyogrio
 import pyproj
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from ..errors import InputError
+from ..errors import InputError, WindcableError
 from ..formats.sources import PathText, is_geopackage, path_beside
 from ..model.farm.study import Study
-from ..output.files import check_output
-from ..output.geopackage import check_closed, drafted, finish_table, taken_tables
-from ..output.layers import FIELDS, OutputLayer
+from ..model.result import Result
+from ..output.files import check_output, staged, write_whole
+from ..output.geopackage import check_closed, finish_table, taken_tables
+from ..output.layers import FIELDS, OutputLayer, result_layers
 from ..output.own_settings import given_values, record_beside, settings_record
 from ..output.replacing import ALWAYS_WRITTEN, is_ours, layers_to_write
 from ..output.rescue import rescuing
 from ..output.styles import layer_styles, style_file
 from ..output.summary import csv_cell
+from ..projection.plane import Plane
 
 _DRIVERS = {
     ".gpkg": "GPKG",
@@ -72,13 +74,61 @@ def check_format_holds(path: Path, crs: str) -> None:
         raise InputError(f"GeoJSON cannot state the turbine layer's CRS. Write {path.stem}.gpkg instead.")
 
 
+def write_result(
+    result: Result,
+    plane: Plane,
+    path: Path | None,
+    others: Mapping[Path, Callable[[], str | bytes]] | None = None,
+) -> list[Path]:
+    """Write a result's layers, then its other files. Whatever fails, the error says where the layout is.
+
+    Args:
+        result: The result.
+        plane: The plane that it lies in.
+        path: Where the layers go, if anywhere.
+        others: For each other file, such as the report, the function that makes its content. One that fails
+            does not keep the rest from being written.
+
+    Returns:
+        The files that were written.
+    """
+
+    def save(file: Path) -> list[Path]:
+        return _write_layers(file, result_layers(result, plane), plane.crs, result.study)
+
+    files = []
+    failures = []
+    with rescuing(save, result, plane) as rescue:
+        if path:
+            files = save(path)
+            rescue.saved_in = files[0]
+        for file, make in (others or {}).items():
+            try:
+                write_whole(file, make())
+                files.append(file)
+            except Exception as error:
+                failures.append((file, error))
+        if failures:
+            raise _first_failure(failures)
+    return files
+
+
+def _first_failure(failures: list[tuple[Path, Exception]]) -> Exception:
+    """Return the first error. Where several files failed, a user must learn of each."""
+    (_, first), *later = failures
+    if later and isinstance(first, WindcableError):
+        names = ", ".join(str(file) for file, _ in later)
+        first.args = (f"{first.args[0]} Also not written: {names}.",)
+    return first
+
+
 def write_layers(path: Path, layers: dict[str, OutputLayer], crs: str, study: Study) -> list[Path]:
     """Returns the files. A layer with no features is written only to empty that of an earlier run."""
     with rescuing_layers(layers, crs, study):
         return _write_layers(path, layers, crs, study)
 
 
-def rescuing_layers(layers: dict[str, OutputLayer], crs: str, study: Study) -> AbstractContextManager[None]:
+def rescuing_layers(layers: dict[str, OutputLayer], crs: str, study: Study) -> AbstractContextManager[object]:
     """Whatever fails within this, the layers are saved somewhere and the error says where."""
     return rescuing(lambda path: _write_layers(path, layers, crs, study))
 
@@ -88,7 +138,7 @@ def _write_layers(path: Path, layers: dict[str, OutputLayer], crs: str, study: S
     names = layers_to_write(path, [name for name in layers if layers[name].rows], _taken(path))
     record = settings_record(given_values(study.settings), path.parent)
     try:
-        with drafted(path) as draft, warnings.catch_warnings(action="ignore"):
+        with staged(path) as draft, warnings.catch_warnings(action="ignore"):
             for name in names:
                 file = draft if is_geopackage(path) else draft.with_name(paths[name].name)
                 _write(file, name, layers[name], crs, path)

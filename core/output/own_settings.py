@@ -1,6 +1,6 @@
 """The settings that made a result travel with its cables, so that it can be priced or improved under them.
 
-The record is JSON: in a GeoPackage the table's description, and for other formats a file beside the cables'.
+The record is JSON. A GeoPackage keeps it as the layer's metadata, and other formats in a file beside it.
 """
 
 import json
@@ -18,7 +18,7 @@ from ..formats.sources import is_geopackage, split_source
 from ..limits import MIB
 from ..settings import SETTINGS, Settings
 from ..settings.paths import absolute_path, relative_path
-from .geopackage import description_of
+from .geopackage import record_in
 
 _MARK = "windcable_settings"
 _MAX_BYTES = 16 * MIB
@@ -76,7 +76,7 @@ def stored_record(cables: str) -> str | None:
     path, table = split_source(cables)
     if is_geopackage(path):
         with suppress(InputError):  # reading the cables will say what is wrong with the file
-            if _MARK in (text := description_of(path, table or "cables")):
+            if _MARK in (text := record_in(path, table or "cables")):
                 return text
     elif path.name and os.path.isfile(beside := record_beside(path)):
         return decode(read_bytes(beside, _MAX_BYTES), beside.name)[0]

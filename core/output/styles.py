@@ -1,6 +1,6 @@
 """How the result layers look on a map, as QML. QGIS reads it from the plugin and from a GeoPackage alike."""
 
-import sqlite3
+import logging
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 
 from ..model.farm.cables import CableType, Catalogue
 from .layers import FIELDS
+from .merging import OUR_MARK
 
 _RAMP = ((86, 180, 233), (0, 114, 178), (0, 158, 115), (230, 159, 0), (213, 94, 0), (120, 40, 130))
 _THINNEST_MM, _THICKEST_MM = 0.5, 1.5
@@ -31,12 +32,6 @@ _TIES_DASHED = {  # round caps would close the gaps
     "capStyle": """if("open" = 1, 'flat', 'round')""",
 }
 _TIE = "Tie, normally open"
-_OURS = "Made by windcable"
-_TABLE = """CREATE TABLE IF NOT EXISTS layer_styles (
-    id INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, f_table_catalog TEXT(256), f_table_schema TEXT(256),
-    f_table_name TEXT(256), f_geometry_column TEXT(256), styleName TEXT(30), styleQML TEXT, styleSLD TEXT,
-    useAsDefault BOOLEAN, description TEXT, owner TEXT(30), ui TEXT(30),
-    update_time DATETIME DEFAULT (strftime('%Y-%m-%dT%H:%M:%fZ','now')))"""
 
 
 def cable_look(catalogue: Catalogue) -> dict[str, tuple[str, float]]:
@@ -54,7 +49,18 @@ def cable_look(catalogue: Catalogue) -> dict[str, tuple[str, float]]:
 def layer_styles(
     layer: str, catalogue: Catalogue, currency: str, rows: Iterable[tuple[Any, ...]] = ()
 ) -> dict[str, str]:
-    """A result layer's styles by name, the default first."""
+    """Return a result layer's styles by name, the default first.
+
+    A style is not worth losing a layout for. If it cannot be made, this logs a warning and returns none.
+    """
+    try:
+        return _styles(layer, catalogue, currency, list(rows))
+    except Exception:
+        logging.getLogger("windcable").warning(f"The layer {layer} has no style.", exc_info=True)
+        return {}
+
+
+def _styles(layer: str, catalogue: Catalogue, currency: str, rows: list[tuple[Any, ...]]) -> dict[str, str]:
     if layer == "cables":
         column = [field.name for field in FIELDS[layer]].index("open")
         has_ties = any(row[column] for row in rows)
@@ -70,28 +76,10 @@ def layer_styles(
 
 def style_file(path: Path, styles: dict[str, str]) -> bytes | None:
     """The .qml that QGIS loads with a shapefile, or None where a user has saved their own there."""
-    mark = f"\n<!-- {_OURS} -->\n".encode()
-    if path.exists() and not path.read_bytes().endswith(mark):
+    mark = f"\n<!-- {OUR_MARK} -->\n".encode()
+    if not styles or (path.exists() and not path.read_bytes().endswith(mark)):
         return None
     return next(iter(styles.values())).encode() + mark
-
-
-def store_styles(package: sqlite3.Connection, table: str, styles: dict[str, str]) -> None:
-    """Put a layer's styles where QGIS looks for them in a GeoPackage. Styles that a user saved there stay."""
-    package.execute(_TABLE)
-    package.execute(
-        "INSERT OR IGNORE INTO gpkg_contents (table_name, data_type, identifier, srs_id) "
-        "VALUES ('layer_styles', 'attributes', 'layer_styles', 0)"
-    )
-    package.execute("DELETE FROM layer_styles WHERE f_table_name = ? AND description = ?", [table, _OURS])
-    users = package.execute("SELECT 1 FROM layer_styles WHERE f_table_name = ? AND useAsDefault", [table])
-    default = None if users.fetchone() else next(iter(styles))
-    package.executemany(
-        "INSERT INTO layer_styles (f_table_catalog, f_table_schema, f_table_name, f_geometry_column, "
-        "styleName, styleQML, useAsDefault, description) "
-        "SELECT '', '', table_name, column_name, ?, ?, ?, ? FROM gpkg_geometry_columns WHERE table_name = ?",
-        [(name, qml, name == default, _OURS, table) for name, qml in styles.items()],
-    )
 
 
 def _document(layer: str, currency: str, elements: list[Element]) -> str:

@@ -7,9 +7,10 @@ import pandas as pd
 import pyogrio
 import pytest
 import windcable
-from layer_files import UTM, strings, substation, turbines, write_study
-from windcable.cli import commands, main
+from layer_files import UTM, strings, substation, turbines
 from windcable.gis import writing
+from windcable.output import styles
+from windcable.output.own_settings import stored_record
 
 
 @pytest.fixture(autouse=True)
@@ -151,13 +152,38 @@ def test_the_paths_of_a_shapefile_in_capitals_are_those_written(tmp_path, valid)
     assert writing.layer_paths(tmp_path / "OUT.SHP")["turbines"] in set(tmp_path.iterdir())
 
 
-def test_the_command_line_saves_the_layout_when_only_the_report_fails(tmp_path, monkeypatch, capsys):
-    def fail(result):
-        raise OSError("No space left on device")
+def fail(*arguments):
+    raise KeyError("a defect")
 
-    strings().to_file(tmp_path / "drawn.shp")
-    monkeypatch.setattr(commands, "result_html", fail)
-    inputs = [write_study(tmp_path), tmp_path / "drawn.shp"]
-    assert main(["evaluate", *map(str, inputs), f"--report={tmp_path}/report.html"]) == 2
-    rescued = capsys.readouterr().err.rpartition("is saved in ")[2].strip().removesuffix(".")
-    assert len(gpd.read_file(rescued, layer="cables")) == 6
+
+def test_the_layers_and_the_other_files_are_written_though_one_fails(tmp_path, valid):
+    others = {tmp_path / "gone/a.csv": str, tmp_path / "b.csv": lambda: "b", tmp_path / "report.html": fail}
+    with pytest.raises(windcable.InputError, match=r"a.csv.*not written: \S+report.html.*in \S+out.gpkg"):
+        writing.write_result(valid._result, valid._plane, tmp_path / "out.gpkg", others)
+    assert len(gpd.read_file(tmp_path / "out.gpkg", layer="cables")) == 6
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["b.csv", "out.gpkg"]
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp"])
+def test_a_style_that_fails_costs_only_the_style(tmp_path, valid, monkeypatch, caplog, ending):
+    monkeypatch.setattr(styles, "cable_look", fail)
+    valid.save(path := tmp_path / f"out.{ending}")
+    assert windcable.evaluate(turbines(), path).cost.total == pytest.approx(valid.cost.total)
+    assert "The layer cables has no style" in caplog.text
+
+
+def test_the_bare_layout_is_saved_where_no_layer_can_be_made(tmp_path, valid, monkeypatch):
+    monkeypatch.setattr(writing, "result_layers", fail)
+    with pytest.raises(KeyError) as failure:
+        writing.write_result(valid._result, valid._plane, tmp_path / "out.gpkg")
+    rescued = failure.value.__notes__[0].rpartition("is saved in ")[2].removesuffix(".")
+    again = windcable.evaluate(turbines(), rescued)
+    assert again.cost.total == pytest.approx(valid.cost.total)
+    assert again.substations.id.tolist() == ["Hub"]
+
+
+def test_the_abstract_is_a_sentence_and_the_settings_are_kept_apart(tmp_path, valid):
+    valid.save(path := tmp_path / "out.gpkg")
+    abstract = pyogrio.read_info(path, layer="cables")["layer_metadata"]["DESCRIPTION"]
+    assert abstract.startswith("Array cables") and "{" not in abstract
+    assert '"substations"' in stored_record(str(path))

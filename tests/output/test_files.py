@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 from windcable import InputError
-from windcable.output.files import check_output, staged, write_whole
+from windcable.output.files import check_distinct, check_output, staged, write_whole
 
 
 def test_an_input_is_known_under_any_name(tmp_path):
@@ -80,3 +80,22 @@ def test_a_new_shapefile_drops_the_old_index(tmp_path):
         for part in (".dbf", ".shp"):
             draft.with_suffix(part).write_text("new")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["cables.dbf", "cables.shp"]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "message"),
+    [
+        (("List.csv", ""), ("list.csv", ""), "letter case"),
+        (("Farm.gpkg", "cables"), ("farm.gpkg", "turbines"), "letter case"),
+        (("\u00e9.csv", ""), ("e\u0301.csv", ""), "would both write"),
+        (("farm.gpkg", "Cables"), ("farm.gpkg", "cables"), 'the layer "cables"'),
+        (("a/../list.csv", ""), ("list.csv", ""), "one and two would both write list.csv. Give"),
+    ],
+)
+def test_outputs_that_would_be_one_are_refused(first, second, message):
+    with pytest.raises(InputError, match=message):
+        check_distinct([("one", *first), ("two", *second)])
+
+
+def test_outputs_may_share_a_geopackage():
+    assert check_distinct([("one", "a.gpkg", "x"), ("one", "a.gpkg", "x"), ("two", "a.gpkg", "y")]) is None

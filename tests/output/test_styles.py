@@ -1,12 +1,9 @@
 """How QGIS reads these styles is tested in tests/qgis."""
 
-import sqlite3
 from xml.etree.ElementTree import fromstring
 
-import geopandas
-from shapely import LineString
 from windcable.model.farm.cables import CableType, Catalogue
-from windcable.output.styles import cable_look, layer_styles, store_styles, style_file
+from windcable.output.styles import cable_look, layer_styles, style_file
 
 
 def catalogue(**ampacities_a):
@@ -29,18 +26,6 @@ def test_users_text_stays_text():
     style = fromstring(layer_styles("cables", catalogue(**{name: 300}), "<€>")["Cable type"])
     assert [category.get("value") for category in style.iter("category")] == [name, ""]
     assert style.find("aliases/alias[@field='capex']").get("name") == "Capital cost (<€>)"
-
-
-def test_stored_styles_are_renewed_and_the_users_default_stays(tmp_path):
-    path = tmp_path / "farm.gpkg"
-    geopandas.GeoSeries([LineString([(0, 0), (1, 1)])], crs=4326).to_file(path, layer="cables")
-    query = "SELECT styleName, styleQML, useAsDefault FROM layer_styles"
-    with sqlite3.connect(path) as package:
-        store_styles(package, "cables", {"a": "1", "b": "2"})
-        assert package.execute(query).fetchall() == [("a", "1", 1), ("b", "2", 0)]
-        package.execute("UPDATE layer_styles SET styleName = 'mine', description = '' WHERE styleName = 'a'")
-        store_styles(package, "cables", {"a": "3", "b": "4"})
-        assert package.execute(query).fetchall() == [("mine", "1", 1), ("a", "3", 0), ("b", "4", 0)]
 
 
 def test_a_style_file_replaces_only_an_earlier_one_of_ours(tmp_path):
