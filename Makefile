@@ -3,8 +3,15 @@ PYTHON ?= python3
 JOBS ?= auto
 BIN := .venv/bin
 READY := .venv/.ready
+OLDEST := build/oldest
+PYTEST := -m pytest -ra --numprocesses $(JOBS) --dist worksteal
 
-.PHONY: demo demo-paper test plugin scan lint
+# These test the front ends, and so need QGIS or packages that QGIS never loads.
+FRONT_END_TESTS := tests/qgis tests/cli tests/gis tests/promises
+# These run whole searches.
+SLOW_TESTS := tests/search tests/bound tests/test_engine.py tests/test_samples.py tests/test_comparing.py tests/comparing
+
+.PHONY: demo demo-paper test test-fast test-oldest generate plugin scan lint
 
 demo: FARM := made-up-48
 demo-paper: FARM := irregular-27
@@ -16,13 +23,23 @@ demo demo-paper: $(READY)
 	@echo "Report: out/$(FARM).html (open it in a browser)"
 
 test: $(READY)
-	$(BIN)/python -m pytest -ra --numprocesses $(JOBS) --dist worksteal $(PYTEST_ARGS)
+	$(BIN)/python $(PYTEST) $(PYTEST_ARGS)
 
-plugin:
-	$(PYTHON) tools/build_plugin.py dist/windcable_qgis.zip
+test-fast: $(READY)
+	WINDCABLE_NUMBA=0 $(BIN)/python $(PYTEST) $(addprefix --ignore=,$(FRONT_END_TESTS) $(SLOW_TESTS)) $(PYTEST_ARGS)
+
+# The code that QGIS runs, on the oldest libraries that pyproject.toml allows, and without numba.
+test-oldest: $(OLDEST)/.ready
+	$(OLDEST)/bin/python $(PYTEST) $(addprefix --ignore=,$(FRONT_END_TESTS)) $(PYTEST_ARGS)
+
+generate: $(READY)
+	$(BIN)/python tools/generate.py
+
+plugin: $(READY)
+	$(BIN)/python tools/build_plugin.py dist/windcable_qgis.zip
 
 # The QGIS plugin repository refuses a ZIP on Bandit's findings.
-scan: plugin $(READY)
+scan: plugin
 	rm -rf build/scan && $(BIN)/python -m zipfile -e dist/windcable_qgis.zip build/scan
 	$(BIN)/bandit --quiet --recursive build/scan
 
@@ -37,4 +54,12 @@ $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("windcable needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@
+
+# These old releases have wheels for Python 3.11 at the latest.
+$(OLDEST)/.ready: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info[:2] == (3, 11) or sys.exit("The oldest libraries need Python 3.11. Name it, as in: make PYTHON=python3.11")'
+	test -x $(OLDEST)/bin/pip || $(PYTHON) -m venv $(OLDEST)
+	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[test]' \
+		'numpy==1.24.*' 'scipy==1.10.*' 'shapely==2.0.*' 'networkx==2.8.*'
 	@touch $@
