@@ -1,27 +1,29 @@
-"""Build the QGIS plugin's ZIP: one folder with the plugin, its own copy of the core, and the manual."""
+"""Build the QGIS plugin's ZIP: one folder with the plugin, its copy of the core, the manual and a sample."""
 
 import argparse
 import re
 import zipfile
 from pathlib import Path
 
-from manual import manual_pages
+from manual import manual_files
 
 ROOT = Path(__file__).resolve().parent.parent
 PACKAGE = "windcable_qgis"
+_SAMPLE = ROOT / "sample_data/made-up-48"
 _SHIPPED = {".py", ".csv", ".css", ".svg", ".md"}
-_OTHER_DOORS = ("core/gis/", "core/cli", "core/__main__")  # they import packages that crash QGIS
+_OTHER_FRONT_ENDS = ("core/gis/", "core/cli", "core/__main__")  # they import packages that crash QGIS
 
 
 def contents() -> dict[str, bytes]:
-    """The files to ship, by their names inside the plugin's folder."""
+    """Return the files to ship, by their names inside the plugin's folder."""
     files = {name: (ROOT / name).read_bytes() for name in ("metadata.txt", "LICENSE", "README.md")}
     for folder, prefix in (("qgis_plugin", ""), ("core", "core/")):
         for path in (ROOT / folder).rglob("*"):
             name = prefix + path.relative_to(ROOT / folder).as_posix()
-            if path.suffix in _SHIPPED and not name.startswith(_OTHER_DOORS):
+            if path.suffix in _SHIPPED and not name.startswith(_OTHER_FRONT_ENDS):
                 files[name] = _with_own_core(name, path.read_bytes())
-    return files | {f"help/{name}": page.encode() for name, page in manual_pages(ROOT / "docs").items()}
+    files |= {f"sample/{path.name}": path.read_bytes() for path in _SAMPLE.iterdir() if path.is_file()}
+    return files | {f"help/{name}": data for name, data in manual_files(ROOT / "docs").items()}
 
 
 def _with_own_core(name: str, source: bytes) -> bytes:
@@ -33,7 +35,7 @@ def _with_own_core(name: str, source: bytes) -> bytes:
 
 
 def build(target: Path) -> None:
-    """The same source gives the same bytes."""
+    """Write the ZIP. The same source gives the same bytes."""
     target.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(target, "w") as archive:
         for name, data in sorted(contents().items()):

@@ -1,75 +1,62 @@
-"""The manual as HTML pages, for the plugin's Help button to open offline.
-
-It knows the Markdown that `docs/` uses, since the ZIP is built with no package installed. Pictures are left
-out: the ZIP holds only text.
-"""
+"""The manual as HTML pages with their pictures, for the plugin's Help button to open offline."""
 
 import html
 import re
+from collections.abc import Iterator
 from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+from markdown_it import MarkdownIt
+from markdown_it.token import Token
 
 _STYLE = (
-    "body{font:16px/1.5 sans-serif;max-width:62em;margin:2em auto;padding:0 1em}"
+    "body{font:16px/1.5 sans-serif;max-width:62em;margin:2em auto;padding:0 1em}img{max-width:100%}"
     "table{border-collapse:collapse}td,th{border:1px solid #ccc;padding:.2em .5em;text-align:left}"
     "pre{overflow:auto;padding:.6em}pre,code{background:#f3f3f3}"
 )
-_ITEM = r"(?m)^(?:-|\d+\.) "
-_LINK = r"\[([^][]+)\]\((\S+?)\)"
+_PICTURES = (".png", ".jpg", ".svg")
+_MARKDOWN = MarkdownIt("commonmark").enable("table")
 
 
-def manual_pages(docs: Path) -> dict[str, str]:
-    """By their paths below the manual's folder."""
-    return {
-        path.relative_to(docs).with_suffix(".html").as_posix(): _page(_within(docs, path))
-        for path in docs.rglob("*.md")
-    }
+def manual_files(docs: Path) -> dict[str, bytes]:
+    """Return the pages and the pictures, by their paths below the manual's folder."""
+    files = {}
+    for path in docs.rglob("*"):
+        name = path.relative_to(docs)
+        if path.suffix == ".md":
+            files[name.with_suffix(".html").as_posix()] = _page(path, docs).encode()
+        elif path.suffix in _PICTURES:
+            files[name.as_posix()] = path.read_bytes()
+    return files
 
 
-def _within(docs: Path, page: Path) -> str:
-    """The page's text. A link to the rest of the repository, which the ZIP lacks, becomes plain text."""
-
-    def kept(link: re.Match[str]) -> str:
-        return link[0] if (page.parent / link[2]).resolve().is_relative_to(docs.resolve()) else link[1]
-
-    return re.sub(_LINK, kept, page.read_text("utf-8"))
-
-
-def _page(text: str) -> str:
-    title, body = html.escape(text.partition("\n")[0].lstrip("# ")), []
-    for number, part in enumerate(re.split(r"(?m)^ *```.*\n?", text)):
-        if number % 2:
-            body.append(f"<pre>{html.escape(part)}</pre>")
-        else:
-            body += [_block(block.strip()) for block in re.split(r"\n\s*\n", part) if block.strip()]
-    head = f'<!doctype html>\n<meta charset="utf-8">\n<title>{title}</title>\n<style>{_STYLE}</style>'
-    return "\n".join([head, *body, ""])
+def _page(path: Path, docs: Path) -> str:
+    text = path.read_text("utf-8")
+    tokens = _MARKDOWN.parse(text)
+    for before, token in zip(tokens, tokens[1:], strict=False):
+        if before.type == "heading_open":
+            before.attrSet("id", _anchor(token.content))
+        if token.children:
+            token.children = list(_relinked(token.children, path.parent, docs))
+    title = html.escape(text.partition("\n")[0].lstrip("# "))
+    head = f'<!doctype html>\n<meta charset="utf-8">\n<title>{title}</title>\n<style>{_STYLE}</style>\n'
+    return head + _MARKDOWN.renderer.render(tokens, _MARKDOWN.options, {})
 
 
-def _block(text: str) -> str:
-    if heading := re.fullmatch(r"(#+) (.*)", text):
-        tag, anchor = f"h{len(heading[1])}", re.sub(r"[^\w -]", "", heading[2].lower()).replace(" ", "-")
-        return f'<{tag} id="{anchor}">{_inline(heading[2])}</{tag}>'
-    if text.startswith("|"):
-        header, _, *rows = (re.split(r"(?<!\\)\|", line.strip())[1:-1] for line in text.splitlines())
-        return f"<table>{_row('th', header)}{''.join(_row('td', row) for row in rows)}</table>"
-    if re.match(_ITEM, text):
-        tag = "ul" if text.startswith("-") else "ol"
-        return f"<{tag}>{''.join(f'<li>{_inline(item)}' for item in re.split(_ITEM, text)[1:])}</{tag}>"
-    return f"<p>{_inline(text)}</p>"
+def _anchor(heading: str) -> str:
+    """Return the name that GitHub gives a heading, so that one link works in both places."""
+    return re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
 
 
-def _row(tag: str, cells: list[str]) -> str:
-    return "<tr>" + "".join(f"<{tag}>" + _inline(cell.strip().replace("\\|", "|")) for cell in cells)
-
-
-def _inline(text: str) -> str:
-    text = html.escape(re.sub(r"!\[.*?\]\(.*?\)|<img .*?>", "", text))
-    text = re.sub(r"`(.+?)`", lambda code: f"<code>{code[1].replace('*', '&#42;')}</code>", text)
-    text = re.sub(r"(?s)\*\*(.+?)\*\*", r"<b>\1</b>", text)
-    text = re.sub(r"(?s)\*(\S.*?)\*", r"<i>\1</i>", text)
-    return re.sub(_LINK, _link, text)
-
-
-def _link(match: re.Match[str]) -> str:
-    target = match[2] if "://" in match[2] else re.sub(r"\.md(?=#|$)", ".html", match[2])
-    return f'<a href="{target}">{match[1]}</a>'
+def _relinked(tokens: list[Token], folder: Path, docs: Path) -> Iterator[Token]:
+    """Point links at the HTML pages. One that leaves the manual becomes text, as the ZIP lacks its target."""
+    leaves_manual = False
+    for token in tokens:
+        if token.type == "link_open":
+            target = urlsplit(str(token.attrs["href"]))
+            leaves_manual = False
+            if not target.scheme:
+                leaves_manual = not (folder / unquote(target.path)).resolve().is_relative_to(docs.resolve())
+                token.attrSet("href", target._replace(path=re.sub(r"\.md$", ".html", target.path)).geturl())
+        if not (leaves_manual and token.type in ("link_open", "link_close")):
+            yield token
