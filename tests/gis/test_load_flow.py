@@ -1,5 +1,6 @@
 """Our currents, voltages and losses against pandapower's load flow. `pytest -s` prints the differences."""
 
+import re
 import sys
 
 import numpy as np
@@ -9,6 +10,8 @@ import shapely
 import windcable
 from layer_files import SUBSTATION_XY, TURBINES_XY, layer, said, substation, turbines
 from windcable.formats.tables import Table
+from windcable.model.charging import charging_warnings, load_flow_currents_a
+from windcable.model.costs.network import trace_network
 
 # Every turbine runs at rated power all year, so our yearly losses are those of one load flow.
 GALE = Table("gale", ["direction_deg", "speed_ms", "probability"], [[45, 20, 1]])
@@ -110,3 +113,46 @@ def test_the_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandapower", None)
     with pytest.raises(windcable.WindcableError, match=r"windcable\[pandapower\]"):
         two_strings("fixed-66kv", 1).to_pandapower()
+
+
+def charging_of(result):
+    core = result._result
+    parts = core.study, trace_network(core.layout, core.study.count), core.cables
+    return load_flow_currents_a(*parts), charging_warnings(*parts)
+
+
+@pytest.mark.parametrize(("basis", "power_factor"), [("fixed-66kv", 1.0), ("fixed-132kv", 0.95)])
+def test_our_currents_with_charging_are_the_load_flows(basis, power_factor):
+    rows = TURBINES_XY[:3], TURBINES_XY[3:]
+    lines = [*(shapely.LineString([SUBSTATION_XY, *row]) for row in rows)]
+    ring = layer(*lines, shapely.LineString([rows[0][-1], rows[1][-1]]), open=[0, 0, 1])
+    settings = {"basis": basis, "power_factor": power_factor, "climate": GALE, "allow_ties": True}
+    tied = windcable.evaluate(turbines(), ring, substations=substation(), **settings)
+    for result in (tied, two_strings(basis, 5, power_factor=power_factor)):
+        amps = 1000 * solved(result.to_pandapower()).res_line.i_ka
+        assert charging_of(result)[0] == pytest.approx(amps.tolist(), rel=1e-5)
+
+
+def test_the_margin_that_the_warning_names_ends_the_overload():
+    """Eight turbines of 22 MW draw 810.3 A by design, and a little more with the charging current."""
+    header = [
+        "name",
+        "section_mm2",
+        "resistance_ohm_km",
+        "ampacity_a",
+        "price_per_m",
+        "cores",
+        "capacitance_uf_km",
+    ]
+    types = [["tight", 800, 0.03, 812, 800, 3, 0.25], ["roomy", 1000, 0.025, 900, 9000, 3, 0.27]]
+    settings = {"cables": Table("made up", header, types), "currency": "USD", "voltage_kv": 132}
+    result = two_strings("fixed-132kv", 8, ampacity_margin=1.0, **settings)
+    loading = solved(result.to_pandapower()).res_line.loading_percent
+    (warning,) = charging_of(result)[1]
+    assert result.valid and (loading > 100).sum() == 2 and "2 cables would be overloaded" in warning
+    assert float(re.search(r"at ([\d.]+) %", warning)[1]) == pytest.approx(loading.max(), abs=0.1)
+
+    margin = float(re.search(r"ampacity_margin = ([\d.]+)", warning)[1])
+    mended = two_strings("fixed-132kv", 8, ampacity_margin=margin, **settings)
+    assert 1 < margin < 1.1 and mended.valid and not charging_of(mended)[1]
+    assert solved(mended.to_pandapower()).res_line.loading_percent.max() < 100
