@@ -1,8 +1,8 @@
 """Result layers as GeoDataFrames and as files."""
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import geopandas as gpd
@@ -24,6 +24,7 @@ from ..output.rescue import rescuing
 from ..output.styles import layer_styles, style_file
 from ..output.summary import csv_cell
 from ..projection.plane import Plane
+from .drawings import DRAWINGS
 
 _DRIVERS = {
     ".gpkg": "GPKG",
@@ -48,12 +49,16 @@ def as_frame(name: str, layer: OutputLayer, crs: str) -> gpd.GeoDataFrame:
 
 
 def layer_paths(path: Path) -> dict[str, Path]:
-    """A GeoPackage holds every layer. In other formats the cables take the name, and the rest lie beside."""
-    if path.suffix.lower() not in _DRIVERS:
+    """Return each layer's file.
+
+    A GeoPackage or a drawing is one file. In other formats the cables take the name, and the rest lie beside.
+    """
+    endings = [*_DRIVERS, *DRAWINGS]
+    if path.suffix.lower() not in endings:
         raise InputError(
-            f"Cannot tell the format of {path}. End its name in one of {', '.join(_DRIVERS)}, .yaml."
+            f"Cannot tell the format of {path}. End its name in one of {', '.join(endings)}, .yaml."
         )
-    if is_geopackage(path):
+    if is_geopackage(path) or path.suffix.lower() in DRAWINGS:
         return dict.fromkeys(FIELDS, path)
     if path.suffix.lower() == ".shp":
         path = path.with_suffix(".shp")  # GDAL writes no other case
@@ -94,6 +99,10 @@ def write_result(
     """
 
     def save(file: Path) -> list[Path]:
+        if draw := DRAWINGS.get(file.suffix.lower()):
+            with _drafting(file) as draft:
+                draw(result, plane, draft)
+            return [file]
         return _write_layers(file, result_layers(result, plane), plane.crs, result.study)
 
     files = []
@@ -137,23 +146,28 @@ def _write_layers(path: Path, layers: dict[str, OutputLayer], crs: str, study: S
     paths = layer_paths(path)
     names = layers_to_write(path, [name for name in layers if layers[name].rows], _taken(path))
     record = settings_record(given_values(study.settings), path.parent)
+    with _drafting(path) as draft:
+        for name in names:
+            file = draft if is_geopackage(path) else draft.with_name(paths[name].name)
+            _write(file, name, layers[name], crs, path)
+            styles = layer_styles(name, study.catalogue, study.settings.currency, layers[name].rows)
+            if is_geopackage(path):
+                finish_table(file, name, styles, record if name == "cables" else "")
+            elif file.suffix == ".shp" and (qml := style_file(paths[name].with_suffix(".qml"), styles)):
+                file.with_suffix(".qml").write_bytes(qml)
+        if not is_geopackage(path):
+            record_beside(draft.with_name(paths["cables"].name)).write_bytes(record.encode())
+    return list(dict.fromkeys(paths[name] for name in names))
+
+
+@contextmanager
+def _drafting(path: Path) -> Iterator[Path]:
+    """Give a draft for GDAL to write, and turn GDAL's errors into ours."""
     try:
         with staged(path) as draft, warnings.catch_warnings(action="ignore"):
-            for name in names:
-                file = draft if is_geopackage(path) else draft.with_name(paths[name].name)
-                _write(file, name, layers[name], crs, path)
-                styles = layer_styles(name, study.catalogue, study.settings.currency, layers[name].rows)
-                if is_geopackage(path):
-                    finish_table(file, name, styles, record if name == "cables" else "")
-                elif file.suffix == ".shp" and (qml := style_file(paths[name].with_suffix(".qml"), styles)):
-                    file.with_suffix(".qml").write_bytes(qml)
-            if not is_geopackage(path):
-                record_beside(draft.with_name(paths["cables"].name)).write_bytes(record.encode())
+            yield draft
     except (DataSourceError, DataLayerError) as error:
-        raise InputError(
-            f"Cannot write {path}: {error}. Check the free space, or choose another file."
-        ) from None
-    return list(dict.fromkeys(paths[name] for name in names))
+        raise InputError(f"Cannot write {path}: {error}. Choose another file.") from None
 
 
 def _write(file: Path, name: str, layer: OutputLayer, crs: str, path: Path) -> None:
@@ -170,7 +184,9 @@ def _write(file: Path, name: str, layer: OutputLayer, crs: str, path: Path) -> N
 
 
 def _taken(path: Path) -> dict[str, bool]:
-    """Which of our layers' places are taken, and whether each may be replaced."""
+    """Return which of our layers' places are taken, and whether each may be replaced."""
+    if path.suffix.lower() in DRAWINGS:
+        return {}
     if is_geopackage(path):
         check_closed(path)
         return taken_tables(path)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import pyproj
 import pytest
+import shapely
 import windcable
-from farms import make_study
+from farms import cost_zones, make_study
 from layer_files import load, strings, substation, turbines
 from windcable.model.assess import assess
 from windcable.model.farm.depth import DepthGrid
@@ -107,3 +108,58 @@ def test_python_writes_each_list_but_never_over_an_input(tmp_path):
     first = pd.read_csv(tmp_path / "route_list.csv").iloc[0]
     assert (first["at"], first.depth_m) == ("A1", 17)
     assert [first.longitude, first.latitude] == pytest.approx(points.geometry[0].coords[0], abs=1e-8)
+
+
+def test_an_arc_is_listed_as_its_start_its_end_and_its_radius(plane):
+    """East, then a quarter circle of 200 m to port, drawn as nine tangents, then north and a corner."""
+    angles = np.radians(np.arange(5, 90, 10))
+    arc_xy = [1000, 200] + 200 / np.cos(np.radians(5)) * np.c_[np.sin(angles), -np.cos(angles)]
+    path_xy = np.vstack([(0, 0), arc_xy, (1200, 1000), (1700, 1500)])
+    listed = read("route_list", one_cable(path_xy), plane)
+    assert listed.event.tolist() == ["start", "arc start", "arc end", "alter course", "end"]
+    assert listed.radius_m.fillna(0).tolist() == [0, 200, 0, 0, 0]
+    assert listed.turn_deg.fillna(0).tolist() == [0, -90, 0, 45, 0]
+    assert listed.kp_km[1:3].tolist() == pytest.approx([1, 1 + 18 * 0.2 * np.tan(np.radians(5))], abs=1e-4)
+    assert listed.bearing_deg[1:4].tolist() == pytest.approx([90, 0, 45], abs=0.03)
+    ends_xy = plane.from_crs(listed[["easting", "northing"]].to_numpy()[1:3], plane.crs)
+    assert ends_xy == pytest.approx(np.array([(1000, 0), (1200, 200)]), abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("crs", "code", "name"), [(23032, 23032, "ED50 / UTM zone 32N"), (4326, 32632, "WGS 84 / UTM zone 32N")]
+)
+def test_eastings_and_northings_are_in_the_layers_crs_or_else_in_utm(tmp_path, crs, code, name):
+    points = turbines().to_crs(crs)
+    windcable.evaluate(points, strings(), substations=substation()).save_route_list(tmp_path / "routes.csv")
+    first = pd.read_csv(tmp_path / "routes.csv").iloc[0]
+    assert [first.easting, first.northing] == pytest.approx(
+        points.to_crs(code).geometry[0].coords[0], abs=0.006
+    )
+    assert first.crs == name
+
+
+def test_each_change_of_the_laying_factor_is_listed(plane):
+    zones = cost_zones(
+        (shapely.box(-50, -50, 100, 50), 1.5),
+        (shapely.box(300, -50, 800, 50), 2),
+        (shapely.box(400, -50, 500, 50), 3),
+        (shapely.box(600, -50, 700, 50), 1.2),  # the dearer zone round it counts
+        (shapely.box(850, 0, 950, 50), 4),  # the route runs along its edge
+    )
+    listed = read("route_list", one_cable([(0, 0), (1000, 0)], cost_zones=zones), plane)
+    assert listed[["kp_km", "event", "at"]].fillna("").values.tolist()[1:-1] == [
+        [0, "enter cost zone", "factor 1.5"],
+        [0.1, "leave cost zone", ""],
+        [0.3, "enter cost zone", "factor 2"],
+        [0.4, "enter cost zone", "factor 3"],
+        [0.5, "enter cost zone", "factor 2"],
+        [0.8, "leave cost zone", ""],
+    ]
+
+
+def test_a_leg_has_the_depths_of_every_cell_that_it_meets(plane):
+    """The first leg cuts 1.4 m off the corner of the 40 m cell. The last one leaves the raster."""
+    grid = DepthGrid(np.array([[11.0, 40, 5], [7, 12, 13]]), lambda xy: xy / 100, 100.0, 30.0)
+    listed = read("route_list", one_cable([(51, 50), (151, 150), (250, 150), (450, 160)], depth=grid), plane)
+    ranges = listed[["min_depth_m", "max_depth_m"]].fillna(-1).values.tolist()
+    assert ranges == [[11, 40], [12, 13], [-1, -1], [-1, -1]]
