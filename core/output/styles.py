@@ -1,7 +1,9 @@
 """How the result layers look on a map, as QML. QGIS reads it from the plugin and from a GeoPackage alike."""
 
+import html
 import logging
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # it only writes
@@ -13,7 +15,8 @@ from .layers import FIELDS
 from .merging import OUR_MARK
 
 _RAMP = ((86, 180, 233), (0, 114, 178), (0, 158, 115), (230, 159, 0), (213, 94, 0), (120, 40, 130))
-_THINNEST_MM, _THICKEST_MM = 0.5, 1.5
+_THINNEST_MM = 0.5
+_THICKEST_MM = 1.5
 _LOADINGS = (
     (0.0, 50.0, "Up to 50 %", "#56b4e9", 0.5),
     (50.0, 75.0, "50 to 75 %", "#009e73", 0.8),
@@ -26,6 +29,14 @@ _MARKERS = {  # shape, fill, outline, size in mm, labelled field, label size in 
     "substations": ("square", "#ffd23f", "#22303c", 4.2, "id", 9),
     "crossings": ("diamond", "#a0308f", "#ffffff", 3.4, "line", 6),
     "violations": ("triangle", "#e4002b", "#ffffff", 5.0, "rule", 9),
+}
+_FEEDER_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#782882", "#8c8c1a")
+_MAP_TIPS = {  # the fields of the heading, and those listed under it
+    "cables": (("from_id", "to_id"), ("cable_type", "feeder", "length_m", "turbines", "load_pct")),
+    "substations": (("id",), ("feeders", "turbines", "rated_mw")),
+    "turbines": (("id",), ("substation", "feeder", "aep_gwh", "wake_pct")),
+    "crossings": (("cable",), ("line", "angle_deg")),
+    "violations": (("rule",), ("message",)),
 }
 _TIES_DASHED = {  # round caps would close the gaps
     "outlineStyle": """if("open" = 1, 'dash', 'solid')""",
@@ -62,9 +73,13 @@ def layer_styles(
 
 def _styles(layer: str, catalogue: Catalogue, currency: str, rows: list[tuple[Any, ...]]) -> dict[str, str]:
     if layer == "cables":
-        column = [field.name for field in FIELDS[layer]].index("open")
-        has_ties = any(row[column] for row in rows)
-        parts = {"Cable type": [_by_type(catalogue, has_ties)], "Loading": [_by_loading(has_ties)]}
+        values = {field.name: {row[column] for row in rows} for column, field in enumerate(FIELDS[layer])}
+        has_ties = any(values["open"])
+        parts = {
+            "Cable type": [_by_type(catalogue, values["cable_type"], has_ties)],
+            "Loading": [_by_loading(has_ties)],
+            "Feeder": [_by_feeder(sorted(filter(None, values["feeder"])), has_ties)],
+        }
     else:
         shape, fill, outline, size_mm, field, label_pt = _MARKERS[layer]
         renderer = Element("renderer-v2", type="singleSymbol")
@@ -86,31 +101,61 @@ def _document(layer: str, currency: str, elements: list[Element]) -> str:
     root = Element(
         "qgis",
         version="3.22.0",
-        styleCategories="Symbology|Labeling|Fields",
+        styleCategories="Symbology|Labeling|Fields|MapTips",
         labelsEnabled=str(int(layer in _MARKERS)),
     )
     root.extend(elements)
     aliases = SubElement(root, "aliases")
     for index, field in enumerate(FIELDS[layer]):
         SubElement(aliases, "alias", field=field.name, index=str(index), name=field.label(currency))
+    SubElement(root, "mapTip", enabled="1").text = _map_tip(layer, currency)
     return tostring(root, encoding="unicode")
 
 
-def _by_type(catalogue: Catalogue, has_ties: bool) -> Element:
-    renderer = Element("renderer-v2", type="categorizedSymbol", attr="cable_type")
-    categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
+def _map_tip(layer: str, currency: str) -> str:
+    """Return the HTML that QGIS shows on pointing at a feature. It fills in each `[% expression %]`."""
+    fields = {field.name: field for field in FIELDS[layer]}
+
+    def value(name: str) -> str:
+        if fields[name].type is str:  # users' text must not pass for markup
+            return f"""[% replace("{name}", '<', '&lt;') %]"""
+        return f'[% round("{name}", 1) %]'
+
+    heading, listed = _MAP_TIPS[layer]
+    lines = [f"{html.escape(fields[name].label(currency))}: {value(name)}" for name in listed]
+    return "<br>".join([f"<b>{' – '.join(map(value, heading))}</b>", *lines])
+
+
+def _by_type(catalogue: Catalogue, used: Collection[str], has_ties: bool) -> Element:
+    """A type has the same colour in every layout, but the legend lists only those in use."""
     labels = {kind.name: _legend_label(kind) for kind in catalogue.types}
-    # The empty value catches all others, so that a cable drawn by hand shows before it has a type.
-    for name, (colour, width_mm) in {**cable_look(catalogue), "": ("#808080", 0.4)}.items():
+    classes = [
+        (name, labels[name], colour, width_mm)
+        for name, (colour, width_mm) in cable_look(catalogue).items()
+        if name in used or not used
+    ]
+    return _categorized("cable_type", classes, "Other or no type", has_ties)
+
+
+def _by_feeder(feeders: list[int], has_ties: bool) -> Element:
+    classes = [
+        (str(feeder), f"Feeder {feeder}", colour, 0.9)
+        for feeder, colour in zip(feeders, cycle(_FEEDER_COLOURS), strict=False)
+    ]
+    return _categorized("feeder", classes, "No feeder", has_ties)
+
+
+def _categorized(
+    field: str, classes: list[tuple[str, str, str, float]], rest: str, has_ties: bool
+) -> Element:
+    """Each class is a value, its label, its colour and its width in mm. `rest` labels all other values."""
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr=field)
+    categories = SubElement(renderer, "categories")
+    symbols = SubElement(renderer, "symbols")
+    # The empty value catches all others, so that a cable drawn by hand shows at once.
+    for value, label, colour, width_mm in [*classes, ("", rest, "#808080", 0.4)]:
         symbol = _add_line(symbols, colour, width_mm)
-        SubElement(
-            categories,
-            "category",
-            value=name,
-            label=labels.get(name, "No type"),
-            symbol=symbol,
-            render="true",
-        )
+        SubElement(categories, "category", value=value, label=label, symbol=symbol, render="true")
     if has_ties:
         SubElement(categories, "category", _tie_key(symbols), value=_TIE)
     return renderer
@@ -123,7 +168,8 @@ def _legend_label(kind: CableType) -> str:
 
 def _by_loading(has_ties: bool) -> Element:
     renderer = Element("renderer-v2", type="graduatedSymbol", attr="load_pct")
-    ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
+    ranges = SubElement(renderer, "ranges")
+    symbols = SubElement(renderer, "symbols")
     for low, high, label, colour, width_mm in _LOADINGS:
         symbol = _add_line(symbols, colour, width_mm)
         SubElement(

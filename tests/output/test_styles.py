@@ -1,8 +1,12 @@
 """How QGIS reads these styles is tested in tests/qgis."""
 
+import re
 from xml.etree.ElementTree import fromstring
 
+import pytest
+from layer_files import load
 from windcable.model.farm.cables import CableType, Catalogue
+from windcable.output.layers import FIELDS, result_layers
 from windcable.output.styles import cable_look, layer_styles, style_file
 
 
@@ -44,3 +48,23 @@ def test_every_line_symbol_is_dashed_for_a_tie():
             assert (
                 override.find("Option[@name='expression']").get("value").startswith('if("open" = 1, \'dash')
             )
+
+
+def test_the_legends_list_what_is_in_use(built):
+    rows = result_layers(built, load().plane)["cables"].rows
+    styles = layer_styles("cables", built.study.catalogue, "EUR", rows)
+    by_type, by_feeder = (
+        [category.get("label") for category in fromstring(styles[name]).iter("category")]
+        for name in ("Cable type", "Feeder")
+    )
+    assert by_type == ["small, 200 A", "medium, 360 A", "Other or no type", "Tie, normally open"]
+    assert by_feeder == ["Feeder 1", "Feeder 2", "No feeder", "Tie, normally open"]
+
+
+@pytest.mark.parametrize("layer", FIELDS)
+def test_each_style_has_a_map_tip_of_its_layers_fields(layer):
+    styles = layer_styles(layer, catalogue(small=300), "EUR")
+    assert styles
+    for qml in styles.values():
+        named = set(re.findall(r'\("(\w+)"', fromstring(qml).findtext("mapTip")))
+        assert named and named <= {field.name for field in FIELDS[layer]}
