@@ -1,4 +1,4 @@
-"""A result as layers, for any door to write."""
+"""A result as layers, for any front end to write."""
 
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -9,6 +9,7 @@ import shapely
 from ..model.costs.cost import HOURS_PER_YEAR
 from ..model.result import Result
 from ..projection.plane import Plane
+from .substations import substations_of
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,10 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("feeders", int, "Feeders"),
         Field("turbines", int, "Turbines"),
         Field("rated_mw", float, "Connected power (MW)"),
+        Field("circuits", int, "Export circuits"),
+        Field("shore_m", float, "Straight way to the landfall (m)"),
+        Field("platform", float, "Cost of the platform ({currency})"),
+        Field("export", float, "Cost of the export circuits ({currency})"),
     ),
     "turbines": (
         Field("id", str, "Turbine"),
@@ -88,9 +93,11 @@ FIELDS: dict[str, tuple[Field, ...]] = {
 
 
 def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
-    """The layers of `FIELDS`, in `plane.crs`."""
-    study, cables = result.study, result.cables
-    site, production = study.site, study.production
+    """Return the layers of `FIELDS`, in `plane.crs`."""
+    study = result.study
+    cables = result.cables
+    site = study.site
+    production = study.production
     paths = [cable.path_xy for cable in cables]
     places = np.array([finding.xy for finding in result.violations]).reshape(-1, 2)
     crossed = [(cable, crossing) for cable in cables for crossing in cable.crossings]
@@ -107,7 +114,9 @@ def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
     }
     turbine_rows = []
     for node, name in enumerate(site.turbine_ids):
-        cable, mean_kw, free_kw = outgoing.get(node), production.mean_kw[node], production.unwaked_kw[node]
+        cable = outgoing.get(node)
+        mean_kw = production.mean_kw[node]
+        free_kw = production.unwaked_kw[node]
         turbine_rows.append(
             (
                 name,
@@ -119,11 +128,20 @@ def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
                 round(cable.drop_pct, 3) if cable else None,
             )
         )
-    substation_rows = []
-    for name in site.substation_ids[: len(substations_xy)]:
-        served = [node for node, cable in outgoing.items() if home[cable.feeder] == name]
-        feeders, rated_mw = list(home.values()).count(name), float(study.rated_kw[served].sum()) / 1000
-        substation_rows.append((name, int(site.places_substations), feeders, len(served), rated_mw))
+    substation_rows = [
+        (
+            substation.id,
+            int(site.places_substations),
+            substation.feeders,
+            substation.turbines,
+            substation.rated_mw,
+            substation.export_circuits,
+            substation.landfall_m and round(substation.landfall_m, 2),
+            round(substation.cost.substations, 2),
+            round(substation.cost.export, 2),
+        )
+        for substation in substations_of(result)
+    ]
     cable_rows = [
         (
             c.from_id or None,

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..errors import DefectError
-from ..model.costs.measures import export_lengths_m
 from ..model.farm.cables import CableType
 from ..model.result import Result
+from .substations import substations_of
 
 
 class Item(NamedTuple):
-    """`unit` is "m" or "each". Only a cable has a `kind`."""
+    """`unit` is "m", "MW" or "each". Only a cable has a `kind`."""
 
     name: str
     detail: str
@@ -27,10 +27,9 @@ class Item(NamedTuple):
 
 
 def bill_of_materials(result: Result) -> list[Item]:
-    """Raises where the items miss the capital cost, so that no bill leaves a term out."""
-    items = [
-        item for item in (*_equipment(result), *_construction(result), *_export(result)) if item.quantity
-    ]
+    """Return the items. They must add up to the capital cost, so that no bill leaves a term out."""
+    parts = (*_equipment(result), *_construction(result), *_export(result), *_platforms(result))
+    items = [item for item in parts if item.quantity]
     billed = sum(item.cost for item in items)
     if not math.isclose(billed, result.cost.capex, rel_tol=1e-9, abs_tol=0.01):
         raise DefectError(f"The bill of materials is {billed:.2f}, but the capex is {result.cost.capex:.2f}.")
@@ -43,13 +42,16 @@ def types_used(results: Sequence[Result]) -> list[CableType]:
 
 
 def _equipment(result: Result) -> Iterator[Item]:
+    settings = result.study.settings
     for kind in types_used([result]):
         lengths_m = [cable.cable_m for cable in result.cables if cable.kind == kind]
         pieces = f"{kind.laid * len(lengths_m)} × {'single' if kind.cores == 1 else 'three'}-core"
         detail = f"{pieces}, {kind.section_mm2:g} mm² {kind.material}"
-        yield Item("Cable", detail, kind.laid * sum(lengths_m), "m", kind.price_per_m, kind)
-    price = result.study.settings.switchgear_price
-    yield Item("Switchgear", "one for each feeder", result.feeders, "each", price)
+        if settings.cable_price_factor != 1:
+            detail += f", at {settings.cable_price_factor:g} times the catalogue's price"
+        price_per_m = kind.price_per_m * settings.cable_price_factor
+        yield Item("Cable", detail, kind.laid * sum(lengths_m), "m", price_per_m, kind)
+    yield Item("Switchgear", "one for each feeder", result.feeders, "each", settings.switchgear_price)
 
 
 def _construction(result: Result) -> Iterator[Item]:
@@ -68,8 +70,20 @@ def _construction(result: Result) -> Iterator[Item]:
 
 
 def _export(result: Result) -> Iterator[Item]:
-    study = result.study
-    if price := study.settings.export_price_per_m:
-        lengths_m = export_lengths_m(study, result.layout.substations_xy).tolist()
-        for name, length_m in zip(study.site.substation_ids, lengths_m, strict=True):
-            yield Item("Export cable", f"straight from {name} to the landfall", length_m, "m", price)
+    if price := result.study.settings.export_price_per_m:
+        for substation in substations_of(result):
+            circuits = substation.export_circuits or 0
+            detail = f"straight from {substation.id} to the landfall"
+            if circuits > 1:
+                detail = f"{circuits} circuits, {detail}"
+            yield Item("Export cable", detail, circuits * (substation.landfall_m or 0), "m", price)
+
+
+def _platforms(result: Result) -> Iterator[Item]:
+    settings = result.study.settings
+    substations = substations_of(result)
+    if settings.substation_price:
+        yield Item("Substations", "the fixed part", len(substations), "each", settings.substation_price)
+    if settings.substation_price_per_mw:
+        rated_mw = sum(substation.rated_mw for substation in substations)
+        yield Item("Substation capacity", "by rated power", rated_mw, "MW", settings.substation_price_per_mw)

@@ -5,6 +5,7 @@ from ..model.result import Result
 from ..output.words import amount, percent, scale_of
 from ..wording import counted
 from .markup import Markup, join, note, section, table, tag
+from .setting_names import with_labels
 
 _MODELS = {
     "average": "Faults are averaged: each loses an average feeder's mean power until it is repaired.",
@@ -74,11 +75,9 @@ def ties_section(result: Result) -> Markup | None:
 
 def _answer(result: Result, ties: list[PricedCable]) -> Markup:
     if result.study.settings.fault_model == "average":
-        return join(
+        return with_labels(
             "Under averaged faults, ties earn nothing: a fault loses the same power whatever could be "
-            "switched. Set ",
-            tag("code", 'fault_model = "carried"'),
-            " to see their worth.",
+            'switched. Set fault_model = "carried" to see their worth.'
         )
     paying = sum(tie.saves > tie.cost.total for tie in ties)
     gain = sum(tie.saves - tie.cost.total for tie in ties)

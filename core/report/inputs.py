@@ -12,11 +12,13 @@ from ..settings import SETTINGS, Setting
 from ..settings.bases import source_of
 from ..wording import counted
 from .markup import Markup, bullets, join, note, section, table, tag
+from .setting_names import with_labels
 
 _MODEL = (
     "The cost model is that of Song et al. (2022), doi:10.19783/j.cnki.pspc.211521, with cable ends, repairs "
-    "and crossings where the settings price them. It covers the array cables and their switchgear: no "
-    "substation or turbine, and of the export cable only its straight length where a landfall is given.",
+    "and crossings where the settings price them. It covers the array cables and their switchgear. "
+    "Substations and export circuits count only where they have a price, and the export only by its straight "
+    "length to the landfall. The turbines are not priced.",
     "Routes are measured in plan, with nothing for slopes. A cable is longer than its route by the slack and "
     "the cable at each end that the settings give.",
     "Wakes follow Jensen's top-hat model. The yield is before any loss but wakes and cable resistance.",
@@ -30,7 +32,7 @@ def inputs_sections(study: Study) -> Markup:
         section("Inputs", _farm(study), tag("h3", "Cable catalogue"), _catalogue(study)),
         section(
             "Assumptions",
-            [tag("h3", "In this study"), bullets(notes)] if notes else None,
+            [tag("h3", "In this study"), bullets(map(with_labels, notes))] if notes else None,
             _assumed(study),
             tag("h3", "In the model"),
             bullets(_MODEL),
@@ -54,9 +56,9 @@ def _assumed(study: Study) -> list[Markup] | None:
     sources = {key: source_of(key, settings.basis) for key in _assumed_inputs(study)}
     sources |= {assumption.key: assumption.source for assumption in study.assumptions}
     rows = [
-        (setting.label, _value(study, setting), sources[key])
+        (setting.label, _value(study, setting), with_labels(sources[key]))
         for key, setting in SETTINGS.items()
-        if key in sources and setting.table != "search"
+        if key in sources
     ]
     if not rows:
         return None
@@ -102,7 +104,8 @@ def _farm(study: Study) -> Markup:
 
 
 def _catalogue(study: Study) -> Markup:
-    header = ["Type", "Metal", "Cores", "Section, mm²", "Conductor, mm", "R, Ω/km", "X, Ω/km", "Ampacity, A"]
+    header = ["Type", "Metal", "Cores", "Section, mm²", "Conductor, mm", "R, Ω/km", "X, Ω/km", "C, µF/km"]
+    header += ["Ampacity, A"]
     rows = (
         [
             kind.name,
@@ -112,12 +115,17 @@ def _catalogue(study: Study) -> Markup:
             f"{kind.conductor_diameter_mm:.1f}",
             f"{kind.resistance_ohm_km:.4f}",
             f"{kind.reactance_ohm_km:.4f}",
+            f"{kind.capacitance_uf_km:.3f}",
             f"{kind.ampacity_a:,g}",
             f"{kind.price_per_m:,.2f}",
         ]
         for kind in study.catalogue.types
     )
-    return table([*header, f"Price, {study.settings.currency}/m"], rows)
+    factor = study.settings.cable_price_factor
+    return join(
+        table([*header, f"Price, {study.settings.currency}/m"], rows),
+        note(f"The study multiplies each of these prices by {factor:g}.") if factor != 1 else None,
+    )
 
 
 def _settings(study: Study) -> list[Markup]:

@@ -1,6 +1,7 @@
 """The report's sections on one layout: its cost, materials, yield, search and feeders."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
@@ -15,11 +16,19 @@ from ..wording import counted
 from .charts import SERIES_COLOURS, TERM_COLOURS, Curve, convergence
 from .markup import Markup, join, note, section, table, tag
 
+_BEYOND_ARRAY = ("export", "substations")  # the terms that `Cost.array` leaves out
+_CONVERGENCE = {
+    True: " The search converged.",
+    False: " The search did not converge: give it more time.",
+    None: "",
+}
+
 
 def key_figures(result: Result) -> Markup:
     divisor, unit = scale_of(result.study, result.cost.total, money=True)
     figures = [
         ("Life-cycle cost", f"{result.cost.total / divisor:,.2f}", unit),
+        *([("Of that, the array", f"{result.cost.array / divisor:,.2f}", unit)] * _goes_beyond_array(result)),
         ("Capital cost", f"{result.cost.capex / divisor:,.2f}", unit),
         ("Cable routes", f"{result.length_m / 1000:,.2f}", f"km in {counted(result.feeders, 'feeder')}"),
         *([("Cable needed", f"{result.cable_m / 1000:,.2f}", "km")] * more_cable(result)),
@@ -36,12 +45,16 @@ def key_figures(result: Result) -> Markup:
     return tag("div", cards, class_="figures")
 
 
+def _goes_beyond_array(result: Result) -> bool:
+    return bool(result.cost.export or result.cost.substations)
+
+
 def cost_table(result: Result) -> Markup:
     terms = {term: getattr(result.cost, term.name) for term in listed_terms(result.cost)}
     total = result.cost.total
     divisor, unit = scale_of(result.study, total, money=True)
     longest = max(map(abs, terms.values())) or 1.0
-    rows = [
+    rows: list[Sequence[object]] = [
         (
             term.name.capitalize(),
             tag("span", term.meaning, class_="muted"),
@@ -55,13 +68,19 @@ def cost_table(result: Result) -> Markup:
         )
         for term, v in terms.items()
     ]
+    if _goes_beyond_array(result):
+        array = ("The array", "The terms above", "", f"{result.cost.array / divisor:,.2f}")
+        subtotal = [tag("b", cell) for cell in (*array, percent(result.cost.array, total))]
+        beyond = [row for term, row in zip(terms, rows, strict=True) if term.name in _BEYOND_ARRAY]
+        rows = [*(row for row in rows if row not in beyond), subtotal, *beyond]
     last = ["Total", "", "", f"{total / divisor:,.2f}", percent(total, total)]
     return table(["Term", "", "", unit, "Share"], rows, text=(0, 1, 2), total=last, class_="costs")
 
 
 def cost_section(result: Result) -> Markup:
     settings = result.study.settings
-    years, rate = counted(settings.lifetime_years, "year"), f"{100 * settings.discount_rate:g} %"
+    years = counted(settings.lifetime_years, "year")
+    rate = f"{100 * settings.discount_rate:g} %"
     return section(
         "Life-cycle cost", cost_table(result), note(f"Present values over {years}, discounted at {rate}.")
     )
@@ -102,7 +121,9 @@ def crossings_section(result: Result) -> Markup | None:
 
 
 def yield_section(result: Result) -> Markup:
-    gross, waked, lost = result.unwaked_gwh, result.aep_gwh, result.loss_gwh
+    gross = result.unwaked_gwh
+    waked = result.aep_gwh
+    lost = result.loss_gwh
     full_gwh = result.study.rated_kw.sum() * HOURS_PER_YEAR / 1e6
     rows = [
         ("Without wakes", f"{gross:,.2f}", "", percent(gross, full_gwh)),
@@ -129,11 +150,14 @@ def search_section(result: Result) -> Markup | None:
     divisor, unit = scale_of(result.study, result.objective)
     x = np.array([*(step.seconds for step in steps), max(result.seconds, steps[-1].seconds)])
     y = np.array([step.objective for step in [*steps, steps[-1]]]) / divisor
-    stages, curves, first = list(dict.fromkeys(step.stage for step in steps)), [], 0
+    stages = list(dict.fromkeys(step.stage for step in steps))
+    curves = []
+    first = 0
     for stage, own in groupby(steps, lambda step: step.stage):
         last = first + len(list(own))
         # A stage's curve begins with the drop that its first step made.
-        xs, ys = np.r_[x[first], x[first : last + 1]], np.r_[y[max(first - 1, 0)], y[first:last], y[last - 1]]
+        xs = np.r_[x[first], x[first : last + 1]]
+        ys = np.r_[y[max(first - 1, 0)], y[first:last], y[last - 1]]
         curves.append(Curve(stage, xs, ys, SERIES_COLOURS[stages.index(stage) % len(SERIES_COLOURS)]))
         first = last
     levels = {"Lower bound": result.lower_bound, "Start layout": result.start_objective}
@@ -148,6 +172,7 @@ def search_section(result: Result) -> Markup | None:
         note(
             f"Method {settings.method}, seed {settings.seed}. The last gain came after "
             f"{steps[-1].seconds:,.1f} s of {x[-1]:,.1f} s.",
+            _CONVERGENCE[result.converged],
             " The search left losses out; the rest of this report counts them." * settings.ignore_losses,
         ),
     )
@@ -173,9 +198,11 @@ def feeders_sections(result: Result) -> Markup | None:
             f"{sum(c.cost.total for c in cables) / divisor:,.2f}",
         ]
 
-    overview, schedules = [], []
+    overview = []
+    schedules = []
     for name, own in groups.items():
-        head, title = own[0], "Ties, normally open" if own[0].open else "Cables that carry nothing"
+        head = own[0]
+        title = "Ties, normally open" if own[0].open else "Cables that carry nothing"
         if head.feeder:
             title = f"Feeder {name}: {counted(head.turbines, 'turbine')} to {head.to_id}"
         overview.append([name, head.to_id if head.feeder else "", head.turbines, *sums(own)])
@@ -214,7 +241,7 @@ def feeders_sections(result: Result) -> Markup | None:
                 f"Current, load and drop are at {result.study.settings.size_for} power, and the drop counts "
                 f"from the substation. Losses are yearly. Cost is the life-cycle cost in {unit}; a feeder's "
                 "first cable bears its switchgear.",
-                " The export is not included." if result.cost.export else None,
+                " The substations and the export are not included." if _goes_beyond_array(result) else None,
             ),
             whole=len(groups) < 30,
         ),

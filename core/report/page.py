@@ -6,6 +6,7 @@ from ..model.comparison import VARIANTS, Comparison
 from ..model.farm.study import Study
 from ..model.result import Result
 from ..output.words import OBJECTIVES, bound_sentence, farm_line, saving_sentence, verdict
+from ..projection.plane import Plane
 from ..wording import counted
 from .comparison_sections import comparison_sections
 from .diagram import diagram_section
@@ -24,6 +25,8 @@ from .layout_sections import (
 from .map import map_svg
 from .markup import Markup, bullets, join, tag
 from .rules import rules_section, violations_section
+from .setting_names import with_labels
+from .substation_sections import counts_section, substations_section
 
 _HEAD = Markup(
     '<meta charset="utf-8"/><meta name="viewport" content="width=device-width, initial-scale=1"/>'
@@ -39,14 +42,16 @@ _PAGE_STYLE = Markup(
 )
 
 
-def result_html(result: Result) -> str:
-    """The report on one layout, optimised or evaluated."""
+def result_html(result: Result, plane: Plane | None = None) -> str:
+    """Return the report on one layout. With the farm's plane, it gives the substations' coordinates."""
     return _page(
         "Array cable layout",
         result.study,
         _overview(result),
         violations_section(result),
         cost_section(result),
+        substations_section(result, plane),
+        counts_section(result),
         materials_section(result),
         crossings_section(result),
         yield_section(result),
@@ -76,6 +81,8 @@ def notebook_html(result: Result) -> str:
 
 def _overview(result: Result) -> Markup:
     claims = [f" {claim}" for claim in (bound_sentence(result), saving_sentence(result)) if claim]
+    if result.converged is False:
+        claims.append(" The search did not converge, so a longer one may find a better layout.")
     if result.warnings:
         claims.append(f" See {counted(len(set(result.warnings)), 'warning')} under the map.")
     return join(
@@ -87,7 +94,11 @@ def _overview(result: Result) -> Markup:
 
 
 def _warnings(warnings: tuple[str, ...]) -> Markup | None:
-    return tag("div", tag("b", "Warnings"), bullets(warnings), class_="box warn") if warnings else None
+    return (
+        tag("div", tag("b", "Warnings"), bullets(map(with_labels, warnings)), class_="box warn")
+        if warnings
+        else None
+    )
 
 
 def _style() -> Markup:

@@ -6,6 +6,7 @@ from ..model.result import Result
 from ..model.rules.findings import Finding
 from ..model.rules.table import RULES
 from .markup import Markup, join, note, section, table, tag
+from .setting_names import with_labels
 
 LISTED_VIOLATIONS = 200
 
@@ -37,7 +38,9 @@ def rules_section(result: Result) -> Markup:
             status = tag("b", f"Broken ({broken[name]})", class_="broken")
         elif reason := rule.idle(result.study):
             if not rule.optional:
-                rows.append((rule.title, tag("span", "Not in force", class_="muted"), "", reason))
+                rows.append(
+                    (rule.title, tag("span", "Not in force", class_="muted"), "", with_labels(reason))
+                )
             continue
         else:
             status = tag("b", "Kept", class_="kept")
@@ -55,5 +58,5 @@ def _margin(finding: Finding | None) -> Markup:
     return join(f"{round(finding.margin, digits) + 0.0:,.{digits}f} {finding.unit}".rstrip())
 
 
-def _sentence(message: str) -> str:
-    return message[:1].upper() + message[1:]
+def _sentence(message: str) -> Markup:
+    return with_labels(message[:1].upper() + message[1:])
