@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import WindcableError
+from ..model.charging import FREQUENCY_HZ
 from ..model.result import Result
 from ..projection.backend import WGS84
 from ..projection.plane import Plane
@@ -16,15 +17,17 @@ _LOG = logging.getLogger("windcable")
 
 
 def pandapower_net(result: Result, plane: Plane) -> Any:
-    """Buses are numbered as the nodes are, the turbines first, and lines as the cables."""
+    """Return the network. Its buses are the turbines and then the substations, and its lines the cables."""
     try:
         import pandapower as pp
     except ImportError as error:
         raise WindcableError(
             f"to_pandapower needs the extra windcable[pandapower] ({error}). Run: pip install pandapower"
         ) from error
-    study, site, settings = result.study, result.study.site, result.study.settings
-    net = pp.create_empty_network("windcable", f_hz=50.0, add_stdtypes=False)
+    study = result.study
+    site = result.study.site
+    settings = result.study.settings
+    net = pp.create_empty_network("windcable", f_hz=FREQUENCY_HZ, add_stdtypes=False)
     # pandapower's own start is a DC load flow, which divides by the reactance.
     pp.set_user_pf_options(net, init="flat")
 

@@ -132,7 +132,7 @@ def _first_failure(failures: list[tuple[Path, Exception]]) -> Exception:
 
 
 def write_layers(path: Path, layers: dict[str, OutputLayer], crs: str, study: Study) -> list[Path]:
-    """Returns the files. A layer with no features is written only to empty that of an earlier run."""
+    """Write the layers, and return the files. An empty layer only replaces that of an earlier run."""
     with rescuing_layers(layers, crs, study):
         return _write_layers(path, layers, crs, study)
 
@@ -171,7 +171,8 @@ def _drafting(path: Path) -> Iterator[Path]:
 
 
 def _write(file: Path, name: str, layer: OutputLayer, crs: str, path: Path) -> None:
-    frame, driver = as_frame(name, layer, crs), _DRIVERS[path.suffix.lower()]
+    frame = as_frame(name, layer, crs)
+    driver = _DRIVERS[path.suffix.lower()]
     if driver == "CSV":
         table = frame.to_wkt(rounding_precision=-1).rename(columns={"geometry": "WKT"})
         for field in FIELDS[name]:

@@ -1,4 +1,4 @@
-"""The lists for installers and buyers, as CSV. Every door offers each of `LISTS`."""
+"""The lists for installers and buyers, as CSV. Every front end offers each of `LISTS`."""
 
 import csv
 import io
@@ -55,7 +55,7 @@ LISTS = {
 
 
 def list_csv(name: str, result: Result, plane: Plane) -> str:
-    """One of `LISTS`, to be written as UTF-8. It begins with the mark by which Excel knows that."""
+    """Return one of `LISTS`, to be written as UTF-8. It begins with a byte order mark, which Excel needs."""
     text = io.StringIO()
     text.write("\ufeff")
     csv.writer(text).writerow(LISTS[name].columns)

@@ -27,7 +27,7 @@ _OF_THE_GIVEN_LAYOUT = ("start_layout", "cable_type_field")
 
 @dataclass(frozen=True)
 class Input:
-    """A layer or table that a run read. `file` repeats it, if any does.
+    """A layer or table that a run read. `file` is where it can be read again, if anywhere.
 
     `layer` is its id in a QGIS project, and `features` are the ids of a selection.
     """
@@ -39,7 +39,7 @@ class Input:
 
 
 def given_values(settings: Settings) -> dict[str, Any]:
-    """A limit that was lifted is "none", or the basis would set it again."""
+    """Return the values that the user gave. A lifted limit is "none", or the basis would set it again."""
     values = {key: getattr(settings, key) for key in SETTINGS if key in settings.explicit}
     return {
         key: "none" if value is None and SETTINGS[key].is_limit else value for key, value in values.items()
@@ -51,7 +51,10 @@ def record_beside(cables: Path) -> Path:
 
 
 def settings_record(values: Mapping[str, Any], folder: Path | None) -> str:
-    """`values` are checked. Each file is noted twice, to be found whether or not it moves with the result."""
+    """Return checked settings as JSON, for a result that is saved in `folder`.
+
+    Each file has a relative and an absolute path, to be found whether or not it moves with the result.
+    """
 
     def noted(key: str, value: Any) -> Any:
         if isinstance(value, list | tuple):
@@ -72,7 +75,7 @@ def settings_record(values: Mapping[str, Any], folder: Path | None) -> str:
 
 
 def stored_record(cables: str) -> str | None:
-    """That of a file's cables, if they have one."""
+    """Return the record of a file's cables, if they have one."""
     path, table = split_source(cables)
     if is_geopackage(path):
         with suppress(InputError):  # reading the cables will say what is wrong with the file
@@ -84,7 +87,7 @@ def stored_record(cables: str) -> str | None:
 
 
 def recorded_values(record: str, folder: Path) -> dict[str, Any]:
-    """An `Input` has a `file` only if that still exists."""
+    """Return the settings of a record that lies in `folder`. An `Input` has a `file` only if that exists."""
 
     def found(value: Any) -> Any:
         if isinstance(value, list):

@@ -24,13 +24,14 @@ def is_ours(layer: str, fields: Collection[str]) -> bool:
 
 
 def layers_to_write(cables: Path, needed: Collection[str], taken: Mapping[str, bool]) -> list[str]:
-    """The needed layers, and those of an earlier run, which are emptied.
+    """Return the needed layers, and those of an earlier run, which are emptied.
 
     `taken` has the layers whose place in or beside the cables' file is taken, and whether by one of ours.
     """
     for layer in needed:
         if taken.get(layer) is False:
-            inside, beside = f'{cables} has a layer "{layer}"', path_beside(cables, layer).name
+            inside = f'{cables} has a layer "{layer}"'
+            beside = path_beside(cables, layer).name
             what = inside if is_geopackage(cables) else f"Beside {cables} is a file {beside}"
             raise InputError(f"{what} that windcable did not write and would replace. Choose another name.")
     return [layer for layer in FIELDS if layer in needed or taken.get(layer)]

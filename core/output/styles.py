@@ -46,7 +46,7 @@ _TIE = "Tie, normally open"
 
 
 def cable_look(catalogue: Catalogue) -> dict[str, tuple[str, float]]:
-    """Each type's colour and width in mm, from the lowest ampacity to the highest."""
+    """Return each type's colour and width in mm, from the lowest ampacity to the highest."""
     types = sorted(catalogue.types, key=lambda kind: (kind.ampacity_a, kind.section_mm2))
     stops = np.linspace(0, 1, len(_RAMP))
     look = {}
@@ -90,7 +90,7 @@ def _styles(layer: str, catalogue: Catalogue, currency: str, rows: list[tuple[An
 
 
 def style_file(path: Path, styles: dict[str, str]) -> bytes | None:
-    """The .qml that QGIS loads with a shapefile, or None where a user has saved their own there."""
+    """Return the .qml that QGIS loads with a shapefile, or None where a user has saved their own there."""
     mark = f"\n<!-- {OUR_MARK} -->\n".encode()
     if not styles or (path.exists() and not path.read_bytes().endswith(mark)):
         return None
@@ -181,7 +181,7 @@ def _by_loading(has_ties: bool) -> Element:
 
 
 def _tie_key(symbols: Element) -> dict[str, str]:
-    """A class for the legend alone: on the map, a tie keeps the colour of its type."""
+    """Add a class for the legend alone: on the map, a tie keeps the colour of its type."""
     look = {"line_color": _rgba("#22303c"), "line_width": "0.6", "line_style": "dash", "capstyle": "flat"}
     return {"label": _TIE, "symbol": _add_symbol(symbols, "line", look), "render": "true"}
 
@@ -201,7 +201,7 @@ def _add_line(symbols: Element, colour: str, width_mm: float) -> str:
 
 
 def _add_symbol(symbols: Element, kind: str, properties: dict[str, str]) -> str:
-    """Returns the name that a renderer refers to the symbol by."""
+    """Add a symbol, and return the name that a renderer refers to the symbol by."""
     name = str(len(symbols))
     symbol = SubElement(symbols, "symbol", name=name, type=kind, alpha="1", clip_to_extent="1")
     layer = SubElement(symbol, "layer", {"class": f"Simple{kind.capitalize()}", "enabled": "1"})

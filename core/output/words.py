@@ -10,7 +10,7 @@ OBJECTIVES = {"lifecycle": "Life-cycle cost", "capex": "Capital cost", "length":
 
 
 def scale_of(study: Study, largest: float, money: bool = False) -> tuple[float, str]:
-    """The divisor and unit for values of the objective, or of money, up to this size."""
+    """Return the divisor and unit for values of the objective, or of money, up to this size."""
     if study.settings.objective == "length" and not money:
         return 1000.0, "km"
     divisor, word = (1e6, "million ") if abs(largest) >= 1e6 else (1e3, "thousand ")
@@ -27,7 +27,7 @@ def percent(part: float, whole: float, digits: int = 1) -> str:
 
 
 def more_cable(result: Result) -> bool:
-    """Whether the cable is longer than its routes, so that both are worth showing."""
+    """Return whether the cable is longer than its routes, so that both are worth showing."""
     return bool(round(result.cable_m - result.length_m))
 
 
@@ -43,7 +43,8 @@ def verdict(result: Result) -> str:
 
 
 def ties_sentence(result: Result) -> str | None:
-    ties, study = [cable for cable in result.cables if cable.open], result.study
+    ties = [cable for cable in result.cables if cable.open]
+    study = result.study
     if not ties:
         return None
     cost = amount(study, sum(tie.cost.total for tie in ties), money=True)
@@ -70,10 +71,12 @@ def bound_sentence(result: Result) -> str | None:
 
 
 def saving_sentence(result: Result) -> str | None:
-    start, study = result.start_objective, result.study
+    start = result.start_objective
+    study = result.study
     if start is None:
         return None
-    saving, before = start - result.objective, f"the start layout ({amount(study, start)})"
+    saving = start - result.objective
+    before = f"the start layout ({amount(study, start)})"
     if math.isclose(start, result.objective, rel_tol=1e-9):
         return f"No saving over {before} was found."
     change = f"{amount(study, abs(saving))} ({percent(abs(saving), start)})"

@@ -17,10 +17,12 @@ from ..model.farm.study import Study
 from .drawing import MUTED, area_key, line_key, path_data
 from .markup import Markup, join, tag
 
-_SHALLOW_RGB, _DEEP_RGB = np.array([247, 251, 254]), np.array([212, 229, 242])
+_SHALLOW_RGB = np.array([247, 251, 254])
+_DEEP_RGB = np.array([212, 229, 242])
 _DEPTH_PIXEL = 4
 _ZONE_SHADES = ("#efe3c2", "#e2cd98", "#d1b46f", "#bb984d")
 LINE_COLOUR = "#a0308f"
+_ATTACHED_COLOUR = "#7a3f38"
 _FOOT = 22  # room for the scale bar
 
 Drawn = tuple[list[Markup], list[tuple[Markup, str]]]  # parts of the map, and their keys for the legend
@@ -35,13 +37,15 @@ class View:
 
     @classmethod
     def around(cls, site: Site, points_xy: Floats, width: float) -> "View":
-        """All of the points, and as much of the boundary as is near them."""
-        low, high = points_xy.min(axis=0), points_xy.max(axis=0)
+        """Return a view of all the points, and as much of the boundary as is near them."""
+        low = points_xy.min(axis=0)
+        high = points_xy.max(axis=0)
         if site.boundary is not None and not site.boundary.is_empty:
             near_m = 0.15 * (high - low).max()
             low = np.clip(site.boundary.bounds[:2], low - near_m, low)
             high = np.clip(site.boundary.bounds[2:], high, high + near_m)
-        span_m, margins = np.maximum(high - low, 1.0), 0.08 * width
+        span_m = np.maximum(high - low, 1.0)
+        margins = 0.08 * width
         fits = (np.array([width, 0.9 * width - _FOOT]) - margins) / span_m
         # A farm of a few turbines need not fill the page.
         per_m = float(min(*fits, 0.25 * width * np.sqrt(len(site.turbines_xy)) / span_m.max()))
@@ -72,13 +76,29 @@ def seabed(study: Study, view: View) -> Drawn:
             keys.append((area_key(fill, **look), words))
     corridor_m = study.settings.crossing_corridor_m
     lines, line_keys = _lines(site.lines, corridor_m, view) if site.lines else ([], [])
-    return parts + lines, keys + line_keys
+    attached, attached_keys = _attached_lines(site, view)
+    return parts + lines + attached, keys + line_keys + attached_keys
+
+
+def _attached_lines(site: Site, view: View) -> Drawn:
+    """Draw moorings and the like up to their structures, where their zones narrow to a wedge."""
+    parts = []
+    for attachment in site.attachments:
+        seen = shapely.transform(attachment.line, view.place).intersection(_frame(view))
+        if data := "".join(path_data(part.coords) for part in shapely.get_parts(seen) if part.length):
+            parts.append(tag("path", tag("title", attachment.name), d=data))
+    if not parts:
+        return [], []
+    drawing = tag("g", parts, fill="none", stroke=_ATTACHED_COLOUR, stroke_width=0.6)
+    return [drawing], [(line_key(_ATTACHED_COLOUR, 0.8), "Attached line")]
 
 
 def _cost_zones(zones: CostZones, view: View) -> Drawn:
     """Dearer ground is darker, and lies on top, as it is what counts."""
     near = shapely.intersects(zones.polygons, shapely.transform(_frame(view), view.ground))
-    distinct, parts, keys = np.unique(zones.factors[near]), [], []
+    distinct = np.unique(zones.factors[near])
+    parts = []
+    keys = []
     for factors, shade in zip(np.array_split(distinct, len(_ZONE_SHADES)), _ZONE_SHADES, strict=True):
         own = zones.polygons[near & np.isin(zones.factors, factors)]
         if len(own) and (outline := _outline(shapely.union_all(own), view)):
@@ -92,7 +112,8 @@ def _lines(lines: Lines, corridor_m: float, view: View) -> Drawn:
     seen = shapely.simplify(
         shapely.intersection(shapely.transform(lines.pieces, view.place), _frame(view)), 0.15
     )
-    parts, bands = [], []
+    parts = []
+    bands = []
     for name, piece in zip(lines.names, seen, strict=True):
         if data := "".join(path_data(part.coords) for part in shapely.get_parts(piece) if part.length):
             parts.append(tag("path", tag("title", name), d=data))
@@ -116,14 +137,17 @@ def _outline(area: BaseGeometry, view: View) -> str:
 
 
 def _depth(grid: DepthGrid, view: View) -> Drawn:
-    columns, rows = int(view.width / _DEPTH_PIXEL), int(view.height / _DEPTH_PIXEL)
+    columns = int(view.width / _DEPTH_PIXEL)
+    rows = int(view.height / _DEPTH_PIXEL)
     x, y = np.meshgrid((np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
     xy = view.ground(np.column_stack([x.ravel() * view.width, y.ravel() * view.height]))
-    cells, depth_m = grid.to_cell(xy), grid.at(xy)
+    cells = grid.to_cell(xy)
+    depth_m = grid.at(xy)
     known = ((cells >= 0) & (cells < grid.depth_m.shape[::-1])).all(axis=1)
     if not known.any():
         return [], []
-    low, high = depth_m[known].min(), depth_m[known].max()
+    low = depth_m[known].min()
+    high = depth_m[known].max()
     share = np.clip((depth_m - low) / max(high - low, 1.0), 0, 1)
     rgba = np.column_stack([_SHALLOW_RGB + np.outer(share, _DEEP_RGB - _SHALLOW_RGB), 255 * known])
     png = base64.b64encode(_png(rgba.astype(np.uint8).reshape(rows, columns, 4))).decode()

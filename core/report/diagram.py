@@ -28,10 +28,15 @@ from .drawing import (
 )
 from .markup import Markup, join, note, section, tag
 
-_SIZE, _ROW, _RADIUS = 11.5, 40, 5.5
-_BUSBAR_X, _FIRST_X, _WIDEST_PITCH = 5, 56, 150
+_SIZE = 11.5
+_ROW = 40
+_RADIUS = 5.5
+_BUSBAR_X = 5
+_FIRST_X = 56
+_WIDEST_PITCH = 150
 _PAGE_ROWS = 26
-_LONGEST_ID, _LONGEST_TYPE = 24, 8
+_LONGEST_ID = 24
+_LONGEST_TYPE = 8
 
 
 class _Branch(NamedTuple):
@@ -44,7 +49,8 @@ class _Branch(NamedTuple):
 def diagram_section(result: Result) -> Markup | None:
     if not result.feeders:
         return None
-    diagram, study = _Diagram(result), result.study
+    diagram = _Diagram(result)
+    study = result.study
     parts: list[object] = [diagram.key(), _explanation(result, diagram)]
     for station, name in enumerate(study.site.substation_ids, study.count):
         heads = diagram.branches[station]
@@ -80,7 +86,8 @@ class _Diagram:
             if is_tie:
                 self.branches[route.source].append(_Branch(cable, route.target))
         self._ids = [shortened(name, _LONGEST_ID) for name in result.study.site.turbine_ids]
-        self._look, self._has_ties = cable_look(result.study.catalogue), bool(result.ties)
+        self._look = cable_look(result.study.catalogue)
+        self._has_ties = bool(result.ties)
         self._kinds = types_used([result])
         short = all(len(kind.name) <= _LONGEST_TYPE for kind in self._kinds)
         self._codes = {kind: kind.name if short else f"#{n}" for n, kind in enumerate(self._kinds, 1)}
@@ -106,7 +113,8 @@ class _Diagram:
         return picture("Key to the single-line diagram", WIDTH, height, drawing)
 
     def feeder(self, head: _Branch) -> Iterator[Markup]:
-        name, parts = f"F{head.cable.feeder}", list[Markup]()
+        name = f"F{head.cable.feeder}"
+        parts = list[Markup]()
         waiting: list[int] = []
         rows = self._tree([head], 0, 0, parts, waiting)
         for node in waiting:  # grows as it is read
@@ -134,9 +142,12 @@ class _Diagram:
         self, first: list[_Branch], column: int, row: int, parts: list[Markup], waiting: list[int]
     ) -> int:
         """Draw these branches from a place. Returns the next free row. `waiting` gets those that go on."""
-        top, left, x = _y(row), self._x(column), self._x(column + 1)
+        top = _y(row)
+        left = self._x(column)
+        x = self._x(column + 1)
         for branch in first:
-            cable, y = branch.cable, _y(row)
+            cable = branch.cable
+            y = _y(row)
             points = [(left, top), (left, y), (x - 22 * cable.open, y)]
             dashes = TIE_DASHES if cable.open else None
             tip = tag("title", f"{cable.from_id} to {cable.to_id}")
@@ -194,6 +205,6 @@ def _switchgear(x: float, y: float) -> Markup:
 
 
 def _open_switch(x: float, y: float) -> Markup:
-    """It ends at `x`."""
+    """Draw an open switch that ends at `x`."""
     blade = stroke([(x - 22, y), (x - 7, y - 6)], INK, 1.5)
     return join(blade, stroke([(x - 6, y), (x, y)], INK, 1.5), tag("circle", cx=x - 22, cy=y, r=2))

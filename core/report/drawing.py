@@ -9,7 +9,10 @@ import numpy as np
 from ..geometry.arrays import Floats
 from .markup import Markup, tag
 
-INK, MUTED, RULE, ALERT = "#1c2b39", "#5b6b7a", "#d9e0e6", "#c8102e"
+INK = "#1c2b39"
+MUTED = "#5b6b7a"
+RULE = "#d9e0e6"
+ALERT = "#c8102e"
 WIDTH = 900
 TIE_DASHES = "6 4"
 
@@ -30,7 +33,7 @@ def picture(title: str, width: float, height: float, *parts: object) -> Markup:
 
 
 def text(x: float, y: float, words: object, anchor: str | None = None, /, **look: object) -> Markup:
-    """`y` is the middle of the line."""
+    """Return a line of text, whose middle is at the height `y`."""
     return tag("text", words, x=x, y=y, dy=".35em", text_anchor=anchor, **look)
 
 
@@ -61,27 +64,31 @@ def area_key(fill: str, **look: object) -> Markup:
 
 
 def legend(keys: Iterable[tuple[Markup, str]], top: float, width: float) -> tuple[Markup, float]:
-    """Symbols with their words in rows, and the y at which they end."""
-    x, y, drawn = 0.0, top + 16, []
+    """Return the symbols with their words in rows, and the y at which they end."""
+    x = 0.0
+    y = top + 16
+    drawn = []
     for symbol, words in keys:
         needed = 28 + text_width(words)
         if x and x + needed > width:
-            x, y = 0.0, y + 21
+            x = 0.0
+            y = y + 21
         drawn.append(tag("g", symbol, text(28, 0, words), transform=f"translate({x + 2:.1f} {y:.1f})"))
         x += needed + 12
     return tag("g", drawn), y + 12
 
 
 def round_step(most: float) -> float:
-    """The greatest of 1, 2 or 5 times a power of ten that is not over `most`."""
+    """Return the greatest of 1, 2 or 5 times a power of ten that is not over `most`."""
     power = 10.0 ** math.floor(math.log10(most))
     return power * max(m for m in (1, 2, 5) if m == 1 or m * power <= most)
 
 
 def ticks(low: float, high: float, least_step: float = 0.0) -> Floats:
-    """Round values that enclose the range."""
+    """Return round values that enclose the range."""
     if high - low <= 1e-6 * abs(high):
         room = 0.005 * abs(high) or 1.0
-        low, high = low - room * (low != 0), high + room
+        low = low - room * (low != 0)
+        high = high + room
     step = max(round_step((high - low) / 3.5), least_step)
     return step * np.arange(math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9) + 1)

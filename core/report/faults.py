@@ -14,7 +14,8 @@ _MODELS = {
 
 
 def faults_section(result: Result) -> Markup:
-    study, settings = result.study, result.study.settings
+    study = result.study
+    settings = result.study.settings
     laid_km = sum(cable.kind.laid * cable.cable_m for cable in result.cables) / 1000
     rows = [
         ("Cable failures a year", f"{laid_km * settings.cable_failures_per_km_year:,.3f}"),
@@ -36,7 +37,8 @@ def faults_section(result: Result) -> Markup:
 
 
 def ties_section(result: Result) -> Markup | None:
-    study, ties = result.study, [cable for cable in result.cables if cable.open]
+    study = result.study
+    ties = [cable for cable in result.cables if cable.open]
     if not ties:
         return (
             section("Ties", tag("p", "Ties are allowed, but this layout has none."))
@@ -46,7 +48,8 @@ def ties_section(result: Result) -> Markup | None:
     divisor, unit = scale_of(study, max(max(tie.cost.total, tie.saves) for tie in ties), money=True)
 
     def figures(own: list[PricedCable]) -> list[object]:
-        capex, cost = sum(tie.cost.capex for tie in own), sum(tie.cost.total for tie in own)
+        capex = sum(tie.cost.capex for tie in own)
+        cost = sum(tie.cost.total for tie in own)
         saves = sum(tie.saves for tie in own)
         return [
             f"{sum(tie.cable_m for tie in own):,.0f}",

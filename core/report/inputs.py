@@ -51,7 +51,7 @@ def inputs_sections(study: Study) -> Markup:
 
 
 def _assumed(study: Study) -> list[Markup] | None:
-    """Each figure that the user did not give, and where it comes from."""
+    """List each figure that the user did not give, and where it comes from."""
     settings = study.settings
     sources = {key: source_of(key, settings.basis) for key in _assumed_inputs(study)}
     sources |= {assumption.key: assumption.source for assumption in study.assumptions}
@@ -70,13 +70,15 @@ def _assumed(study: Study) -> list[Markup] | None:
 
 
 def _assumed_inputs(study: Study) -> list[str]:
-    """The built-in tables and the depth, which are announced where they are read."""
+    """Return the keys of the tables, and of the depth, for which a built-in value was taken."""
     given = set(study.settings.explicit) | ({"curve"} if study.settings.rated_power_kw else set())
     return [key for key in ("depth", "curve", "climate", "cables") if key not in given]
 
 
 def _farm(study: Study) -> Markup:
-    site, turbine, climate = study.site, study.turbine, study.climate
+    site = study.site
+    turbine = study.turbine
+    climate = study.climate
     ratings, counts = np.unique(study.rated_kw, return_counts=True)
     hub = "" if turbine.hub_height_m is None else f", hub {turbine.hub_height_m:g} m"
     origin = "placed" if site.places_substations else "fixed"
@@ -157,7 +159,8 @@ def _settings(study: Study) -> list[Markup]:
 
 
 def _value(study: Study, setting: Setting) -> str:
-    value, depth = getattr(study.settings, setting.key), study.site.depth
+    value = getattr(study.settings, setting.key)
+    depth = study.site.depth
     if value is None:
         value = {
             "curve": study.turbine.name,

@@ -7,6 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from ..geometry.arrays import Floats
+from ..model.farm.cables import Catalogue
 from ..model.result import Result
 from ..output.materials import types_used
 from ..output.styles import cable_look
@@ -30,37 +31,51 @@ from .marks import crossings, locks, ways_to_shore
 from .markup import Markup, join, tag
 from .rules import LISTED_VIOLATIONS
 
+Look = dict[str, tuple[str, float]]  # a colour and a width in mm for each cable type's name
+
 _LEAST_PITCH = 20  # turbines drawn closer than this go without labels
 _SIDES = ((1, -1), (-1, -1), (1, 1), (-1, 1), (0, -1.3), (0, 1.3), (1.3, 0), (-1.3, 0))
 _HALO = {"stroke": "#fff", "stroke_width": 2.4, "stroke_opacity": 0.8, "paint_order": "stroke"}
 
 
 def map_svg(result: Result) -> str:
-    """The map with its legend, as a picture that also stands alone."""
+    """Return the map with its legend, as a picture that also stands alone."""
     view = _view_of([result], WIDTH)
-    drawing, keys = _drawing(result, view, labelled=True)
+    drawing, keys = _drawing(result, view, _look_of([result]), labelled=True)
     key, height = legend(keys, view.height, WIDTH)
     return picture("Map of the cable layout", WIDTH, height, drawing, key)
 
 
 def maps_side_by_side(results: dict[str, Result]) -> Markup:
-    """Small maps at one scale, under their titles and over one legend."""
-    gap, top, columns = 12, 26, 3 if len(results) == 3 else 2
-    view = _view_of(list(results.values()), (WIDTH + gap) / columns - gap)
-    parts, keys = [], {words: symbol for symbol, words in _cable_keys(list(results.values()), 0.7)}
+    """Return small maps at one scale, under their titles and over one legend."""
+    gap = 12
+    top = 26
+    columns = 3 if len(results) == 3 else 2
+    shown = list(results.values())
+    view = _view_of(shown, (WIDTH + gap) / columns - gap)
+    look = _look_of(shown)
+    keys = {words: symbol for symbol, words in _cable_keys(shown, look, 0.7)}
+    parts = []
     for index, (title, result) in enumerate(results.items()):
-        drawing, own = _drawing(result, view, labelled=False)
+        drawing, own = _drawing(result, view, look, labelled=False)
         keys |= {words: symbol for symbol, words in own}
-        x, y = index % columns * (view.width + gap), top + index // columns * (view.height + top)
+        x = index % columns * (view.width + gap)
+        y = top + index // columns * (view.height + top)
         heading = text(0, -11, title, font_weight=600, font_size=13)
         parts.append(tag("g", heading, drawing, transform=f"translate({x:.1f} {y:.1f})"))
     key, height = legend(((symbol, words) for words, symbol in keys.items()), y + view.height, WIDTH)
     return picture("Maps of " + ", ".join(results), WIDTH, height, parts, key)
 
 
+def _look_of(results: Sequence[Result]) -> Look:
+    """Cases may have different catalogues. One legend can serve them only if a name has one colour in all."""
+    types = {kind.name: kind for result in results for kind in result.study.catalogue.types}
+    return cable_look(Catalogue("", tuple(types.values())))
+
+
 def _view_of(results: Sequence[Result], width: float) -> View:
     site = results[0].study.site
-    nodes_xy = np.vstack([site.turbines_xy, *(result.layout.substations_xy for result in results)])
+    nodes_xy = np.vstack([xy for r in results for xy in (r.study.site.turbines_xy, r.layout.substations_xy)])
     routes_xy = np.vstack([nodes_xy, *(cable.path_xy for result in results for cable in result.cables)])
     # One stray line far away must not shrink the farm to a dot.
     reach_m = max(np.ptp(nodes_xy, axis=0).max(), 2000.0)
@@ -68,20 +83,24 @@ def _view_of(results: Sequence[Result], width: float) -> View:
     return View.around(site, near_xy, width)
 
 
-def _drawing(result: Result, view: View, labelled: bool) -> tuple[Markup, list[tuple[Markup, str]]]:
-    site, look = result.study.site, cable_look(result.study.catalogue)
+def _drawing(
+    result: Result, view: View, look: Look, labelled: bool
+) -> tuple[Markup, list[tuple[Markup, str]]]:
+    site = result.study.site
     nodes = view.place(np.vstack([site.turbines_xy, result.layout.substations_xy]))
     pitch = float(np.median(cKDTree(nodes).query(nodes, 2)[0][:, 1]))
     zoom = float(np.clip(pitch / 45, 0.4, 1)) if labelled else float(np.clip(pitch / 45, 0.4, 0.7))
     under = [seabed(result.study, view), ways_to_shore(result, view), locks(result, view, zoom)]
-    parts, area_keys = [part for own, _ in under for part in own], [key for _, own in under for key in own]
+    parts = [part for own, _ in under for part in own]
+    area_keys = [key for _, own in under for key in own]
     for cable in result.cables:
         colour, width_mm = look[cable.kind.name]
         tip = (
             f"{' to '.join(cable.ends)}: type {cable.kind.name}, {cable.length_m:,.0f} m, "
             f"{'normally open' if cable.open else f'{cable.load_pct:.0f} % loaded'}"
         )
-        width, dashes = _line_width(width_mm, zoom), TIE_DASHES if cable.open else None
+        width = _line_width(width_mm, zoom)
+        dashes = TIE_DASHES if cable.open else None
         parts.append(
             stroke(view.place(cable.path_xy), colour, width, tag("title", tip), stroke_dasharray=dashes)
         )
@@ -91,7 +110,7 @@ def _drawing(result: Result, view: View, labelled: bool) -> tuple[Markup, list[t
     for node, (name, (x, y)) in enumerate(zip(site.structure_ids, nodes, strict=True)):
         parts.append((_turbine if node < result.study.count else _substation)(x, y, zoom, name))
 
-    keys = [*_cable_keys([result], zoom), (_turbine(13, 0, 1), "Turbine")]
+    keys = [*_cable_keys([result], look, zoom), (_turbine(13, 0, 1), "Turbine")]
     keys.append((_substation(13, 0, 0.9), "Substation" + ", placed" * site.places_substations))
     if labelled:
         parts += _labels(result, view, nodes, pitch, zoom)
@@ -108,8 +127,7 @@ def _drawing(result: Result, view: View, labelled: bool) -> tuple[Markup, list[t
     return tag("svg", parts, width=view.width, height=view.height), keys + area_keys
 
 
-def _cable_keys(results: Sequence[Result], zoom: float) -> Iterator[tuple[Markup, str]]:
-    look = cable_look(results[0].study.catalogue)
+def _cable_keys(results: Sequence[Result], look: Look, zoom: float) -> Iterator[tuple[Markup, str]]:
     for kind in types_used(results):
         colour, width_mm = look[kind.name]
         words = f"{kind.name} mm²" if kind.name == f"{kind.section_mm2:g}" else shortened(kind.name, 60)
@@ -128,7 +146,8 @@ def _turbine(x: float, y: float, zoom: float, name: str | None = None) -> Markup
 
 
 def _substation(x: float, y: float, zoom: float, name: str | None = None) -> Markup:
-    half, tip = 6.5 * zoom**0.5, name and tag("title", name)
+    half = 6.5 * zoom**0.5
+    tip = name and tag("title", name)
     return tag(
         "rect", tip, x=x - half, y=y - half, width=2 * half, height=2 * half, fill="#ffd23f", stroke=INK
     )
@@ -155,7 +174,8 @@ def _violation_numbers(result: Result, view: View) -> Iterator[Markup]:
 
 
 def _badge(x: float, y: float, words: str, size: float) -> Markup:
-    width, height = text_width(words, size) + 7, size + 4
+    width = text_width(words, size) + 7
+    height = size + 4
     return join(
         tag("rect", x=x - width / 2, y=y - height / 2, width=width, height=height, rx=height / 2),
         text(x, y, words, "middle", fill="#fff", font_size=size, font_weight=600),
@@ -163,7 +183,7 @@ def _badge(x: float, y: float, words: str, size: float) -> Markup:
 
 
 class _Room:
-    """Finds each label the spot where it hides the least."""
+    """The free room on a map. It finds each label the spot where it hides the least."""
 
     def __init__(self, view: View, nodes: Floats, radius: float, routes: list[shapely.LineString]) -> None:
         self._frame = shapely.box(0, 0, view.width, view.height)
@@ -171,7 +191,7 @@ class _Room:
         self._taken = np.hstack([nodes - radius, nodes + radius])
 
     def claim(self, centres: Floats, half: Floats, force: bool = True) -> Floats | None:
-        """The first of the best centres. Without `force`, None where all would hide a symbol or a label."""
+        """Take the best of the centres. Without `force`, return None where all would hide something."""
         boxes = np.hstack([centres - half, centres + half])
         shapes = shapely.box(*boxes.T)
         apart = (boxes[:, None, :2] >= self._taken[:, 2:]) | (boxes[:, None, 2:] <= self._taken[:, :2])
@@ -185,7 +205,8 @@ class _Room:
 
 
 def _labels(result: Result, view: View, nodes: Floats, pitch: float, zoom: float) -> Iterator[Markup]:
-    count, size = result.study.count, float(np.clip(pitch / 5, 7.5, 10.5))
+    count = result.study.count
+    size = float(np.clip(pitch / 5, 7.5, 10.5))
     routes = [shapely.LineString(view.place(cable.path_xy)) for cable in result.cables]
     marks = view.place(
         np.reshape([violation.xy for violation in result.violations[:LISTED_VIOLATIONS]], (-1, 2))
@@ -217,7 +238,9 @@ def _labels(result: Result, view: View, nodes: Floats, pitch: float, zoom: float
 
 def _scale_and_north(view: View) -> list[Markup]:
     length_m = round_step(0.22 * view.width / view.per_m)
-    right, y, x = 14 + length_m * view.per_m, view.height - 14, view.width - 18
+    right = 14 + length_m * view.per_m
+    y = view.height - 14
+    x = view.width - 18
     words = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
     return [
         stroke([(14, y - 5), (14, y), (right, y), (right, y - 5)], INK, 1.4),

@@ -7,11 +7,12 @@ from .background import LINE_COLOUR, Drawn, View
 from .drawing import line_key, stroke
 from .markup import Markup, tag
 
-_LOCK_COLOUR, _SHORE_COLOUR = "#b9c2cb", "#6b5b3e"
+_LOCK_COLOUR = "#b9c2cb"
+_SHORE_COLOUR = "#6b5b3e"
 
 
 def locks(result: Result, view: View, zoom: float) -> Drawn:
-    """A band to lie under each locked cable."""
+    """Draw a band to lie under each locked cable."""
     width = 3 + 8 * zoom
     parts = [stroke(view.place(lock.path_xy), _LOCK_COLOUR, width) for lock in result.study.site.locked]
     return parts, [(line_key(_LOCK_COLOUR, 9), "Locked cable")] if parts else []
@@ -28,8 +29,9 @@ def crossings(result: Result, view: View, zoom: float) -> Drawn:
 
 
 def ways_to_shore(result: Result, view: View) -> Drawn:
-    """Each ends at its landfall, or in an arrow at the frame."""
-    shores_xy, stations_xy = result.study.site.landfalls_xy, result.layout.substations_xy
+    """Draw a line from each substation to its landfall, or to an arrow at the map's frame."""
+    shores_xy = result.study.site.landfalls_xy
+    stations_xy = result.layout.substations_xy
     if not len(shores_xy):
         return [], []
     look = {"stroke_dasharray": "0.1 4.5", "stroke_linecap": "round"}
@@ -38,7 +40,8 @@ def ways_to_shore(result: Result, view: View) -> Drawn:
         start, end = view.place(
             np.array([station_xy, min(shores_xy, key=lambda xy: np.hypot(*(xy - station_xy)))])
         )
-        step, inside = end - start, np.clip(end, 4, [view.width - 4, view.height - 4])
+        step = end - start
+        inside = np.clip(end, 4, [view.width - 4, view.height - 4])
         shares = [
             (inside[axis] - start[axis]) / step[axis]
             for axis in (0, 1)

@@ -74,7 +74,7 @@ def comparison_html(comparison: Comparison) -> str:
 
 
 def notebook_html(result: Result) -> str:
-    """The map and a summary, as a fragment for a notebook's cell."""
+    """Return the map and a summary, as a fragment for a notebook's cell."""
     parts = [_overview(result), cost_table(result), violations_section(result)]
     return str(tag("div", _style(), parts, class_="windcable", style="max-width:760px;padding:4px 16px 16px"))
 

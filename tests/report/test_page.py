@@ -9,10 +9,11 @@ import shapely
 from farms import CATALOGUE, grid, make_study, straight_layout
 from rasterio.io import MemoryFile
 from windcable.model.assess import assess
+from windcable.model.farm.attachments import Attachment
 from windcable.model.farm.depth import DepthGrid
 from windcable.model.farm.layout import LOOSE, Cable, Layout
 from windcable.model.result import Step
-from windcable.report.map import map_svg
+from windcable.report.map import map_svg, maps_side_by_side
 from windcable.report.page import comparison_html, notebook_html, result_html
 from windcable.settings import SETTINGS
 from windcable.settings.assumptions import Assumption
@@ -226,3 +227,26 @@ def test_the_map_shows_ties_locks_the_seabed_and_the_way_to_shore(built, result)
     assert east < 0 and south / east == pytest.approx(4 / 3, abs=0.01) and way.min() == 4
     for key in ("Tie,", "Locked", "laying × 3", "Too steep", "corridor", "Crossing", "landfall"):
         assert key in words(svg) and key not in map_svg(result)
+
+
+def test_maps_of_cases_with_different_catalogues_share_a_true_legend(result):
+    types = tuple(replace(k, name=f"big {k.name}", ampacity_a=3 * k.ampacity_a) for k in CATALOGUE.types)
+    other = assess(replace(result.study, catalogue=replace(CATALOGUE, types=types)), result.layout)
+    svg = parse(maps_side_by_side({"one": result, "other": other}))
+    colours = {
+        re.search("type (.*?),", path.findtext(SVG + "title"))[1]: path.get("stroke")
+        for path in svg.iter(SVG + "path")
+        if "type" in (path.findtext(SVG + "title") or "")
+    }
+    assert len(set(colours.values())) == len(colours) == 4
+    assert set(colours) <= {text.text for text in svg.iter(SVG + "text")}
+
+
+def test_the_map_shows_attached_lines(result):
+    line = shapely.LineString([(0, 0), (0, 300)])
+    moored = result.study.on_seabed(
+        attachments=(Attachment("Mooring 1", 0, np.pi / 2, line, line.buffer(9)),)
+    )
+    svg = parse(map_svg(replace(result, study=moored)))
+    (path,) = (path for path in svg.iter(SVG + "path") if path.findtext(SVG + "title") == "Mooring 1")
+    assert corners(path)[0] == pytest.approx(centre(svg, "T1"), abs=0.1) and "Attached line" in words(svg)
