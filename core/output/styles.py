@@ -3,7 +3,7 @@
 import html
 import logging
 from collections.abc import Collection, Iterable
-from itertools import cycle
+from colorsys import hsv_to_rgb
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  # it only writes
@@ -30,7 +30,7 @@ _MARKERS = {  # shape, fill, outline, size in mm, labelled field, label size in 
     "crossings": ("diamond", "#a0308f", "#ffffff", 3.4, "line", 6),
     "violations": ("triangle", "#e4002b", "#ffffff", 5.0, "rule", 9),
 }
-_FEEDER_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#782882", "#8c8c1a")
+_GOLDEN_RATIO = 1.618034
 _MAP_TIPS = {  # the fields of the heading, and those listed under it
     "cables": (("from_id", "to_id"), ("cable_type", "feeder", "length_m", "turbines", "load_pct")),
     "substations": (("id",), ("feeders", "turbines", "rated_mw")),
@@ -38,7 +38,8 @@ _MAP_TIPS = {  # the fields of the heading, and those listed under it
     "crossings": (("cable",), ("line", "angle_deg")),
     "violations": (("rule",), ("message",)),
 }
-_TIES_DASHED = {  # round caps would close the gaps
+# A cable that the user opens by hand is dashed at once. Round caps would close the gaps.
+_TIES_DASHED = {
     "outlineStyle": """if("open" = 1, 'dash', 'solid')""",
     "capStyle": """if("open" = 1, 'flat', 'round')""",
 }
@@ -73,12 +74,14 @@ def layer_styles(
 
 def _styles(layer: str, catalogue: Catalogue, currency: str, rows: list[tuple[Any, ...]]) -> dict[str, str]:
     if layer == "cables":
-        values = {field.name: {row[column] for row in rows} for column, field in enumerate(FIELDS[layer])}
-        has_ties = any(values["open"])
+        names = [field.name for field in FIELDS[layer]]
+        cables = [dict(zip(names, row, strict=True)) for row in rows]
+        closed = [cable for cable in cables if not cable["open"]]
+        has_ties = len(closed) < len(cables)
         parts = {
-            "Cable type": [_by_type(catalogue, values["cable_type"], has_ties)],
+            "Cable type": [_by_type(catalogue, {cable["cable_type"] for cable in closed}, has_ties)],
             "Loading": [_by_loading(has_ties)],
-            "Feeder": [_by_feeder(sorted(filter(None, values["feeder"])), has_ties)],
+            "Feeder": [_by_feeder(sorted({cable["feeder"] for cable in closed} - {0}), has_ties)],
         }
     else:
         shape, fill, outline, size_mm, field, label_pt = _MARKERS[layer]
@@ -138,10 +141,12 @@ def _by_type(catalogue: Catalogue, used: Collection[str], has_ties: bool) -> Ele
 
 
 def _by_feeder(feeders: list[int], has_ties: bool) -> Element:
-    classes = [
-        (str(feeder), f"Feeder {feeder}", colour, 0.9)
-        for feeder, colour in zip(feeders, cycle(_FEEDER_COLOURS), strict=False)
-    ]
+    classes = []
+    for feeder in feeders:
+        # Steps of the golden ratio keep any number of hues apart.
+        channels = hsv_to_rgb(feeder * _GOLDEN_RATIO % 1, 0.85, 0.85 if feeder % 2 else 0.6)
+        colour = "#" + bytes(round(255 * channel) for channel in channels).hex()
+        classes.append((str(feeder), f"Feeder {feeder}", colour, 0.9))
     return _categorized("feeder", classes, "No feeder", has_ties)
 
 
@@ -149,7 +154,8 @@ def _categorized(
     field: str, classes: list[tuple[str, str, str, float]], rest: str, has_ties: bool
 ) -> Element:
     """Each class is a value, its label, its colour and its width in mm. `rest` labels all other values."""
-    renderer = Element("renderer-v2", type="categorizedSymbol", attr=field)
+    classed_by = f"""if("open" = 1, '{_TIE}', "{field}")""" if has_ties else field
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr=classed_by)
     categories = SubElement(renderer, "categories")
     symbols = SubElement(renderer, "symbols")
     # The empty value catches all others, so that a cable drawn by hand shows at once.
@@ -157,7 +163,7 @@ def _categorized(
         symbol = _add_line(symbols, colour, width_mm)
         SubElement(categories, "category", value=value, label=label, symbol=symbol, render="true")
     if has_ties:
-        SubElement(categories, "category", _tie_key(symbols), value=_TIE)
+        SubElement(categories, "category", _tie_class(symbols), value=_TIE)
     return renderer
 
 
@@ -167,7 +173,8 @@ def _legend_label(kind: CableType) -> str:
 
 
 def _by_loading(has_ties: bool) -> Element:
-    renderer = Element("renderer-v2", type="graduatedSymbol", attr="load_pct")
+    classed_by = 'if("open" = 1, -1, "load_pct")' if has_ties else "load_pct"
+    renderer = Element("renderer-v2", type="graduatedSymbol", attr=classed_by)
     ranges = SubElement(renderer, "ranges")
     symbols = SubElement(renderer, "symbols")
     for low, high, label, colour, width_mm in _LOADINGS:
@@ -176,13 +183,13 @@ def _by_loading(has_ties: bool) -> Element:
             ranges, "range", lower=str(low), upper=str(high), label=label, symbol=symbol, render="true"
         )
     if has_ties:
-        SubElement(ranges, "range", _tie_key(symbols), lower="-1", upper="-1")
+        SubElement(ranges, "range", _tie_class(symbols), lower="-1", upper="-1")
     return renderer
 
 
-def _tie_key(symbols: Element) -> dict[str, str]:
-    """Add a class for the legend alone: on the map, a tie keeps the colour of its type."""
-    look = {"line_color": _rgba("#22303c"), "line_width": "0.6", "line_style": "dash", "capstyle": "flat"}
+def _tie_class(symbols: Element) -> dict[str, str]:
+    """Add the ties' symbol. Without a class of their own, a print layout's filtered legend drops them."""
+    look = {"line_color": _rgba("#22303c"), "line_width": "0.7", "line_style": "dash", "capstyle": "flat"}
     return {"label": _TIE, "symbol": _add_symbol(symbols, "line", look), "render": "true"}
 
 

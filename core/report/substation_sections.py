@@ -69,7 +69,7 @@ def counts_section(result: Result) -> Markup | None:
         "How many substations",
         table(["Substations", f"{name}, {unit}", "Against the chosen", "Share"], rows),
         note(
-            "Each figure is that of the best layout found with that number. The chosen number had more of "
-            "the search, so where another comes close, run it on its own."
+            "Each figure is that of the best layout that the search found with that number. Where another "
+            "number comes close, run it on its own."
         ),
     )

@@ -1,4 +1,5 @@
 import shutil
+from pathlib import Path
 
 import pytest
 import windcable
@@ -57,3 +58,8 @@ def test_a_record_that_cannot_be_taken_whole_is_refused(tmp_path, text, message)
     record_beside(tmp_path / "a.shp").write_text(text, "utf-16")
     with pytest.raises(windcable.InputError, match=message):
         read(tmp_path / "a.shp")
+
+
+def test_a_released_geopackage_has_its_settings_in_its_description():
+    path = Path(__file__).parents[1] / "promises/f004485/shore.gpkg"
+    assert recorded_values(stored_record(str(path)), path.parent)["basis"] == "fixed-132kv"

@@ -58,6 +58,8 @@ def test_the_legends_list_what_is_in_use(built):
         for name in ("Cable type", "Feeder")
     )
     assert by_type == ["small, 200 A", "medium, 360 A", "Other or no type", "Tie, normally open"]
+    # A print layout's filtered legend keeps only the classes that features fall into.
+    assert all('"open" = 1' in fromstring(qml).find("renderer-v2").get("attr") for qml in styles.values())
     assert by_feeder == ["Feeder 1", "Feeder 2", "No feeder", "Tie, normally open"]
 
 
