@@ -21,7 +21,8 @@ _INDEXES = (".qix", ".sbn", ".sbx")  # a stale one hides new features
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg", *_INDEXES)
 _STAGE_PREFIX = ".windcable-"
 _DATABASES = (".gpkg", ".sqlite", ".sqlite3", ".db")  # these are changed in place
-_SPARE_BYTES = 4096
+_BLOCK_BYTES = 4096
+_DRAFT_BYTES = 4 * 2**20  # more than the layers of a large farm take
 _SQLITE_FAILURES = {"database or disk is full": errno.ENOSPC, "disk I/O error": errno.EIO}
 
 
@@ -114,7 +115,7 @@ def staged(path: PathText) -> Iterator[Path]:
                 for words, number in _SQLITE_FAILURES.items():
                     if words in str(error):
                         raise OSError(number, words) from None
-                _check_space(folder)
+                _check_space(folder, _DRAFT_BYTES)  # SQLite has given back what it had taken
                 raise
             _check_space(folder)  # some of GDAL's drivers cut a file short without a word
             if is_package:
@@ -159,10 +160,10 @@ def _check_writable(path: Path) -> None:
         raise PermissionError(errno.EACCES, "it is read-only")
 
 
-def _check_space(folder: Path) -> None:
+def _check_space(folder: Path, size_bytes: int = _BLOCK_BYTES) -> None:
     """Raise `OSError` if the disk is full. Unlike a count of free bytes, a trial also notices a quota."""
     trial = folder / f"{_STAGE_PREFIX}trial"
-    trial.write_bytes(bytes(_SPARE_BYTES))
+    trial.write_bytes(bytes(size_bytes))
     trial.unlink()
 
 

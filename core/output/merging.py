@@ -268,7 +268,7 @@ def _insert(package: sqlite3.Connection, table: str, row: Row, on_conflict: str 
     """Return the new row's id."""
     columns = ", ".join(map(_quoted, row))
     marks = ", ".join("?" * len(row))
-    query = f"INSERT {on_conflict} INTO {_quoted(table)} ({columns}) VALUES ({marks})"
+    query = f"INSERT {on_conflict} INTO {_quoted(table)} ({columns}) VALUES ({marks})"  # nosec B608
     return package.execute(query, list(row.values())).lastrowid
 
 

@@ -5,6 +5,7 @@ import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from pathlib import Path
 
 import geopandas as gpd
 import pyogrio
@@ -155,3 +156,21 @@ def test_a_full_disk_is_said_plainly_and_changes_nothing(package, monkeypatch, e
 def test_a_disk_that_fills_under_the_draft_shows_no_sql(package, error):
     with pytest.raises(InputError, match=r"^Cannot write \S+: the disk is full\."), staged(package):
         raise error
+
+
+def test_any_failure_on_a_nearly_full_disk_is_put_down_to_the_disk(package, monkeypatch):
+    """GDAL may fail to make a table without a word, and then report only that the table is missing."""
+    failure = RuntimeError("sqlite3_prepare_v2(INSERT INTO cables) failed: no such table")
+    with pytest.raises(RuntimeError), staged(package):
+        raise failure
+
+    write = Path.write_bytes
+
+    def write_at_most_60_kb(path, data):
+        if len(data) > 60_000:
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return write(path, data)
+
+    monkeypatch.setattr(Path, "write_bytes", write_at_most_60_kb)
+    with pytest.raises(InputError, match="the disk is full"), staged(package):
+        raise failure
