@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ..control import Control
 from ..errors import DefectError, InputError, NoLayoutError
+from ..gis.signals import sigterm_as_interrupt
 from .arguments import parse_arguments
 from .terminal import Terminal
 
@@ -19,9 +20,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = parse_arguments(argv)
         terminal.quiet = arguments.quiet
-        from .commands import run
+        with sigterm_as_interrupt():
+            from .commands import run
 
-        return VALID if run(arguments, control, terminal) else NO_VALID_LAYOUT
+            return VALID if run(arguments, control, terminal) else NO_VALID_LAYOUT
     except NoLayoutError as error:
         terminal.fail(str(error), error.rule)
         return NO_VALID_LAYOUT

@@ -10,7 +10,8 @@ from typing import Any
 
 from ..control import Control, usable_cores
 from ..errors import InputError
-from ..gis.job import Job, own_layout, stoppable
+from ..gis.job import Job, own_layout
+from ..gis.signals import stoppable
 from ..gis.windio.document import is_plant
 from ..gis.windio.export import check_plant_holds, plant_text
 from ..gis.windio.saving import study_files

@@ -9,13 +9,15 @@ from concurrent.futures import Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
+from ..gis.signals import STOP_SIGNALS
+
 
 class _Pool(ProcessPoolExecutor):
     def submit(self, function: Callable[..., Any], /, *args: Any, **named: Any) -> Future[Any]:
         if not hasattr(signal, "pthread_sigmask"):
             return super().submit(function, *args, **named)
-        # Workers start here and inherit the mask, so Ctrl-C cannot catch one that is still loading.
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        # Workers start here and inherit the mask, so a signal cannot end one that is still loading.
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
         try:
             return super().submit(function, *args, **named)
         finally:
@@ -24,7 +26,7 @@ class _Pool(ProcessPoolExecutor):
 
 @contextmanager
 def process_pool(processes: int) -> Iterator[ProcessPoolExecutor]:
-    """Workers leave Ctrl-C to this process, and are ended on the way out, busy or not."""
+    """Workers leave Ctrl-C and SIGTERM to this process, which ends them on the way out, busy or not."""
     others = set(multiprocessing.active_children())
     most = min(processes, 61) if os.name == "nt" else processes  # Windows can wait on no more
     pool = _Pool(most, multiprocessing.get_context("spawn"), initializer=_prepare_worker)
@@ -33,12 +35,13 @@ def process_pool(processes: int) -> Iterator[ProcessPoolExecutor]:
     finally:
         workers = set(multiprocessing.active_children()) - others
         for worker in workers:
-            worker.terminate()
+            worker.kill()
         pool.shutdown(cancel_futures=True)
 
 
 def _prepare_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for number in STOP_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 

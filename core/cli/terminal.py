@@ -1,5 +1,6 @@
 """What the command line shows. Results go to standard output, and all else to standard error."""
 
+import errno
 import json
 import os
 import shutil
@@ -7,8 +8,12 @@ import sys
 import textwrap
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, TextIO
 
+from ..errors import InputError
+
+_READER_LEFT = (errno.EPIPE, errno.EINVAL, errno.EIO, errno.ECONNRESET)
 _BAR_CELLS = 24
 _REDRAW_SECONDS = 0.1
 _LOG_STEPS = 10  # where standard error is a file, a line for each tenth
@@ -72,7 +77,8 @@ class Terminal:
             violations = [{"rule": rule, "message": message}] if rule else []
             seconds = time.monotonic() - self._started
             failure = {"valid": False, "error": message, "violations": violations}
-            self.answer("", failure | {"warnings": self._warnings, "seconds": seconds})
+            with suppress(InputError):  # the first error is the one to report
+                self.answer("", failure | {"warnings": self._warnings, "seconds": seconds})
 
     def _clear_bar(self) -> None:
         if self._bar_width:
@@ -85,5 +91,15 @@ def _write(stream: TextIO, text: str) -> None:
     try:
         stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
         stream.flush()
-    except BrokenPipeError:  # a reader such as `head` has left; the files are still wanted
-        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    except OSError as error:
+        # The files are still wanted when a reader such as `head` has left. Windows reports that as EINVAL,
+        # and a terminal that was closed as EIO. A log on a full disk must not end the run either.
+        _discard(stream)
+        if stream is sys.stdout and error.errno not in _READER_LEFT:
+            raise InputError(f"Cannot write the standard output: {error.strerror}.") from None
+
+
+def _discard(stream: TextIO) -> None:
+    """Send the stream to the null device, or Python would fail again when it flushes it on exit."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())

@@ -6,8 +6,9 @@ from concurrent.futures import Executor
 from typing import Any, TypeVar
 
 from ..control import Control
-from .job import Job, own_layout, stoppable
+from .job import Job, own_layout
 from .results import Comparison, Result
+from .signals import stoppable
 
 Progress = Callable[[float, str], None]
 _Outcome = TypeVar("_Outcome", Result, Comparison)

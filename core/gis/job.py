@@ -1,11 +1,8 @@
 """The steps of a run, as scripts and the command line share them."""
 
 import os
-import signal
-import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -139,25 +136,3 @@ def _told(loaded: Loaded, remarks: Remarks) -> Loaded:
     study = loaded.study
     told = replace(study, warnings=(*remarks.warnings, *study.warnings), notes=(*remarks.notes, *study.notes))
     return replace(loaded, study=told)
-
-
-@contextmanager
-def stoppable(control: Control) -> Iterator[Control]:
-    """Within this, a first Ctrl-C asks the search to stop with its best layout, and a second aborts."""
-    asked = False
-
-    def on_interrupt(number: int, frame: object) -> None:
-        nonlocal asked
-        if asked:
-            raise KeyboardInterrupt
-        asked = True
-
-    before = signal.getsignal(signal.SIGINT)
-    listens = threading.current_thread() is threading.main_thread() and before is not None
-    if listens:
-        signal.signal(signal.SIGINT, on_interrupt)
-    try:
-        yield replace(control, cancelled=lambda: asked or control.cancelled())
-    finally:
-        if listens:
-            signal.signal(signal.SIGINT, before)

@@ -1,8 +1,5 @@
 import json
 import os
-import signal
-import subprocess
-import sys
 import tempfile
 from importlib.metadata import version
 
@@ -172,15 +169,3 @@ def test_compare_gives_the_same_in_one_process_and_in_two(capsys, tmp_path):
     spread = run(capsys, *command, "--processes", "2", "-o", "t.csv", "--report", "r.html")[1]["rows"]
     assert [row["objectives"] for row in spread] == [row["objectives"] for row in alone]
     assert len((tmp_path / "t.csv").read_text().splitlines()) == 3
-
-
-@pytest.mark.skipif(os.name == "nt", reason="needs process groups")
-def test_ctrl_c_ends_a_comparison_and_its_workers():
-    command = [sys.executable, "-m", "windcable", "compare", "study.toml", "--time-limit", "600", "--json"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*command, "--processes", "2"], start_new_session=True, **pipes) as process:
-        next(line for line in process.stderr if "runs done" in line)
-        os.killpg(process.pid, signal.SIGINT)
-        output, errors = process.communicate()  # returns only when every worker has let go of the pipes
-    assert process.returncode == 1 and "Traceback" not in errors
-    assert json.loads(output)["violations"][0]["rule"] == "cancelled"

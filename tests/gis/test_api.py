@@ -11,7 +11,7 @@ import windcable
 from layer_files import layer, said, strings, substation, turbines, write_study
 from windcable.control import Control
 from windcable.gis import api
-from windcable.gis.job import stoppable
+from windcable.gis.signals import stoppable
 
 QUICK = {"method": "issa", "population": 10, "iterations": 5}
 
