@@ -1,6 +1,6 @@
 """Cable layouts for offshore wind farms at the lowest life-cycle cost.
 
-`optimize` lays out a farm, `evaluate` prices and checks a given layout, and `compare` runs several methods.
+`optimize` lays out a farm, `evaluate` prices and checks a given layout, and `compare` ranks several cases.
 """
 
 from importlib import import_module

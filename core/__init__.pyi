@@ -1,7 +1,7 @@
 # Written by `python tools/generate.py`. Do not edit it by hand.
 """Cable layouts for offshore wind farms at the lowest life-cycle cost.
 
-`optimize` lays out a farm, `evaluate` prices and checks a given layout, and `compare` runs several methods.
+`optimize` lays out a farm, `evaluate` prices and checks a given layout, and `compare` ranks several cases.
 """
 
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ from rasterio.io import DatasetReader
 from shapely import Geometry
 
 from .errors import InputError, NoLayoutError, WindcableError
-from .gis.api import Executor, Progress
+from .gis.api import Executor, Mapping, Progress
 from .gis.results import Comparison, Result
 
 __version__: str
@@ -40,6 +40,8 @@ def compare(
     methods: Sequence[str] | None = None,
     variants: bool = False,
     designs: bool | Sequence[str] = False,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    layouts: Sequence[Any] | Mapping[str, Any] | None = None,
     runs: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -151,14 +153,18 @@ def compare(
     start_layout: Layer | Result | None = None,
     change_price: float | None = None,
 ) -> Comparison:
-    """Run several methods or design variants, each with several seeds. Ctrl-C keeps the finished runs.
+    """Set several cases side by side, and say which is cheapest. Ctrl-C keeps the finished runs.
 
     Args:
         turbines: As for `optimize`.
-        methods: Names of methods. Without them, all run, unless `variants` or `designs` is set.
+        methods: Names of methods. All of them run if no other case is asked for.
         variants: Also run the design variants LA1, LA2 and LA3.
         designs: Also run these of "branched", "radial", "tied" and "ring", or all four if true.
-        runs: How many times each is run; 5 if not given. A time limit holds for each run.
+        vary: The values that each setting is to take, as in `{"voltage_kv": [66, 132]}`. Several settings
+            make a grid, and any methods, variants and designs run at each of its points.
+        layouts: Given layouts, as for `evaluate`, in a list or a dict by name. They are priced as they are.
+        runs: How many times each case is searched: by default once with `vary`, and otherwise 5 times.
+            A time limit holds for each run.
         executor: A process pool to spread the runs over. Without it, they run in turn.
         progress: As for `optimize`.
         **settings: As for `optimize`.

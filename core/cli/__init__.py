@@ -16,10 +16,11 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     argv = sys.argv[1:] if argv is None else argv
     terminal = Terminal(as_json="--json" in argv)
-    control = Control(terminal.progress)
+    control = Control(terminal.progress, improved=terminal.improved)
     try:
         arguments = parse_arguments(argv)
         terminal.quiet = arguments.quiet
+        terminal.verbose = arguments.verbose
         with sigterm_as_interrupt():
             from .commands import run
 

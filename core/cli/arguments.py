@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 from .. import __version__
 from ..errors import InputError
 from ..settings import METHODS, SETTINGS
+from ..settings.bases import RECOMMENDED_BASES
 
 _STATUSES = "Exit status: 0 for a valid layout; 1 where none was found or a rule is broken; 2 for bad input."
 
@@ -47,7 +48,7 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
 
     optimize = command("optimize", "lay out a farm's cables")
     evaluate = command("evaluate", "price a given layout and check it against every rule")
-    compare = command("compare", "run several methods or design variants on one farm")
+    compare = command("compare", "set cases side by side: settings, designs, given layouts or methods")
 
     evaluate.add_argument(
         "layout",
@@ -61,7 +62,8 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
             "--output",
             type=Path,
             metavar="FILE",
-            help="write the layers: .gpkg, .shp, .geojson or .csv; or a windIO plant: .yaml",
+            help="write the layers: .gpkg, .shp, .geojson or .csv; a drawing: .dxf or .kml; "
+            "or a windIO plant: .yaml",
         )
         for flag, what in (
             ("--route-list", "route position list"),
@@ -73,9 +75,24 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
     optimize.add_argument("--bound", action="store_true", default=None, help="also prove a lower bound")
     optimize.add_argument("--start", dest="start_layout", metavar="LAYOUT", help="a layout to improve on")
     compare.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="TABLE.KEY=A,B",
+        help="a case for each value of this setting; repeat it for a grid",
+    )
+    compare.add_argument(
+        "--layouts",
+        action="extend",
+        nargs="+",
+        default=[],
+        metavar="LAYOUT",
+        help="given layouts, which are priced as they are",
+    )
+    compare.add_argument(
         "--methods",
         metavar="A,B",
-        help="the methods; all by default, unless --variants or --designs is given",
+        help="the search methods; all of them if no other case is asked for",
     )
     compare.add_argument("--variants", action="store_true", help="run the design variants LA1, LA2 and LA3")
     compare.add_argument(
@@ -87,18 +104,27 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
         help="run the designs branched, radial, tied and ring, or those named",
     )
     compare.add_argument(
-        "--runs", type=int, metavar="N", help="runs of each, with consecutive seeds; 5 by default"
+        "--runs",
+        type=int,
+        metavar="N",
+        help="runs of each case, with consecutive seeds; 1 with --vary, else 5",
     )
     compare.add_argument(
         "--processes", type=int, metavar="N", help="runs at once; one for each core by default"
     )
     compare.add_argument("-o", "--output", type=Path, metavar="FILE.csv", help="write the table")
+    compare.add_argument(
+        "--save-layouts", type=Path, metavar="FOLDER", help="write each case's best layout as a GeoPackage"
+    )
     for own, scope in ((optimize, "the whole command"), (compare, "each run")):
         own.add_argument("--seed", metavar="N", help="without a time limit, a seed repeats its result")
         own.add_argument("--time-limit", dest="time_limit_s", metavar="S", help=f"seconds for {scope}")
-    bases = ", ".join(SETTINGS["basis"].choices)
+    basis_help = (
+        f"the defaults: {' or '.join(RECOMMENDED_BASES)} for a farm of today, and the paper's without it; "
+        f"one of {', '.join(SETTINGS['basis'].choices)}"
+    )
     for own in (optimize, evaluate, compare):
-        own.add_argument("--basis", metavar="NAME", help=f"the defaults: {bases}; the first by default")
+        own.add_argument("--basis", metavar="NAME", help=basis_help)
         own.add_argument(
             "--set",
             action="append",
@@ -111,5 +137,8 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
             "--save-study", type=Path, metavar="FILE.toml", help="write a study file of this run"
         )
         own.add_argument("--json", action="store_true", help="print one JSON object in place of the summary")
-        own.add_argument("-q", "--quiet", action="store_true", help="show no progress and no notes")
+        own.add_argument("-q", "--quiet", action="store_true", help="show no progress and no hints")
+        own.add_argument(
+            "-v", "--verbose", action="store_true", help="also show how each input was read, and the defaults"
+        )
     return parser.parse_args(argv)

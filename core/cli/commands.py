@@ -1,108 +1,156 @@
-"""Each command, from checking its outputs to writing them."""
+"""Each command, from checking its outputs to writing them. Each returns whether its outcome is valid."""
 
-import os
 from argparse import Namespace
-from collections.abc import Iterable
-from contextlib import ExitStack, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 from ..control import Control, usable_cores
 from ..errors import InputError
-from ..gis.job import Job, own_layout
+from ..gis.case_layouts import check_layouts_folder, write_comparison, write_layouts
+from ..gis.job import Job, comparison_job, own_layout
 from ..gis.signals import stoppable
 from ..gis.windio.document import is_plant
 from ..gis.windio.export import check_plant_holds, plant_text
-from ..gis.windio.saving import study_files
-from ..gis.writing import check_format_holds, check_layers_output, layer_paths, rescuing_layers, write_layers
-from ..output.files import check_output, staged
-from ..output.layers import result_layers
+from ..gis.writing import check_format_holds, write_result
+from ..model.farm.study import Study
+from ..model.result import Result
 from ..output.lists import LISTS, list_csv
 from ..output.summary import comparison_csv, comparison_json, comparison_text, result_json, result_text
+from ..output.words import amount
 from ..report.page import comparison_html, result_html
 from ..settings import SETTINGS
-from ..settings.study_file import parse_override, study_file_text
-from ..settings.together import warnings_of
+from ..settings.study_file import parse_override
+from ..wording import counted
+from .outputs import Files, check_outputs, saved_study
 from .pool import process_pool
 from .terminal import Terminal
 
-Texts = dict[Path, str | bytes]  # the files to write
-_ENDINGS = {
-    "report": (".html", ".htm"),
-    "save_study": (".toml",),
-    **dict.fromkeys(["output", *LISTS], (".csv",)),
-}
-
 
 def run(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
-    """Returns whether the outcome is valid."""
-    layout = own_layout(arguments.study, arguments.layout) if arguments.command == "evaluate" else None
-    job = Job(arguments.study, _overrides(arguments), layout)
-    _check_outputs(arguments, job)
-    study = job.site.study
-    texts: Texts = {}
-    if arguments.save_study and job.plant:
-        texts |= study_files(job.plant, job.values, arguments.save_study)
-        _check_outputs(arguments, job, texts)
-    elif arguments.save_study:
-        texts[arguments.save_study] = study_file_text(job.values, arguments.save_study.parent)
-    if is_plant(arguments.output):
-        check_plant_holds(study)
-    elif arguments.output and arguments.command != "compare":
-        check_format_holds(arguments.output, job.site.plane.crs)
-    if arguments.command != "evaluate":
-        # What is true of the study's keys need not be of a design's. The comparison says where it is.
-        later = set(warnings_of(study.settings)) if getattr(arguments, "designs", False) else set()
-        warnings = [line for line in study.warnings if line not in later]
-        terminal.remarks(study.reading_notes, warnings, study.assumptions)
-    with nullcontext(control) if arguments.command == "evaluate" else stoppable(control) as control:
-        command = _compare if arguments.command == "compare" else _lay_out
-        return command(arguments, job, control, terminal, texts)
+    return _COMMANDS[arguments.command](arguments, control, terminal)
 
 
-def _lay_out(arguments: Namespace, job: Job, control: Control, terminal: Terminal, texts: Texts) -> bool:
-    result = job.evaluate(control) if arguments.command == "evaluate" else job.optimize(control)
-    terminal.remarks(result.study.reading_notes, result.warnings, result.study.assumptions)
-    files, plane = [], job.site.plane
-    layers = result_layers(result, plane)
-    with rescuing_layers(layers, plane.crs, result.study), ExitStack() as drafts:
-        if arguments.report:
-            texts[arguments.report] = result_html(result)
-        texts |= {path: list_csv(name, result, plane) for name in LISTS if (path := getattr(arguments, name))}
-        if is_plant(arguments.output):
-            texts[arguments.output], lost = plant_text(result, plane, job.plant)
-            terminal.remarks((), lost)
-            result = replace(result, warnings=(*result.warnings, *lost))
-        _draft(texts, drafts)
-        if arguments.output and not is_plant(arguments.output):
-            files = write_layers(arguments.output, layers, plane.crs, result.study)
-    lines = [result_text(result), *(f"Wrote {path}" for path in [*files, *texts])]
-    if arguments.command == "optimize" and not arguments.output:
-        lines.append("No layers were written. Add -o OUT.gpkg to keep them.")
-    terminal.answer("\n".join(lines), result_json(result))
-    return result.valid
+def _optimize(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
+    job = Job(arguments.study, _overrides(arguments))
+    files = _prepare_layout_files(arguments, job)
+    _introduce(job.site.study, terminal)
+    with stoppable(control) as control:
+        return _deliver(job.optimize(control), arguments, job, terminal, files)
 
 
-def _compare(arguments: Namespace, job: Job, control: Control, terminal: Terminal, texts: Texts) -> bool:
+def _evaluate(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
+    job = Job(arguments.study, _overrides(arguments), own_layout(arguments.study, arguments.layout))
+    files = _prepare_layout_files(arguments, job)
+    return _deliver(job.evaluate(control), arguments, job, terminal, files)
+
+
+def _compare(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
+    from ..comparing import case_warnings  # loads the search, which `evaluate` can do without
+
     processes = usable_cores() if arguments.processes is None else arguments.processes
     if processes < 1:
         raise InputError(f"--processes is {processes}; give 1 or more.")
-    methods = arguments.methods.split(",") if arguments.methods else None
-    with process_pool(processes) if processes > 1 else nullcontext() as pool:
-        comparison = job.compare(
-            methods, arguments.variants, arguments.runs, control, pool, arguments.designs
-        )
-    terminal.remarks((), comparison.warnings)
+    vary = _varied(arguments)
+    layouts = arguments.layouts or None
+    job = comparison_job(arguments.study, _overrides(arguments), vary, layouts)
+    cases = job.cases(arguments.methods, arguments.variants, arguments.designs, vary, layouts)
+    check_outputs(arguments, job)
+    if arguments.save_layouts:
+        check_layouts_folder(arguments.save_layouts, [case.file_stem for case in cases], job.inputs)
+    files = saved_study(arguments, job)
+    for case in cases:
+        terminal.notes(case.study.reading_notes, case.study.assumptions)
+    terminal.warn(case_warnings(job.site.study, cases))
+    terminal.objective_text = partial(amount, cases[0].study)
+
+    with stoppable(control) as control:
+        with process_pool(processes) if processes > 1 else nullcontext() as pool:
+            comparison = job.compare(cases, arguments.runs, control, pool)
+        terminal.warn(comparison.warnings)
+        if arguments.report:
+            files[arguments.report] = partial(comparison_html, comparison)
+        if arguments.output:
+            files[arguments.output] = partial(comparison_csv, comparison)
+        try:
+            saved = write_layouts(arguments.save_layouts, comparison.rows) if arguments.save_layouts else {}
+        finally:
+            write_comparison(comparison, files)
+    lines = [comparison_text(comparison), "", *(f"Wrote {path}" for path in [*saved.values(), *files])]
+    if not saved and any(case.layout is None for case in cases) and not terminal.quiet:
+        lines.append("No layouts were written. Add --save-layouts FOLDER to keep them.")
+    summary = comparison_json(comparison)
+    for row in summary["rows"]:
+        if row["name"] in saved:
+            row["file"] = str(saved[row["name"]])
+    terminal.answer("\n".join([*lines, *_hint(comparison.study, terminal)]).rstrip(), summary)
+    return bool(comparison.ranking)
+
+
+_COMMANDS: dict[str, Callable[[Namespace, Control, Terminal], bool]] = {
+    "optimize": _optimize,
+    "evaluate": _evaluate,
+    "compare": _compare,
+}
+
+
+def _prepare_layout_files(arguments: Namespace, job: Job) -> Files:
+    """Check the outputs of a command that ends with one layout, and return the files that are known now."""
+    check_outputs(arguments, job)
+    site = job.site
+    if is_plant(arguments.output):
+        check_plant_holds(site.study)
+    elif arguments.output:
+        check_format_holds(arguments.output, site.plane.crs)
+    return saved_study(arguments, job)
+
+
+def _introduce(study: Study, terminal: Terminal) -> None:
+    """Say what is known before a search, while the user can still stop it."""
+    terminal.notes(study.reading_notes, study.assumptions)
+    terminal.warn(study.warnings)
+    terminal.objective_text = partial(amount, study)
+
+
+def _deliver(result: Result, arguments: Namespace, job: Job, terminal: Terminal, files: Files) -> bool:
+    """Write a layout's files, and print its summary."""
+    terminal.notes(result.study.reading_notes, result.study.assumptions)
+    terminal.warn(result.warnings)
+    plane = job.site.plane
+    layers_path = arguments.output
+    left_out: list[str] = []
+
+    def plant() -> str:
+        text, warnings = plant_text(result, plane, job.plant)
+        left_out.extend(warnings)
+        return text
+
+    if is_plant(layers_path):
+        files = {layers_path: plant} | files
+        layers_path = None
     if arguments.report:
-        texts[arguments.report] = comparison_html(comparison)
-    if arguments.output:
-        texts[arguments.output] = comparison_csv(comparison)
-    with ExitStack() as drafts:
-        _draft(texts, drafts)
-    lines = [comparison_text(comparison), *(f"Wrote {path}" for path in texts)]
-    terminal.answer("\n".join(lines), comparison_json(comparison))
-    return True
+        files[arguments.report] = partial(result_html, result, plane)
+    for name in LISTS:
+        if path := getattr(arguments, name):
+            files[path] = partial(list_csv, name, result, plane)
+    written = write_result(result, plane, layers_path, files)
+    terminal.warn(left_out)
+    result = replace(result, warnings=(*result.warnings, *left_out))
+    lines = [result_text(result), *(f"Wrote {path}" for path in written)]
+    if arguments.command != "evaluate" and not arguments.output:
+        lines.append("No layers were written. Add -o OUT.gpkg to keep them.")
+    terminal.answer("\n".join([*lines, *_hint(result.study, terminal)]), result_json(result))
+    return result.valid
+
+
+def _hint(study: Study, terminal: Terminal) -> list[str]:
+    """The notes are left out of a run, but not that there are any."""
+    if terminal.verbose or terminal.quiet:
+        return []
+    defaults = counted(len(study.assumptions), "default")
+    return [f"--verbose and the report show how each input was read, and the {defaults} in force."]
 
 
 def _overrides(arguments: Namespace) -> dict[str, Any]:
@@ -117,34 +165,16 @@ def _overrides(arguments: Namespace) -> dict[str, Any]:
     }
 
 
+def _varied(arguments: Namespace) -> dict[str, list[object]]:
+    """Return the values of each --vary. They are parted by commas, unless they are written as a list."""
+    vary: dict[str, list[object]] = {}
+    for text in arguments.vary:
+        if "=" not in text:
+            raise InputError(f"--vary {text} has no values. Write them as in electrical.voltage_kv=66,132.")
+        key, given = parse_override(text)
+        vary.setdefault(key, []).extend(given.split(",") if isinstance(given, str) else _as_list(given))
+    return vary
+
+
 def _as_list(value: object) -> list[object]:
     return value if isinstance(value, list) else [value]
-
-
-def _check_outputs(arguments: Namespace, job: Job, saved: Iterable[Path] = ()) -> None:
-    """The endings keep a slip from putting a report over someone's data. `saved` are the study's files."""
-    taken: dict[str, str] = {}
-    for option, endings in _ENDINGS.items():
-        if (path := getattr(arguments, option, None)) is None:
-            continue
-        flag, files = f"--{option.replace('_', '-')}", [path]
-        is_layout = option == "output" and arguments.command != "compare"
-        if is_layout and not is_plant(path):
-            check_layers_output(path, job.inputs)
-            files = list(layer_paths(path).values())
-        else:
-            files += saved if option == "save_study" else ()
-            for file in files:
-                check_output(file, job.inputs)
-            if not is_layout and path.suffix.lower() not in endings:
-                raise InputError(f"{flag} is {path}; end its name in {endings[0]}.")
-        for file in files:
-            # Many disks take names that differ only in case for one file.
-            if (other := taken.setdefault(os.path.realpath(file).lower(), flag)) != flag:
-                raise InputError(f"{other} and {flag} would both write {file}. Give each a name of its own.")
-
-
-def _draft(texts: Texts, drafts: ExitStack) -> None:
-    """They are put in place as the stack closes, so a failure before then leaves none."""
-    for path, text in texts.items():
-        drafts.enter_context(staged(path)).write_bytes(text.encode() if isinstance(text, str) else text)

@@ -7,47 +7,62 @@ import shutil
 import sys
 import textwrap
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any, TextIO
 
 from ..errors import InputError
+from ..output.plain_text import printable
 
 _READER_LEFT = (errno.EPIPE, errno.EINVAL, errno.EIO, errno.ECONNRESET)
-_BAR_CELLS = 24
+_BAR_CELLS = 20
 _REDRAW_SECONDS = 0.1
 _LOG_STEPS = 10  # where standard error is a file, a line for each tenth
 
 
 class Terminal:
+    """`objective_text` writes an objective with its unit. A command sets it once it has a study."""
+
     def __init__(self, as_json: bool) -> None:
-        self.as_json, self.quiet = as_json, False
-        self._said: set[str] = set()
+        self.as_json = as_json
+        self.quiet = False
+        self.verbose = False
+        self.objective_text: Callable[[float], str] = "{:,.0f}".format
+        self._best: float | None = None
+        self._notes: set[str] = set()
         self._warnings: list[str] = []
-        self._started = self._drawn = time.monotonic()
-        self._bar_width, self._logged = 0, -1
+        self._started = time.monotonic()
+        self._drawn = self._started
+        self._bar_width = 0
+        self._logged = -1
+
+    def improved(self, objective: float) -> None:
+        self._best = objective
 
     def progress(self, share: float, stage: str) -> None:
         if self.quiet:
             return
-        share, now = min(max(share, 0.0), 1.0), time.monotonic()
+        share = min(max(share, 0.0), 1.0)
+        now = time.monotonic()
         bar = ("#" * int(share * _BAR_CELLS)).ljust(_BAR_CELLS, "-")
-        line = f"[{bar}] {100 * share:3.0f} % {now - self._started:4.0f} s  {stage}"
+        best = "" if self._best is None else f"best {self.objective_text(self._best)}  "
+        line = f"[{bar}] {100 * share:3.0f} % {now - self._started:4.0f} s  {best}{stage}"
         if not sys.stderr.isatty():
             if int(share * _LOG_STEPS) > self._logged:
                 self._logged = int(share * _LOG_STEPS)
-                _write(sys.stderr, line + "\n")
+                self.say(line)
         elif now - self._drawn >= _REDRAW_SECONDS or not self._bar_width:
-            line = line[: shutil.get_terminal_size().columns - 1]
+            line = printable(line)[: shutil.get_terminal_size().columns - 1]
             _write(sys.stderr, "\r" + line.ljust(self._bar_width))
-            self._drawn, self._bar_width = now, len(line)
+            self._drawn = now
+            self._bar_width = len(line)
 
-    def remarks(
-        self, notes: Iterable[str], warnings: Iterable[str], assumptions: Iterable[object] = ()
-    ) -> None:
-        """Each is shown once, however often it is handed in."""
-        notes = [note for note in notes if note not in self._said and not self.quiet]
-        defaults = [text for text in map(str, assumptions) if text not in self._said and not self.quiet]
+    def notes(self, notes: Iterable[str], assumptions: Iterable[object]) -> None:
+        """Show how the inputs were read and which defaults were taken, if --verbose asks for it."""
+        if not self.verbose:
+            return
+        notes = [note for note in notes if note not in self._notes]
+        defaults = [text for text in map(str, assumptions) if text not in self._notes]
         for note in notes:
             self.say(f"Note: {note}")
         if defaults:
@@ -56,16 +71,18 @@ class Terminal:
             width = shutil.get_terminal_size().columns - 1
             for line in textwrap.wrap(f"Assumed: {', '.join(items)}.", width, subsequent_indent="  "):
                 self.say(line.replace("\0", " "))
+        self._notes.update(notes, defaults)
+
+    def warn(self, warnings: Iterable[str]) -> None:
+        """Each warning is shown once, however often it is handed in."""
         for warning in warnings:
             if warning not in self._warnings:
                 self._warnings.append(warning)
                 self.say(f"Warning: {warning}")
-        self._said.update(notes, defaults)
 
     def say(self, line: str) -> None:
         self._clear_bar()
-        # Ids come from users' files, and a control character in one would drive the terminal.
-        _write(sys.stderr, "".join(c if c.isprintable() else " " for c in line) + "\n")
+        _write(sys.stderr, printable(line) + "\n")
 
     def answer(self, text: str, summary: dict[str, Any]) -> None:
         self._clear_bar()

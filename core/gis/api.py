@@ -1,12 +1,13 @@
 """`windcable.optimize`, `evaluate` and `compare`."""
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, TypeVar
 
 from ..control import Control
-from .job import Job, own_layout
+from .job import Job, comparison_job, own_layout
+from .keywords import with_settings
 from .results import Comparison, Result
 from .signals import stoppable
 
@@ -15,6 +16,7 @@ _Outcome = TypeVar("_Outcome", Result, Comparison)
 _LOG = logging.getLogger("windcable")
 
 
+@with_settings
 def optimize(turbines: Any, *, progress: Progress | None = None, **settings: Any) -> Result:
     """Lay out a farm's cables. Ctrl-C ends the search early and returns the best layout so far.
 
@@ -47,6 +49,7 @@ def optimize(turbines: Any, *, progress: Progress | None = None, **settings: Any
         return _announced(Result(job.optimize(control), plane, job.inputs, job.plant))
 
 
+@with_settings
 def evaluate(turbines: Any, layout: Any = None, **settings: Any) -> Result:
     """Price a given layout and check it against every rule.
 
@@ -67,25 +70,32 @@ def evaluate(turbines: Any, layout: Any = None, **settings: Any) -> Result:
     return _announced(Result(job.evaluate(control), job.site.plane, job.inputs, job.plant))
 
 
+@with_settings
 def compare(
     turbines: Any,
     *,
     methods: Sequence[str] | None = None,
     variants: bool = False,
     designs: bool | Sequence[str] = False,
+    vary: Mapping[str, Sequence[Any]] | None = None,
+    layouts: Sequence[Any] | Mapping[str, Any] | None = None,
     runs: int | None = None,
     executor: Executor | None = None,
     progress: Progress | None = None,
     **settings: Any,
 ) -> Comparison:
-    """Run several methods or design variants, each with several seeds. Ctrl-C keeps the finished runs.
+    """Set several cases side by side, and say which is cheapest. Ctrl-C keeps the finished runs.
 
     Args:
         turbines: As for `optimize`.
-        methods: Names of methods. Without them, all run, unless `variants` or `designs` is set.
+        methods: Names of methods. All of them run if no other case is asked for.
         variants: Also run the design variants LA1, LA2 and LA3.
         designs: Also run these of "branched", "radial", "tied" and "ring", or all four if true.
-        runs: How many times each is run; 5 if not given. A time limit holds for each run.
+        vary: The values that each setting is to take, as in `{"voltage_kv": [66, 132]}`. Several settings
+            make a grid, and any methods, variants and designs run at each of its points.
+        layouts: Given layouts, as for `evaluate`, in a list or a dict by name. They are priced as they are.
+        runs: How many times each case is searched: by default once with `vary`, and otherwise 5 times.
+            A time limit holds for each run.
         executor: A process pool to spread the runs over. Without it, they run in turn.
         progress: As for `optimize`.
         **settings: As for `optimize`.
@@ -95,11 +105,11 @@ def compare(
         NoLayoutError: No run found a layout.
     """
     control = _control(progress)
-    job = Job(turbines, settings)
-    plane = job.site.plane
+    job = comparison_job(turbines, settings, vary, layouts)
+    cases = job.cases(methods, variants, designs, vary, layouts)
     with stoppable(control) as control:
-        comparison = job.compare(methods, variants, runs, control, executor, designs)
-    return _announced(Comparison(comparison, plane, job.inputs, job.plant))
+        comparison = job.compare(cases, runs, control, executor)
+    return _announced(Comparison(comparison, job.site.plane, job.inputs, job.plant))
 
 
 def _announced(outcome: _Outcome) -> _Outcome:

@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import geopandas as gpd
 import pandas as pd
@@ -30,6 +30,9 @@ from .reading import ScriptGis
 from .windio.document import files_of, is_plant
 from .windio.plant import Plant
 
+if TYPE_CHECKING:
+    from ..comparing import Case
+
 
 class Job:
     """`study` is a study file, a windIO plant or a turbine layer, and `overrides` are settings on top of it.
@@ -42,6 +45,7 @@ class Job:
         overrides = {find_setting(name).key: value for name, value in overrides.items()}
         self.plant = Plant(study, make_settings(overrides).crs) if is_plant(study) else None
         self._study = study
+        self._overrides = overrides
         if self.plant:
             self.values = overrides | self.plant.study_values(overrides)
         else:
@@ -49,14 +53,11 @@ class Job:
             self.values |= overrides
         self.settings = make_settings(self.values)
         self._layout = layout
-        others = [study, layout] if is_file else [layout]
-        paths = [split_source(other)[0] for other in others if isinstance(other, str | os.PathLike)]
-        for drawn in (layout, self.settings.start_layout):
-            if isinstance(drawn, str | os.PathLike) and (cables := split_source(drawn)[0]).suffix:
-                paths.append(path_beside(cables, "substations"))
-        for source in filter(is_plant, (study, layout, self.settings.start_layout)):
-            paths += files_of(split_source(source)[0].expanduser())
+        paths = [Path(study)] if is_file else []
+        if self.plant:
+            paths += files_of(split_source(study)[0].expanduser())
         self.inputs = [path.expanduser().absolute() for path in paths + input_paths(self.settings)]
+        self.inputs += _layout_files(layout) + _layout_files(self.settings.start_layout)
         self._names: dict[int, str] = {}
         self._gis = ScriptGis(self._names)
 
@@ -82,19 +83,49 @@ class Job:
         loaded = self.site if start is None else self._with_layout("start_layout", start)
         return optimize_study(loaded.study, loaded.layout, control)
 
-    def compare(
+    def cases(
         self,
         methods: Sequence[str] | None,
         variants: bool,
-        runs: int | None,
-        control: Control,
-        executor: Executor | None,
         designs: bool | Sequence[str],
-    ) -> Comparison:
-        from ..comparing import DEFAULT_RUNS, compare_study
+        vary: Mapping[str, Any] | None,
+        layouts: Sequence[Any] | Mapping[str, Any] | None,
+    ) -> "list[Case]":
+        """Read the cases of a comparison. The files that they name are added to `inputs`."""
+        from ..comparing import make_cases, names_of
 
-        runs = DEFAULT_RUNS if runs is None else runs
-        return compare_study(self.site.study, methods, variants, runs, control, executor, designs)
+        def read(changes: dict[str, Any]) -> Loaded:
+            job = Job(self._study, self._overrides | changes)
+            self.inputs += job.inputs
+            return job.site
+
+        if isinstance(layouts, str) or not isinstance(layouts, Sequence | Mapping | None):
+            raise InputError("`layouts` takes a list of layouts, or a dict of them by name.")
+        names = list(map(str, layouts)) if isinstance(layouts, Mapping) else names_of(layouts or ())
+        drawn = {}
+        sources = layouts.values() if isinstance(layouts, Mapping) else layouts or ()
+        for name, source in zip(names, sources, strict=True):
+            if name in drawn:
+                raise InputError(f"The layout {name} is given twice. Keep one.")
+            self.inputs += _layout_files(source)
+            drawn[name] = self._with_layout(f"layouts[{name}]", source)
+        return make_cases(
+            self.site.study,
+            plane=self.site.plane,
+            methods=methods,
+            variants=variants,
+            designs=designs,
+            vary=vary,
+            read=read,
+            layouts=drawn,
+        )
+
+    def compare(
+        self, cases: "list[Case]", runs: int | None, control: Control, executor: Executor | None
+    ) -> Comparison:
+        from ..comparing import compare_cases
+
+        return compare_cases(self.site.study, cases, runs, control, executor)
 
     def _with_layout(self, key: str, source: Any) -> Loaded:
         substations, loaded = None, self.site
@@ -125,11 +156,34 @@ class Job:
         return self._gis.open_table(source) if is_table else source
 
 
+def comparison_job(study: Any, overrides: Mapping[str, Any], vary: Any, layouts: Any) -> Job:
+    """Return the job of a comparison. The study may lack what `vary` gives it, such as a price it needs."""
+    from ..comparing import grid_points
+
+    first_case = grid_points(vary)[0].changes
+    try:
+        return Job(study, overrides)
+    except InputError:
+        if not first_case or layouts is not None:  # given layouts are priced under the study as it is
+            raise
+    return Job(study, {find_setting(name).key: value for name, value in overrides.items()} | first_case)
+
+
 def own_layout(study: Any, layout: Any) -> Any:
     """A windIO plant brings a layout to evaluate."""
     if layout is None and not is_plant(study):
         raise InputError("There is no layout to evaluate. Give a line layer.")
     return study if layout is None else layout
+
+
+def _layout_files(source: Any) -> list[Path]:
+    """Return the files that reading a layout may open, so that no output is written over them."""
+    if not isinstance(source, str | os.PathLike):
+        return []
+    cables = split_source(source)[0].expanduser().absolute()
+    if is_plant(source):
+        return [cables, *(path.absolute() for path in files_of(cables))]
+    return [cables, path_beside(cables, "substations")] if cables.suffix else [cables]
 
 
 def _told(loaded: Loaded, remarks: Remarks) -> Loaded:

@@ -1,11 +1,12 @@
-"""What the Python door returns."""
+"""What the Python functions return."""
 
+import html
 import logging
 import os
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import numpy as np
@@ -22,13 +23,19 @@ from ..output.files import check_output, write_whole
 from ..output.layers import OutputLayer, result_layers
 from ..output.lists import list_csv
 from ..output.summary import comparison_json, comparison_records, comparison_text, result_json, result_text
+from ..output.verdict import verdict_sentences
 from ..projection.plane import Plane
 from ..report.page import comparison_html, notebook_html, result_html
+from .case_layouts import check_layouts_folder, write_layouts
 from .load_flow import pandapower_net
+from .plotting import plot_layout
 from .windio.document import is_plant
 from .windio.export import plant_text
 from .windio.plant import Plant
-from .writing import as_frame, check_format_holds, check_layers_output, write_layers
+from .writing import as_frame, check_format_holds, check_layers_output, write_result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Result:
@@ -37,7 +44,9 @@ class Result:
     Attributes:
         valid: Whether every rule holds. Always true from `optimize`.
         objective: The value of the study's objective.
-        cost: The terms of the life-cycle cost, with `capex` and `total`, in `currency`.
+        cost: The terms of the life-cycle cost, with `capex` and `total`, in `currency`. `cost.array` is the
+            total without the substations and their export circuits.
+        currency: The three-letter code of the currency that all costs are in.
         length_m: The routed length of all cables.
         cable_m: The cable that those routes need, with slack and ends.
         feeders: How many cables end at a substation.
@@ -45,8 +54,12 @@ class Result:
         aep_gwh: The yearly yield after wakes, before electrical losses.
         outage_gwh: The yearly energy that is expected to be lost to faults.
         availability: The share of the yield that faults leave.
+        converged: Whether the search did enough work to be trusted. It is None from `evaluate`.
+        substation_counts: With `place_substations="auto"`, the best objective for each number of substations
+            that was tried, or None for a number with no layout.
         lower_bound: What no layout can beat, if `bound=True` was given and one was proved.
-        saving: How much lower the objective is than that of `start_layout`, if one was given.
+        saving: How much lower the objective is than that of `start_layout`, if that keeps every rule.
+        seconds: How long the run took.
         warnings: What you must know before using the layout.
         notes: How the inputs were read, and which defaults were taken.
     """
@@ -66,6 +79,8 @@ class Result:
         self.aep_gwh: float = result.aep_gwh
         self.outage_gwh: float = result.outage_gwh
         self.availability: float = result.availability
+        self.converged: bool | None = result.converged
+        self.substation_counts: dict[int, float | None] = dict(result.substation_counts)
         self.lower_bound: float | None = result.lower_bound
         self.saving: float | None = (
             None if result.start_objective is None else result.start_objective - self.objective
@@ -81,10 +96,12 @@ class Result:
 
     @cached_property
     def substations(self) -> gpd.GeoDataFrame:
+        """A point for each substation, fixed or placed."""
         return self._frame("substations")
 
     @cached_property
     def turbines(self) -> gpd.GeoDataFrame:
+        """A point for each turbine, with its feeder and its yield."""
         return self._frame("turbines")
 
     @cached_property
@@ -104,7 +121,10 @@ class Result:
         return pd.DataFrame(steps, columns=["stage", "iteration", "seconds", "objective"])
 
     def save(self, path: PathText) -> None:
-        """Write the layers as they were returned: .gpkg, .shp, .geojson or .csv. Or a windIO plant: .yaml."""
+        """Write the layout as it was returned, in the format that the path's ending names.
+
+        The layers go to .gpkg, .shp, .geojson or .csv, a drawing to .dxf or .kml, a windIO plant to .yaml.
+        """
         path = Path(os.path.expanduser(path))
         if is_plant(path):
             check_output(path, self._inputs)
@@ -115,11 +135,11 @@ class Result:
             return
         check_layers_output(path, self._inputs)
         check_format_holds(path, self._plane.crs)
-        write_layers(path, self._layers, self._plane.crs, self._result.study)
+        write_result(self._result, self._plane, path)
 
     def save_report(self, path: PathText) -> None:
         """Write the report, one HTML file."""
-        write_whole(_checked(path, self._inputs), result_html(self._result))
+        write_whole(_checked(path, self._inputs), result_html(self._result, self._plane))
 
     def save_route_list(self, path: PathText) -> None:
         """Write each cable's points as CSV: event, latitude, longitude, KP, depth, bearing and type."""
@@ -132,6 +152,14 @@ class Result:
     def save_materials(self, path: PathText) -> None:
         """Write the bill of materials as CSV. Its costs add up to the capex."""
         self._save_list("materials", path)
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the layout in the CRS of its layers, and return the axes. It needs the extra `plot`.
+
+        Args:
+            ax: Matplotlib axes to draw on, which may hold your own layers. Without them, a figure is made.
+        """
+        return plot_layout(self._result, self._plane, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -198,12 +226,17 @@ class Result:
 
 
 class Comparison:
-    """Several methods or design variants on one farm.
+    """Several cases on one farm.
 
     Attributes:
         table: A row for each, by name: best, mean and worst objective, run time and convergence, then the
             best layout's figures and cost terms, or the `failure` where there is none.
         best: The best `Result` of each that found a layout, by name.
+        cheapest: The name of the valid case with the least objective, or None if no layout is valid.
+        too_close: The names of the cases that another search might well make the cheapest.
+        break_even: For each price or failure rate that can change the choice, the value at which the
+            cheapest case and the next cost the same.
+        seconds: How long the whole comparison took.
         warnings: What you must know before using the figures.
         notes: How the inputs were read, and which defaults were taken.
     """
@@ -219,9 +252,18 @@ class Comparison:
         records = pd.DataFrame(comparison_records(comparison))
         self.table: pd.DataFrame = records.set_index("name").drop(columns=["unit", "currency"])
         self.best: dict[str, Result] = {
-            row.name: Result(row.best_result, plane, inputs, plant)
+            row.name: Result(row.best_result, row.plane or plane, inputs, plant)
             for row in comparison.rows
             if row.best_result
+        }
+        ranking = comparison.ranking
+        self.cheapest: str | None = ranking[0].name if ranking else None
+        self.too_close: tuple[str, ...] = tuple(entry.row.name for entry in comparison.too_close)
+        self.break_even: dict[str, float] = {
+            found.key: found.value
+            for row in ranking[1:2]
+            for found in row.break_evens
+            if found.value is not None
         }
         self.seconds: float = comparison.seconds
         self.warnings: tuple[str, ...] = comparison.warnings
@@ -231,6 +273,13 @@ class Comparison:
         """Write the report, one HTML file."""
         write_whole(_checked(path, self._inputs), comparison_html(self._comparison))
 
+    def save_layouts(self, folder: PathText) -> dict[str, Path]:
+        """Write each case's best layout as a GeoPackage in this folder, and return the files by name."""
+        folder = Path(os.path.expanduser(folder))
+        rows = [row for row in self._comparison.rows if row.best_result]
+        check_layouts_folder(folder, [row.file_stem for row in rows], self._inputs)
+        return write_layouts(folder, rows)
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         return comparison_json(self._comparison)
@@ -239,7 +288,7 @@ class Comparison:
         return "\n".join([comparison_text(self._comparison), *(f"Warning: {line}" for line in self.warnings)])
 
     def _repr_html_(self) -> str:
-        return str(self.table.to_html())
+        return f"<p>{html.escape(' '.join(verdict_sentences(self._comparison)))}</p>{self.table.to_html()}"
 
 
 def _checked(path: PathText, inputs: list[Path]) -> str:

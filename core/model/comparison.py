@@ -1,12 +1,29 @@
-"""The outcome of running several methods or design variants on one farm."""
+"""The outcome of comparing several cases on one farm, and the cases that have names of their own.
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+The QGIS plugin lists the designs as QGIS starts, so this module imports no numerical package.
+"""
 
-from .farm.study import Study
-from .result import Result, Step
+from __future__ import annotations
 
-PAPER, DESIGNS = "variants", "designs"
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from ..projection.plane import Plane
+    from .farm.study import Study
+    from .result import Result, Step
+
+# The families of rows. SETTINGS_CASES are the points of a grid of settings, and LAYOUTS were given.
+SEARCH_METHODS = "methods"
+PAPER = "variants"
+DESIGNS = "designs"
+SETTINGS_CASES = "cases"
+LAYOUTS = "layouts"
+
+# How far above its best layout a search may end, as a share of the array's own cost. These are the spread
+# between seeds that the search is held to, and what was seen of searches that were stopped far too early.
+CONVERGED_ERROR = 0.003
+UNCONVERGED_ERROR = 0.05
 
 
 class Variant(NamedTuple):
@@ -40,12 +57,38 @@ def variants_of(family: str) -> list[str]:
     return [name for name, variant in VARIANTS.items() if variant.family == family]
 
 
+class BreakEven(NamedTuple):
+    """The value of a price or failure rate at which two layouts cost the same, all else being equal.
+
+    Attributes:
+        key: The setting, without its table.
+        present: Its value in the comparison.
+        value: The break-even, or None if no value in the setting's range changes which layout is cheaper.
+        above: Whether the dearer layout becomes the cheaper one above `value`, rather than below it.
+    """
+
+    key: str
+    present: float
+    value: float | None
+    above: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Row:
-    """One method or variant. `objectives` and `histories` have an entry for each run that found a layout.
+    """One case. Where it has no layout, its figures are None and `failure` says why.
 
-    The times and the iteration are means over those runs. Where no run found one, the figures are None and
-    `failure` says why.
+    Attributes:
+        is_variant: Whether its name is one of `VARIANTS`.
+        best: The objective of `best_result`. It is below all `objectives` if that came from another case.
+        mean, worst, seconds, objectives, histories: Of the case's own runs that found a layout.
+        converged_iteration, converged_seconds: When a run last improved, as a mean. Runs that did not
+            converge are left out.
+        converged: Whether the search for the best layout can be trusted. It is None for a given layout.
+        changes: The settings in which the case differs from the study.
+        layout_from: The case whose layout this one took, because it beat its own.
+        break_evens: Of this case against the cheapest.
+        plane: What takes the layout back to the user's coordinates.
+        file_stem: A name for its file, which no other row has.
     """
 
     name: str
@@ -61,12 +104,71 @@ class Row:
     histories: tuple[tuple[Step, ...], ...]
     best_result: Result | None
     failure: str = ""
+    family: str = SEARCH_METHODS
+    converged: bool | None = None
+    changes: dict[str, Any] = field(default_factory=dict)
+    layout_from: str = ""
+    break_evens: tuple[BreakEven, ...] = ()
+    plane: Plane | None = None
+    file_stem: str = ""
+
+    @property
+    def valid(self) -> bool:
+        """Whether it has a layout that keeps every rule. Only a given layout can break one."""
+        return self.best_result is not None and self.best_result.valid
+
+    @property
+    def spread(self) -> float:
+        """How far its runs ended apart."""
+        return max(self.objectives, default=0) - min(self.objectives, default=0)
+
+
+class Ranked(NamedTuple):
+    """A row with a valid layout. `margin` is how far its objective is above that of the cheapest row."""
+
+    row: Row
+    result: Result
+    objective: float
+    margin: float
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
+    """The rows are in the order given. `study` has the objective and the currency of their figures."""
+
     study: Study
     runs: int
     rows: tuple[Row, ...]
     warnings: tuple[str, ...]
     seconds: float
+
+    @property
+    def ranked(self) -> list[Ranked]:
+        """The rows with a valid layout, cheapest first. Among equals, one that found its own is first."""
+        found = [
+            (row, row.best_result, row.best)
+            for row in self.rows
+            if row.best_result is not None and row.best is not None and row.valid
+        ]
+        # Twelve figures, because the same layout can differ in the last bits when it is priced again.
+        found.sort(key=lambda entry: (float(f"{entry[2]:.12g}"), bool(entry[0].layout_from)))
+        return [Ranked(row, result, best, max(best - found[0][2], 0.0)) for row, result, best in found]
+
+    @property
+    def ranking(self) -> list[Row]:
+        return [entry.row for entry in self.ranked]
+
+    @property
+    def too_close(self) -> list[Ranked]:
+        """The rows that another search might well make the cheapest."""
+        ranked = self.ranked
+        return [entry for entry in ranked[1:] if entry.margin <= self._search_error(entry, ranked[0].row)]
+
+    def _search_error(self, entry: Ranked, cheapest: Row) -> float:
+        if entry.row.family == LAYOUTS:
+            return 0.0
+        array = entry.objective
+        if self.study.settings.objective != "length":
+            array -= entry.result.cost.total - entry.result.cost.array
+        share = UNCONVERGED_ERROR if entry.row.converged is False else CONVERGED_ERROR
+        return max(share * array, entry.row.spread, cheapest.spread)

@@ -1,4 +1,4 @@
-"""Convergence curves, box plots and stacked costs, in SVG."""
+"""Convergence curves, box plots, stacked costs and break-evens, in SVG."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -39,6 +39,19 @@ class Curve:
     x: Floats
     y: Floats
     colour: str
+
+
+@dataclass(frozen=True)
+class BreakEvenBar:
+    """A setting's present value and its break-even, if it has one. The other case wins `above` or below."""
+
+    label: str
+    unit: str
+    present: float
+    present_text: str
+    value: float | None
+    value_text: str
+    above: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +114,7 @@ def box_plots(samples: dict[str, Floats], colours: dict[str, str], y_title: str)
     return picture("Spread of the runs", WIDTH, y.start + 32, parts)
 
 
-def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str) -> Markup:
+def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str, form: str = ",.2f") -> Markup:
     """A bar for each layout. A term below zero, as scrap can make decommissioning, goes to the left."""
     colours = {term.name: TERM_COLOURS[term.name] for term in listed_terms(*costs.values())}
     terms = np.array([[getattr(cost, name) for name in colours] for cost in costs.values()]) / divisor
@@ -109,7 +122,7 @@ def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str) -> Marku
     marks = ticks(0, spent.max())
     margin = max(_LEFT, 16 + 1.1 * max(map(text_width, costs)))
     # The axis starts at the credit, not a whole step below zero.
-    x = _Axis(marks, margin + 700 * gains.min() / (gains.min() - marks[-1]), _RIGHT - 50)
+    x = _Axis(marks, margin + (_RIGHT - 50 - margin) * gains.min() / (gains.min() - marks[-1]), _RIGHT - 50)
     per_unit, bottom = (x.end - x.start) / marks[-1], 10 + 36 * len(costs)
     parts = [_columns(x, 4, bottom, x_title)]
     for row, (name, values) in enumerate(zip(costs, terms, strict=True)):
@@ -122,10 +135,38 @@ def stacked_costs(costs: dict[str, Cost], divisor: float, x_title: str) -> Marku
             if width > 44:
                 parts.append(text(at + width / 2, middle, f"{value:,.1f}", "middle", fill="#fff"))
         parts.append(text(margin - 10, middle, name, "end", font_weight=600))
-        parts.append(text(right + 8, middle, f"{values.sum():,.2f}", font_weight=600))
+        parts.append(text(right + 8, middle, format(values.sum(), form), font_weight=600))
     keys = ((area_key(colour), term.capitalize()) for term, colour in colours.items())
     key, height = legend(keys, bottom + 38, WIDTH)
     return picture("Life-cycle cost by term", WIDTH, height, parts, key)
+
+
+def break_even_bars(bars: Sequence[BreakEvenBar], cheapest: str, other: str) -> Markup:
+    """A bar for each setting, from zero upward on its own scale, coloured by which case is cheaper there."""
+    own_colour, other_colour = SERIES_COLOURS[:2]
+    start = 250
+    parts = []
+    for row, bar in enumerate(bars):
+        middle = 32 + 62 * row
+        end = max(2 * bar.present, 1.25 * (bar.value or 0)) or 1.0
+        x = _Axis(np.array([0, end]), start, _RIGHT)
+        parts.append(text(0, middle - 8, bar.label, font_weight=600))
+        parts.append(text(0, middle + 8, bar.unit, fill=MUTED))
+        parts.append(tag("rect", x=start, y=middle - 8, width=_RIGHT - start, height=16, fill=own_colour))
+        if bar.value is not None:
+            at = float(x(bar.value))
+            left, right = (at, _RIGHT) if bar.above else (start, at)
+            parts.append(tag("rect", x=left, y=middle - 8, width=right - left, height=16, fill=other_colour))
+            parts.append(stroke([(at, middle - 13), (at, middle + 8)], INK, 1.2))
+            parts.append(text(at, middle - 21, f"break-even {bar.value_text}", "middle", font_weight=600))
+        now = float(x(bar.present))
+        parts.append(tag("circle", cx=now, cy=middle, r=5, fill="#fff", stroke=INK))
+        parts.append(text(now, middle + 19, f"now {bar.present_text}", "middle", fill=MUTED))
+        if now > start + 50:
+            parts.append(text(start, middle + 19, "0", "middle", fill=MUTED))
+    keys = [(area_key(own_colour), f"{cheapest} is cheaper"), (area_key(other_colour), f"{other} is cheaper")]
+    key, height = legend(keys, 62 * len(bars), WIDTH)
+    return picture("Break-evens", WIDTH, height, parts, key)
 
 
 def _rows(y: _Axis, title: str) -> Markup:

@@ -2,13 +2,13 @@
 
 from importlib.resources import files
 
-from ..model.comparison import VARIANTS, Comparison
+from ..model.comparison import Comparison
 from ..model.farm.study import Study
 from ..model.result import Result
 from ..output.words import OBJECTIVES, bound_sentence, farm_line, saving_sentence, verdict
 from ..projection.plane import Plane
 from ..wording import counted
-from .comparison_sections import comparison_sections
+from .comparison_sections import comparison_sections, comparison_title
 from .diagram import diagram_section
 from .faults import faults_section, ties_section
 from .inputs import inputs_sections
@@ -65,12 +65,9 @@ def result_html(result: Result, plane: Plane | None = None) -> str:
 
 
 def comparison_html(comparison: Comparison) -> str:
-    """The report on repeated runs of several methods or design variants."""
-    kinds = dict.fromkeys(
-        VARIANTS[row.name].family if row.is_variant else "methods" for row in comparison.rows
-    )
-    title = "Comparison of " + " and ".join(kinds)
-    return _page(title, comparison.study, _warnings(comparison.warnings), comparison_sections(comparison))
+    """The report on several cases of one farm."""
+    body = comparison_sections(comparison, _warnings(comparison.warnings))
+    return _page(comparison_title(comparison), comparison.study, body)
 
 
 def notebook_html(result: Result) -> str:

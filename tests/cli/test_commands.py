@@ -44,11 +44,19 @@ def test_optimize_then_evaluate(capsys, tmp_path):
 
 
 def test_a_bare_layer_shows_its_assumptions_and_progress(capsys):
-    assert main(["optimize", "turbines.shp", "-o", "out.shp", *QUICK]) == 0
+    assert main(["optimize", "turbines.shp", "-o", "out.shp", "--verbose", *QUICK]) == 0
     output = capsys.readouterr()
     assert "Life-cycle cost" in output.out and "Wrote out_substations.shp" in output.out
     for words in ("one is placed", "electrical.voltage_kv = 35 kV", "Warning: No depth", " %"):
         assert words in output.err
+
+
+def test_a_run_keeps_its_notes_for_verbose_and_shows_its_best_cost(capsys):
+    assert main(["optimize", "turbines.shp", *QUICK]) == 0
+    output = capsys.readouterr()
+    assert "Note:" not in output.err and "Assumed:" not in output.err and "Warning: No depth" in output.err
+    cost = output.out.partition("Life-cycle cost: ")[2].splitlines()[0]
+    assert "--verbose" in output.out and f"best {cost}  done" in output.err
 
 
 def test_a_saved_study_repeats_the_run(capsys, tmp_path):
@@ -106,6 +114,11 @@ def test_no_layout_names_its_rule_and_writes_nothing(capsys, tmp_path):
         (["optimize", "study.toml", "-o", "a.csv", "--route-list", "a_turbines.csv"], "would both write"),
         (["compare", "study.toml", "--designs", "star"], "no design 'star'"),
         (["compare", "study.toml", "--runs", "0"], "runs is 0"),
+        (["compare", "study.toml", "--vary", "electrical.slack"], "has no values"),
+        (["compare", "study.toml", "--vary", "electrical.topology=ring,star"], "choose one of"),
+        (["compare", "study.toml", "--layouts", "missing.gpkg"], "does not exist"),
+        (["compare", "study.toml", "--save-layouts", "out.gpkg"], "name a folder"),
+        (["compare", "study.toml", "--save-layouts", "missing/cases"], "does not exist"),
     ],
 )
 def test_bad_input_fails_before_any_search(capsys, arguments, message):
@@ -126,7 +139,7 @@ def test_the_lists_are_written_and_never_over_an_input(capsys, tmp_path):
     assert status == 2 and "would overwrite the input" in found["error"]
 
 
-def test_a_list_that_cannot_be_written_costs_no_layout_and_leaves_no_file(capsys, tmp_path, monkeypatch):
+def test_a_list_that_cannot_be_written_costs_no_other_file(capsys, tmp_path, monkeypatch):
     (tmp_path / "gone").mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     evaluate = Job.evaluate
@@ -135,7 +148,7 @@ def test_a_list_that_cannot_be_written_costs_no_layout_and_leaves_no_file(capsys
     lists = ["--schedule", "s.csv", "--materials", "gone/m.csv"]
     status, found, _ = run(capsys, "evaluate", "study.toml", "drawn.geojson", *lists)
     (rescued,) = tmp_path.glob("windcable-layout-*/layout.gpkg")
-    assert status == 2 and str(rescued) in found["error"] and not (tmp_path / "s.csv").exists()
+    assert status == 2 and str(rescued) in found["error"] and (tmp_path / "s.csv").exists()
     assert len(gpd.read_file(rescued, layer="cables")) == 6
 
 
@@ -143,7 +156,7 @@ def test_a_key_for_ties_is_not_called_idle_where_a_design_uses_it(capsys):
     command = ["compare", "study.toml", "--set", "electrical.redundancy=0.5", "--runs", "1", *QUICK]
     _, found, errors = run(capsys, *command, "--processes", "1", "--designs", "branched,tied")
     (idle,) = (line for line in found["warnings"] if "does nothing" in line)
-    assert idle.startswith("branched (1 of 1 runs): ") and errors.count("does nothing") == 1
+    assert idle.startswith("branched: ") and errors.count("does nothing") == 1
 
 
 def test_compare_sets_designs_side_by_side(capsys, tmp_path):
@@ -155,6 +168,48 @@ def test_compare_sets_designs_side_by_side(capsys, tmp_path):
     assert table.total.tolist() == pytest.approx([row["best"] for row in found["rows"]])
     assert table.capex.tolist() == pytest.approx([capex(row) for row in found["rows"]])
     assert "Against branched, radial costs" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_grid_saves_layouts_that_evaluate_to_its_rows(capsys, tmp_path):
+    grid = ["--vary", "electrical.voltage_kv=66,132", "--vary", "electrical.topology=['radial', 'branched']"]
+    files = ["--save-layouts", "cases", "--report", "r.html", "--processes", "1"]
+    status, found, _ = run(capsys, "compare", "study.toml", "--basis", "fixed-2026", *grid, *files, *QUICK)
+    assert status == 0 and found["runs"] == 1 and len(list((tmp_path / "cases").iterdir())) == 4
+    assert found["rows"][1]["settings"] == {"electrical.voltage_kv": 66, "electrical.topology": "branched"}
+    for row in found["rows"]:
+        sets = [f"--set={key}={value}" for key, value in row["settings"].items()]
+        status, alone, _ = run(capsys, "evaluate", "study.toml", row["file"], "--basis", "fixed-2026", *sets)
+        assert status == 0 and alone["objective"] == pytest.approx(row["best"])
+    assert f"The cheapest case is {found['cheapest']}" in (tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_report_that_cannot_be_written_costs_a_comparison_no_layout(capsys, tmp_path, monkeypatch):
+    (tmp_path / "gone").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    compare = Job.compare
+    monkeypatch.setattr(Job, "compare", lambda *given: (os.rmdir("gone"), compare(*given))[1])
+    strings().to_file("drawn.geojson")
+    files = ["--report", "gone/r.html", "--save-layouts", "gone/cases", "-o", "t.csv"]
+    status, found, _ = run(capsys, "compare", "study.toml", "--layouts", "drawn.geojson", *files)
+    rescued = [
+        path for path in tmp_path.glob("windcable-layout-*/layout.gpkg") if str(path) in found["error"]
+    ]
+    assert (
+        status == 2 and (tmp_path / "t.csv").exists() and len(gpd.read_file(rescued[0], layer="cables")) == 6
+    )
+
+
+def test_no_file_of_a_case_is_written_over(capsys, tmp_path):
+    strings().iloc[:1].to_file("half.geojson")
+    assert run(capsys, "compare", "study.toml", "--layouts", "half.geojson")[0] == 1
+    run(capsys, "evaluate", "study.toml", "half.geojson", "-o", "ring.gpkg")
+    (tmp_path / "wind.csv").write_text("direction_deg,speed_ms,probability\n270,9,1\n")
+    for options in (
+        ["--vary", "wind.climate=horns-rev,wind.csv", "-o", "wind.csv"],
+        ["--designs", "ring", "--layouts", "ring.gpkg", "--save-layouts", "."],
+    ):
+        status, found, _ = run(capsys, "compare", "study.toml", *options)
+        assert status == 2 and "would overwrite the input" in found["error"]
 
 
 def test_version(capsys):

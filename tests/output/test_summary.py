@@ -1,14 +1,10 @@
-import csv
-import io
 import json
 from dataclasses import replace
 
 import pytest
 from windcable.model.assess import assess
+from windcable.model.costs.cost import Cost
 from windcable.output.summary import (
-    comparison_csv,
-    comparison_json,
-    comparison_text,
     result_json,
     result_text,
 )
@@ -50,22 +46,6 @@ def test_the_saving_is_told_with_its_sign(result, start_m, sentence):
     assert sentence in result_text(replace(result, study=study, start_objective=start_m))
 
 
-def test_a_comparison_as_text_and_json(comparison):
-    rows = {line.split()[0]: line.split()[1:] for line in comparison_text(comparison).splitlines()[:7]}
-    assert rows["pso"] == ["21.00", "22.00", "24.00", "10.00", "%", "2.0", "40", "1.5", "0"]
-    assert rows["ba"][0] == "-" and rows["ba"][-1] == "3"
-    issa, _, failed, *_ = json.loads(json.dumps(comparison_json(comparison), allow_nan=False))["rows"]
-    assert [issa[key] for key in ("best", "mean", "worst", "converged_iteration")] == [19e6, 20e6, 21e6, 40]
-    assert failed["best"] is None
-
-
-@pytest.mark.parametrize("currency", ["=1+1", "+1", "-1", "@A1", ' =SUM(1,"2")'])
-def test_text_stays_text_in_csv(comparison, currency):
-    text = comparison_csv(replace(comparison, study=comparison.study.varied(currency=currency)))
-    rows = list(csv.DictReader(io.StringIO(text)))
-    assert (rows[0]["unit"], float(rows[0]["best"]), rows[2]["best"]) == ("'" + currency, 19e6, "")
-
-
 def test_ties_crossings_and_cable_are_in_both_summaries(built, result):
     summary = json.loads(json.dumps(result_json(built), allow_nan=False))
     assert [summary[key] for key in ("length_m", "cable_m", "ties", "crossings", "zone_m")] == pytest.approx(
@@ -80,28 +60,28 @@ def test_ties_crossings_and_cable_are_in_both_summaries(built, result):
     assert "ties earn nothing" in result_text(averaged)
 
 
-def test_designs_stand_side_by_side_term_by_term(comparison, built):
-    tree = assess(built.study, replace(built.layout, cables=built.layout.cables[:4]))
-    first, _, failed, *_ = comparison.rows
-    rows = (
-        replace(first, name="branched", is_variant=True, best_result=tree, objectives=(1.0,)),
-        replace(first, name="tied", is_variant=True, best_result=built, objectives=(1.0,)),
-        replace(failed, name="ring", is_variant=True),
+def test_a_result_says_whether_its_search_converged(result):
+    for converged, words in ((True, "search converged"), (False, "did not converge")):
+        searched = replace(result, converged=converged)
+        assert words in result_text(searched) and result_json(searched)["converged"] is converged
+    assert "converge" not in result_text(result) and result_json(result)["converged"] is None
+
+
+def test_the_array_stands_apart_from_substations_and_other_numbers_are_priced(result):
+    priced = assess(result.study.varied(substation_price=5e6), result.layout)
+    chosen = replace(
+        priced, substation_counts=((1, priced.objective), (2, priced.objective + 4.26e6), (3, None))
     )
-    designs = replace(comparison, rows=rows)
-    text = comparison_text(designs)
-    lines = {line.split()[0]: line.split()[1:] for line in text.splitlines() if line}
-    assert (lines["Ties"], lines["Export"]) == (["0", "1"], ["4.50", "4.50"])
-    tie = 3 * 1232 * 1000 + (1200 + 2 * 200) * 300 + 2 * 7000
-    assert f"Against branched, tied costs {tie / 1e6:.2f} million CNY more to build" in text
-    assert "ring has no layout: Cables cross." in text and "runs differ" not in text
-    noisy = replace(designs, rows=(replace(rows[0], objectives=(1.0, 1e9)), rows[1]))
-    assert "runs differ" in comparison_text(noisy)
-    untied = replace(rows[0], best_result=assess(tree.study.varied(allow_ties=False), tree.layout))
-    no_tie = comparison_text(replace(designs, rows=(untied, replace(rows[1], best_result=tree))))
-    assert "It has no tie" in no_tie and "It has no tie" not in text and "A single run" in text
-    branched, tied, ring = csv.DictReader(io.StringIO(comparison_csv(designs)))
-    assert float(tied["capex"]) - float(branched["capex"]) == pytest.approx(tie)
-    assert (tied["ties"], tied["failure"], ring["capex"], ring["failure"]) == ("1", "", "", "Cables cross.")
-    _, tied, ring = json.loads(json.dumps(comparison_json(designs), allow_nan=False))["rows"]
-    assert (tied["ties"], tied["cost"]["total"], ring["failure"]) == (1, built.cost.total, "Cables cross.")
+    text, summary = result_text(chosen), json.loads(json.dumps(result_json(chosen)))
+    assert (summary["cost"]["substations"], summary["array_cost"]) == (5e6, pytest.approx(result.cost.total))
+    assert summary["substation_counts"][2] == {"substations": 3, "objective": None}
+    assert f"without substations and export: {result.cost.total / 1e6:.2f} million CNY" in text
+    assert "With 2 substations: 4.3 million CNY more\nWith 3 substations: no layout was found" in text
+    assert "With 1 sub" not in text and "array alone" not in result_text(result)
+
+
+def test_only_indicative_money_is_rounded(result):
+    dear = replace(result, cost=Cost(1_173_597_461))
+    assert "cost: 1,173.60 million CNY" in result_text(dear)
+    rough = result_text(replace(dear, study=result.study.varied(basis="fixed-2026")))
+    assert "cost: about 1,170 million CNY" in rough and " 1,174 " in rough

@@ -157,31 +157,6 @@ def test_the_notebook_view_styles_only_itself(result):
     assert view.find(f"figure/{SVG}svg") is not None and "keeps every rule" in words(view)
 
 
-def test_the_comparison_report(comparison):
-    page = parse(comparison_html(comparison))
-    assert rows(page, "Results")["issa"][:3] == ["19.00", "20.00", "21.00"] and "A warning." in words(page)
-    plot = section(page, "Spread of the runs")
-    marks = {words(t): float(t.get("y")) for t in plot.iter(SVG + "text")}
-    box = next(plot.iter(SVG + "rect"))  # the quartiles of 19, 20 and 21
-    assert float(box.get("y")) == pytest.approx((marks["20"] + marks["21"]) / 2, abs=0.02)
-    assert float(box.get("height")) == pytest.approx(marks["20"] - marks["21"], abs=0.02)
-    chart = section(page, "Convergence by iteration")
-    marks = {words(t): float(t.get("y")) for t in chart.iter(SVG + "text")}
-    curve = next(corners(p) for p in chart.iter(SVG + "path") if p.findtext(SVG + "title") == "issa")
-    # The start, at 40, is cut off: the curve enters from the top at iteration 40 of 2000.
-    assert curve[[0, -1], 1] == pytest.approx([marks["23.0"], marks["20.0"]], abs=0.5)
-    across = {words(t): float(t.get("x")) for t in chart.iter(SVG + "text")}
-    assert curve[0, 0] == pytest.approx(np.interp(40, [0, 2000], [across["0"], across["2,000"]]), abs=1)
-    assert "cut off" in words(chart)
-    assert len(section(page, "Each variant's best layout").findall(f".//{SVG}g/{SVG}svg")) == 2
-    assert rows(page, "The variants, term by term")["Equipment"] == ["14.60", "14.60"]
-
-
-def test_a_comparison_without_variants_maps_its_best_layout(comparison):
-    page = parse(comparison_html(replace(comparison, rows=comparison.rows[:3])))
-    assert "Found by issa" in words(section(page, "The best layout"))
-
-
 def test_route_and_cable_stand_apart_and_the_bill_has_every_item(built):
     page = parse(result_html(built))
     assert rows(page, "Feeders")["All"][2:5] == ["4,800", "4,948", "200"]

@@ -9,11 +9,13 @@ import numpy as np
 import pytest
 from farms import grid, make_study
 from windcable import engine
-from windcable.comparing import compare_study
+from windcable.comparing import compare_study, ranking
 from windcable.control import Control
 from windcable.errors import InputError, NoLayoutError
 from windcable.model.assess import assess
-from windcable.model.result import Step
+from windcable.model.costs.cost import Cost
+from windcable.model.farm.layout import Layout
+from windcable.model.result import Result, Step
 from windcable.settings import METHODS
 
 TURBINES = [(0, 0), (900, 100), (1700, -100), (300, 900), (1200, 1100), (3200, 800), (200, 1900)]
@@ -23,7 +25,7 @@ FIXED = [(-500, 400), (2400, 1500)]
 @pytest.fixture
 def script(monkeypatch):
     """Seed s costs 100 + (s - 2)², last improving at iteration 10·s after s seconds."""
-    script = SimpleNamespace(calls=[], before=lambda settings: None)
+    script = SimpleNamespace(calls=[], before=lambda settings: None, converged=lambda seed: True)
 
     def optimize_study(study, control, threads):
         script.calls.append(SimpleNamespace(study=study, control=control, threads=threads))
@@ -36,9 +38,22 @@ def script(monkeypatch):
             Step("swarm", 10 * seed, seed, value),
             Step("end", 99, 99, value),
         )
-        return SimpleNamespace(study=study, objective=value, history=history, warnings=warnings)
+        return Result(
+            study,
+            Layout(study.site.substations_xy, ()),
+            (),
+            Cost(value),
+            (),
+            (),
+            warnings,
+            history=history,
+            converged=script.converged(seed),
+        )
 
     monkeypatch.setattr(engine, "optimize_study", optimize_study)
+    # The scripted layouts have no cables, so there is nothing to exchange or to price again.
+    monkeypatch.setattr(ranking, "exchange_layouts", lambda *given: True)
+    monkeypatch.setattr(ranking, "break_evens", lambda ranked, objective: [()] * len(ranked))
     return script
 
 
@@ -66,6 +81,14 @@ def test_a_row_sums_up_its_runs(script, executor):
     assert len({id(call.control) for call in script.calls} - {id(control)}) == 4
     assert shares == sorted(shares) and shares[-1] == 1
     assert "`bound` was left out" in comparison.warnings[0]
+
+
+def test_a_run_that_did_not_converge_is_never_said_to(script):
+    script.converged = lambda seed: seed == 1
+    (row,) = compare_study(make_study(TURBINES), ["ssa"], False, 3).rows
+    assert (row.converged, row.converged_iteration, row.converged_seconds) == (False, 10, 1)
+    (row,) = compare_study(make_study(TURBINES), ["ssa"], False, 1).rows
+    assert (row.converged, row.converged_iteration, row.converged_seconds) == (False, None, None)
 
 
 @pytest.mark.parametrize(
