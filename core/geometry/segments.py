@@ -29,10 +29,36 @@ def cross(a: Points, b: Points) -> Floats:
     return a.real * b.imag - a.imag * b.real
 
 
+def dot(a: Points, b: Points) -> Floats:
+    return a.real * b.real + a.imag * b.imag
+
+
+def unit(steps: Points) -> Points:
+    """Return the direction of each step, or zero for a step of no length."""
+    return steps / (np.abs(steps) + 1e-300)
+
+
+def share_along(point: Points, start: Points, end: Points) -> Floats:
+    """Return the share of each segment that lies before its nearest place to the point."""
+    step = end - start
+    return np.minimum(np.maximum(dot(point - start, step) / (dot(step, step) + 1e-18), 0), 1)
+
+
 def point_gap(point: Points, start: Points, end: Points) -> Floats:
-    step, offset = end - start, point - start
-    along = (offset.real * step.real + offset.imag * step.imag) / (step.real**2 + step.imag**2 + 1e-18)
-    return np.abs(offset - np.clip(along, 0, 1) * step)
+    """Return the distance from each point to its segment."""
+    return np.abs(point - start - share_along(point, start, end) * (end - start))
+
+
+def corner_of(before: complex, first: complex, last: complex, after: complex) -> complex:
+    """Return where the leg into `first` and the leg out of `last` meet, if both are produced.
+
+    Where they do not meet ahead, the answer is infinitely far away.
+    """
+    into = first - before
+    out = after - last
+    turn = (into.conjugate() * out).imag
+    share = ((last - before).conjugate() * out).imag / turn if turn else 0.0
+    return before + share * into if share > 0 else complex(np.inf)
 
 
 def crosses(a0: Points, a1: Points, b0: Points, b1: Points) -> Flags:
@@ -47,7 +73,9 @@ def end_gap(a0: Points, a1: Points, b0: Points, b1: Points) -> Floats:
     return np.minimum(from_a, np.minimum(point_gap(b0, a0, a1), point_gap(b1, a0, a1)))
 
 
-def outside_circle(start: Points, end: Points, centre: Points, radius: float) -> tuple[Points, Points]:
+def outside_circle(
+    start: Points, end: Points, centre: Points, radius: Floats | float
+) -> tuple[Points, Points]:
     """Each segment less an end that lies in the circle; NaN where all of it does."""
     step, offset = end - start, start - centre
     square = np.abs(step) ** 2 + 1e-18
@@ -87,3 +115,9 @@ def meets(geometry: BaseGeometry, starts: Points, ends: Points) -> Flags:
 def sideways_m(start: complex, goal: complex, longest_m: float) -> float:
     """How far a path of this length can stray from the straight line."""
     return np.sqrt(max(longest_m**2 - abs(goal - start) ** 2, 0)) / 2
+
+
+def boxes(starts: Points, ends: Points, margin_m: Floats | float) -> Geometries:
+    """Return the bounding box of each segment, widened by a margin."""
+    low, high = np.minimum(as_xy(starts), as_xy(ends)).T, np.maximum(as_xy(starts), as_xy(ends)).T
+    return shapely.box(*(low - margin_m), *(high + margin_m))

@@ -67,11 +67,12 @@ class Near(NamedTuple):
 class SegmentTiles(Tiles):
     """The items are segments, or points where they have no length."""
 
-    def __init__(self, starts: Points, ends: Points, reach_m: float = 0.0) -> None:
-        side_m = max(tile_side_m(np.r_[starts, ends]), reach_m)
+    def __init__(self, starts: Points, ends: Points, reach_m: Floats | float = 0.0) -> None:
+        reach_m = np.broadcast_to(reach_m, starts.shape)
+        side_m = max(tile_side_m(np.r_[starts, ends]), float(reach_m.max(initial=0)))
         item, _, pieces, middle = _pieces(starts, ends, side_m)
         half = (ends - starts)[item] / pieces / 2
-        half = np.abs(half.real) + 1j * np.abs(half.imag) + (1 + 1j) * (side_m / 2 + reach_m + 0.1)
+        half = np.abs(half.real) + 1j * np.abs(half.imag) + (1 + 1j) * (side_m / 2 + reach_m[item] + 0.1)
         super().__init__(item, middle - half, middle + half, side_m)
 
     def near(self, starts: Points, ends: Points) -> Iterator[Near]:

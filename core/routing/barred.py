@@ -2,14 +2,33 @@
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 from shapely.geometry.base import BaseGeometry
 
 from ..geometry.arrays import Geometries, Ints
+from ..geometry.discs import Discs, circles_round
+from ..geometry.segments import as_xy
 from ..model.farm.site import Site
+from .tuning import FINISHING
 
 _ZONE_VERTICES, _PART_VERTICES = 3000, 17  # finer zones are routed round a slightly wider outline
 _DRAWN_M = (1, 2, 4, 8, 16)  # by one of these tolerances
 _RAGGED_M = (*_DRAWN_M, 32, 64, 128)  # for the steps of a raster's cells
+
+
+def split_off_small_zones(site: Site) -> tuple[BaseGeometry | None, Discs | None]:
+    """Return the exclusion zones that a search must see, and discs round the others if there are many."""
+    if site.exclusions is None or shapely.get_num_geometries(site.exclusions) < FINISHING.many_small_zones:
+        return site.exclusions, None
+    parts = shapely.get_parts(site.exclusions)
+    centres, radii_m = circles_round(parts)
+    # A disc is larger than its zone, and must not shut a structure in.
+    free_m = cKDTree(np.vstack([site.turbines_xy, site.substations_xy])).query(as_xy(centres))[0]
+    is_small = (radii_m <= FINISHING.small_zone_m) & (free_m > 2 * radii_m)
+    if is_small.sum() < FINISHING.many_small_zones:
+        return site.exclusions, None
+    large = None if is_small.all() else shapely.multipolygons(parts[~is_small])
+    return large, Discs(centres[is_small], radii_m[is_small])
 
 
 def barred_area(site: Site, clearance_m: float) -> BaseGeometry:

@@ -2,18 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from ..geometry.arrays import Flags, Floats, Ints, Points
-from ..geometry.segments import as_xy, crosses, end_gap, outside_circle, segments_of
+from ..geometry.segments import as_xy, boxes, crosses, end_gap, outside_circle, segments_of
 from ..model.farm.study import Study
 from .obstacles import MIN_GAP_M
-from .seabed import boxes
 
 _PIECE_M = 1500.0  # over a raster, a route is cut into pieces that each take their own greatest depth
 _BATCH = 200
+
+
+class EntryAngle(NamedTuple):
+    """Two routes that leave one of the first `turbines` nodes less than this far apart are in conflict."""
+
+    least_deg: float
+    turbines: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,18 +46,33 @@ class Pieces:
         )
 
 
-def cut_pieces(study: Study, first_route: int, ends: Ints, paths: Sequence[Points]) -> Pieces:
+def _with_spacing(study: Study, paths: Sequence[Points]) -> tuple[Ints, Points, Points, Floats]:
+    """Return the path, start and end of each straight piece, and the spacing at its greatest depth."""
     depth = study.site.depth
     owner, start, end = segments_of(paths)
     if np.isfinite(depth.cell_m):
         whole, share, step = _subdivide(np.ceil(np.abs(end - start) / _PIECE_M))
         span = (end - start)[whole]
-        owner, start, end = owner[whole], start[whole] + share * span, start[whole] + (share + step) * span
+        owner = owner[whole]
+        start = start[whole] + share * span
+        end = start + step * span
         piece, share, step = _subdivide(np.ceil(np.abs(end - start) / depth.cell_m))
         samples = depth.deepest_near(as_xy(start[piece] + (share + step / 2) * (end - start)[piece]))
-        deepest = np.maximum.reduceat(samples, np.flatnonzero(share == 0))
+        deepest_m = np.maximum.reduceat(samples, np.flatnonzero(share == 0))
     else:
-        deepest = depth.at(as_xy(start))
+        deepest_m = depth.at(as_xy(start))
+    return owner, start, end, np.maximum(study.spacing_m(deepest_m), MIN_GAP_M)
+
+
+def spacings_m(study: Study, paths: Sequence[Points]) -> Floats:
+    """Return the spacing that each path needs at its deepest."""
+    owner, _, _, spacing_m = _with_spacing(study, paths)
+    return np.maximum.reduceat(spacing_m, np.flatnonzero(np.diff(owner, prepend=-1)))
+
+
+def cut_pieces(study: Study, first_route: int, ends: Ints, paths: Sequence[Points]) -> Pieces:
+    """Cut paths into pieces. They are numbered from `first_route`. `ends` has the shape (paths, 2)."""
+    owner, start, end, spacing_m = _with_spacing(study, paths)
     tips = np.array([(path[0], path[-1]) for path in paths])[owner]
     locks = {frozenset((lock.source, lock.target)) for lock in study.site.locked}
     new_route = np.diff(owner) != 0
@@ -58,7 +80,7 @@ def cut_pieces(study: Study, first_route: int, ends: Ints, paths: Sequence[Point
         owner + first_route,
         start,
         end,
-        np.maximum(study.spacing_m(deepest), MIN_GAP_M),
+        spacing_m,
         np.array([frozenset(pair) in locks for pair in ends.tolist()])[owner],
         ends[owner],
         np.stack([np.r_[True, new_route], np.r_[new_route, True]], axis=1),
@@ -78,7 +100,7 @@ def _subdivide(parts: Floats) -> tuple[Ints, Floats, Floats]:
 
 
 def find_conflicts(
-    pieces: Pieces, first_new: int, first_substation: float, checkpoint: Callable[[], None]
+    pieces: Pieces, first_new: int, first_substation: float, entry: EntryAngle, checkpoint: Callable[[], None]
 ) -> tuple[Ints, Flags]:
     """Pairs of routes in conflict, one with a piece from `first_new` on, and whether the two truly cross.
 
@@ -94,14 +116,36 @@ def find_conflicts(
         tested = (pieces.route[j] < pieces.route[i]) & ((home[i] != home[j]) | (home[i] < first_substation))
         tested &= ~(pieces.locked[i] & pieces.locked[j])
         i, j = i[tested], j[tested]
-        near, crossing = _too_close(pieces, i, j, np.maximum(home[i], home[j]) >= first_substation)
+        near, crossing = _too_close(pieces, i, j, entry, np.maximum(home[i], home[j]) >= first_substation)
         found.append((2 * (pieces.route[i].astype(np.int64) * size + pieces.route[j]) + crossing)[near])
     codes = np.sort(np.concatenate(found))
     codes = codes[np.diff(codes // 2, append=-1) != 0]
     return np.stack(np.divmod(codes // 2, size), axis=1).astype(np.int32), codes % 2 == 1
 
 
-def _too_close(pieces: Pieces, i: Ints, j: Ints, will_part: Flags) -> tuple[Flags, Flags]:
+def conflicts_between(new: Pieces, laid: Pieces, study: Study) -> Ints:
+    """Return the pairs of a new route and a laid one that break a rule together, of shape (pairs, 2).
+
+    Unless the two are the same routes, a piece that is among those laid is taken to be legal.
+    """
+    known = set() if new is laid else set(zip(laid.start.tolist(), laid.end.tolist(), strict=True))
+    fresh = np.flatnonzero(
+        [piece not in known for piece in zip(new.start.tolist(), new.end.tolist(), strict=True)]
+    )
+    index = shapely.STRtree(boxes(laid.start, laid.end, laid.spacing_m / 2))
+    i, j = index.query(boxes(new.start[fresh], new.end[fresh], new.spacing_m[fresh] / 2))
+    i = fresh[i]
+    entry = EntryAngle(study.settings.min_entry_angle_deg - 1e-6, study.count)
+    near = _too_close(new.joined(laid), i, len(new.route) + j, entry, np.zeros(len(i), bool))[0]
+    size = laid.route[-1] + 1
+    return np.stack(np.divmod(np.unique((new.route[i] * size + laid.route[j])[near]), size), axis=1)
+
+
+def _too_close(pieces: Pieces, i: Ints, j: Ints, entry: EntryAngle, will_part: Flags) -> tuple[Flags, Flags]:
+    """Return whether each pair of pieces is in conflict, and whether the two truly cross.
+
+    Pairs that lanes `will_part` need only keep from touching.
+    """
     same = pieces.node[i][:, :, None] == pieces.node[j][:, None, :]
     shared = same.sum(axis=(1, 2))
     side_i, side_j = np.divmod(same.reshape(-1, 4).argmax(axis=1), 2)
@@ -121,5 +165,10 @@ def _too_close(pieces: Pieces, i: Ints, j: Ints, will_part: Flags) -> tuple[Flag
     a, b = (i[k], side_i[k]), (j[k], side_j[k])
     gaps = end_gap(pieces.far_start[a], pieces.far_end[a], pieces.far_start[b], pieces.far_end[b])
     near[k] = gaps < needed[k]
+    if entry.least_deg > 0:
+        k = np.flatnonzero((shared == 1) & ~apart & (pieces.node[i, side_i] < entry.turbines))
+        step = pieces.end - pieces.start
+        turn = step[i[k]] / step[j[k]] * np.where(side_i[k] == side_j[k], 1, -1)
+        near[k] |= np.abs(np.angle(turn, deg=True)) < entry.least_deg
     # Routes from one node can always trade lanes, so where they cross they are merely too close.
     return near, crossing & (shared == 0)

@@ -1,42 +1,52 @@
-"""New routes, one at a time and round all the others: for cables in conflict, and for bent ones."""
+"""New routes for single cables, round all the others: to end a conflict, or to save length."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+import shapely
 
 from ..geometry.arrays import Points
-from ..geometry.segments import cuts_any, path_length_m, point_gap, sideways_m
+from ..geometry.segments import as_lines, cuts_any, path_length_m, point_gap, sideways_m
+from .finishing import finish_routes
 from .graph import Route, RouteGraph
+from .obstacles import Obstacle
+from .rerouting import Detour, reroute
+from .tuning import FINISHING
 
-_WORTH_M = 0.3
-_DETOUR, _LONG_DETOUR = 0.35, 1.5  # shares by which a route may grow
-_REACHES = (1.1, 2.5)  # of the straight line
+_MOST_LIFTED = 4  # cables that are taken up together, to be laid again in another order
 
 
 def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = False) -> list[int]:
-    """The same cables with as many conflicts as possible routed away. Each keeps its place in the list.
+    """Return the same cables in the same order, with as many conflicts as possible routed away.
 
-    Unless `long_detours`, long detours are not tried. A layout with many conflicts is left as it is.
+    A layout with very many conflicts is left as it is.
+
+    Args:
+        graph: Holds the routes, and gets the new ones.
+        routes: The numbers of the routes of a layout.
+        long_detours: Whether to try long detours too, and to go on after a conflict that stays.
     """
     laid = [int(route) for route in routes]
-    most_routes, detour = max(16, len(laid) // 6), _LONG_DETOUR if long_detours else _DETOUR
+    most_routes = max(16, len(laid) // 6)
+    detour = Detour.LONG if long_detours else Detour.USUAL
     hopeless: set[tuple[int, int]] = set()
-    while clashes := graph.conflicts_among(laid):
-        busy = Counter(route for pair in clashes for route in pair)
-        pending = [pair for pair in clashes if pair not in hopeless]
-        if not pending or len(busy) > most_routes or len(hopeless) > long_detours:
+    while conflicts := graph.conflicts_among(laid):
+        counts = Counter(route for pair in conflicts for route in pair)
+        pending = [pair for pair in conflicts if pair not in hopeless]
+        if not pending or len(counts) > most_routes or len(hopeless) > long_detours:
             break
-        pair = max(pending, key=lambda p: busy[p[0]] + busy[p[1]])
+        pair = max(pending, key=lambda p: counts[p[0]] + counts[p[1]])
         # The cable that has the inner lane may be the one that belongs outside.
-        knot = list(dict.fromkeys([*pair, *(r for p in clashes if set(p) & set(pair) for r in p)]))[:4]
-        for orders in ([[route] for route in pair], [knot, knot[::-1]]):
-            options = [option for order in orders if (option := _relaid(graph, laid, order, detour))]
+        involved = [*pair, *(route for other in conflicts if set(other) & set(pair) for route in other)]
+        group = list(dict.fromkeys(involved))[:_MOST_LIFTED]
+        for orders in ([[route] for route in pair], [group, group[::-1]]):
+            options = [option for order in orders if (option := laid_again(graph, laid, order, detour))]
             scored = [
                 (len(graph.conflicts_among(option)), graph.usual_cost[option].sum(), option)
                 for option in options
             ]
-            if scored and min(scored)[0] < len(clashes):
+            if scored and min(scored)[0] < len(conflicts):
                 laid = min(scored)[2]
                 break
         else:
@@ -45,87 +55,116 @@ def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = Fals
 
 
 def tighten(graph: RouteGraph, laid: list[int], place: int, per_m: float) -> list[int]:
-    """The same cables, with one on the cheapest way that the others leave it at this price for a metre."""
-    route = laid[place]
-    if len(graph.paths[route]) > 2 or graph.pays_surcharge[route]:
-        option = _relaid(graph, laid, [route], _DETOUR * graph.pays_surcharge[route], per_m)
-        if option and option != laid and not graph.conflicts_among(option):
-            old, new = (
-                graph.cable_m[[route, option[place]]] * per_m + graph.fixed_cost[[route, option[place]]]
-            )
-            straighter = len(graph.paths[option[place]]) < len(graph.paths[route])
-            if new < old * (1 - _WORTH_M * (not straighter) / graph.length_m[route]):
-                return option
-    return laid
+    """Return the same finished cables, with one on the cheapest finished route that the others leave it.
 
-
-def clear_way(graph: RouteGraph, a: int, b: int, laid: list[int]) -> int | None:
-    """A route from a to b in conflict with none of those laid.
-
-    Few cables are in its way, so only those that it runs into become obstacles.
+    Args:
+        graph: The graph of a `Placement`.
+        laid: The numbers of the finished routes of a legal layout.
+        place: Which of them to improve.
+        per_m: The price of a metre of its cable, apart from laying it.
     """
-    seabed, heeded = graph.seabed, list[int]()
-    line, round_fan_m = seabed.nodes[[a, b]], 4 * seabed.study.settings.approach_radius_m
-    passed = seabed.passing(line[:1], line[1:], seabed.berth_m.max())[1]
-    for longest_m in np.array(_REACHES) * path_length_m(line) + round_fan_m:
-        path: Points | None = line
-        if heeded or len(passed) > 2 or not graph.admits(a, b, line):
-            path = seabed.route(a, b, longest_m, graph.obstacles(heeded, (a, b)))
-        while path is not None and graph.admits(a, b, path):
-            graph.checkpoint()
-            [route] = graph.add([(a, b, path)])
-            met = {other for pair in graph.conflicts_among([*laid, route]) for other in pair} - {route}
-            if met <= set(heeded):
-                return None if met else route
-            heeded = sorted(met.union(heeded))
-            path = seabed.route(a, b, longest_m, graph.obstacles(heeded, (a, b)))
-    return None
+    old = laid[place]
+    if len(graph.paths[old]) == 2 and not graph.pays_surcharge[old]:
+        return laid
+
+    def is_better(new: int) -> bool:
+        old_cost, new_cost = graph.cable_m[[old, new]] * per_m + graph.fixed_cost[[old, new]]
+        is_straighter = len(graph.paths[new]) < len(graph.paths[old])
+        worth_m = 0 if is_straighter else FINISHING.tightening_worth_m
+        return bool(new_cost < old_cost * (1 - worth_m / graph.length_m[old]))
+
+    detour = Detour.USUAL if graph.pays_surcharge[old] else Detour.NONE
+    option = laid_again(graph, laid, [old], detour, per_m)
+    if not option or not is_better(option[place]) or graph.conflicts_among(option):
+        return laid
+    finished, faults = finish_routes(graph, option, only=[place])
+    return finished if not faults and is_better(finished[place]) else laid
 
 
-def beside_locks(graph: RouteGraph, offers: list[Route]) -> list[Route]:
-    """Ways for the pairs whose every offer runs into a locked cable that it need not cross."""
-    locks = np.flatnonzero(graph.locked).tolist()
-    if not locks:
-        return []
-    free = graph.conflicts()[locks].getnnz(axis=0) == 0
-    routes, served = list[Route](), {pair for pair, own in graph.between.items() if free[own].any()}
-    served |= graph.locks.keys()
-    for a, b, old in sorted(offers, key=lambda offer: path_length_m(offer[2])):
-        apart = [graph.paths[lock] for lock in locks if not {a, b} & set(graph.ends[lock].tolist())]
-        if (a, b) not in served and not cuts_any(old, apart):
-            graph.checkpoint()
-            served.add((a, b))
-            longest_m = 1.1 * path_length_m(old) + 4 * graph.seabed.berth_m.max()
-            cables = graph.obstacles(_within(graph, locks, a, b, longest_m), (a, b))
-            path = graph.seabed.route(a, b, longest_m, cables)
-            if path is not None and graph.admits(a, b, path):
-                routes.append((a, b, path))
-    return routes
-
-
-def _relaid(
-    graph: RouteGraph, laid: list[int], lifted: list[int], detour: float, per_m: float | None = None
+def laid_again(
+    graph: RouteGraph, laid: list[int], lifted: list[int], detour: Detour, per_m: float | None = None
 ) -> list[int] | None:
-    """Lift these routes and lay them again, in this order. Each may grow by the share `detour`."""
+    """Return the layout with the `lifted` routes found afresh in their order, or None if one finds no way."""
     if graph.locked[lifted].any():
         return None
-    result, others = list(laid), [route for route in laid if route not in lifted]
+    result = list(laid)
+    others = [route for route in laid if route not in lifted]
     for route in lifted:
         graph.checkpoint()
-        a, b = graph.ends[route].tolist()
-        longest_m = (1 + detour) * graph.length_m[route] + (4 * graph.seabed.berth_m.max() if detour else 3)
-        cables = graph.obstacles(_within(graph, others, a, b, longest_m), (a, b))
-        path = graph.seabed.route(a, b, longest_m, cables, per_m)
-        if path is None or not graph.admits(a, b, path):
+        a, b, _ = graph.route(route)
+        path = _round_cables(graph, a, b, graph.length_m[route], detour, others, per_m)
+        if path is None:
             return None
         others += graph.add([(a, b, path)])
         result[laid.index(route)] = others[-1]
     return result
 
 
-def _within(graph: RouteGraph, routes: list[int], a: int, b: int, longest_m: float) -> list[int]:
-    """The routes that a path of this length from a to b might come near."""
+def clear_way(graph: RouteGraph, a: int, b: int, laid: list[int]) -> int | None:
+    """Return the number of a route from node a to node b that is in conflict with none of those laid.
+
+    Few cables are in its way, so only those that it runs into become obstacles.
+    """
+    seabed = graph.seabed
+    line = seabed.nodes[[a, b]]
+    round_fan_m = path_length_m(line) + 3 * seabed.study.settings.approach_radius_m
+    passed = seabed.passing(line[:1], line[1:], seabed.berth_m.max())[1]
+    heeded: list[int] = []
+
+    def way_round() -> Points | None:
+        detours = Detour.SHORT, Detour.LONG
+        return reroute(seabed, (a, b), round_fan_m, detours, lambda _: graph.obstacles(heeded, (a, b)))
+
+    path = line if len(passed) <= 2 and seabed.admits(a, b, line) else way_round()
+    while path is not None:
+        graph.checkpoint()
+        [route] = graph.add([(a, b, path)])
+        met = {other for pair in graph.conflicts_among([*laid, route]) for other in pair} - {route}
+        if met <= set(heeded):
+            return None if met else route
+        heeded[:] = sorted(met.union(heeded))
+        path = way_round()
+    return None
+
+
+def beside_locks(graph: RouteGraph, offers: list[Route]) -> list[Route]:
+    """Return routes for the pairs whose every offer runs into a locked cable that it need not cross."""
+    locks = np.flatnonzero(graph.locked).tolist()
+    if not locks:
+        return []
+    is_free = graph.conflicts()[locks].getnnz(axis=0) == 0
+    served = {pair for pair, own in graph.between.items() if is_free[own].any()} | graph.locks.keys()
+    routes = []
+    for a, b, old in sorted(offers, key=lambda offer: path_length_m(offer[2])):
+        if (a, b) in served:
+            continue
+        apart = [graph.paths[lock] for lock in locks if not {a, b} & set(graph.ends[lock].tolist())]
+        if not cuts_any(old, apart):
+            graph.checkpoint()
+            served.add((a, b))
+            if (path := _round_cables(graph, a, b, path_length_m(old), Detour.SHORT, locks)) is not None:
+                routes.append((a, b, path))
+    return routes
+
+
+def _round_cables(
+    graph: RouteGraph,
+    a: int,
+    b: int,
+    length_m: float,
+    detour: Detour,
+    cables: Sequence[int],
+    per_m: float | None = None,
+) -> Points | None:
+    """Reroute a cable round these others. Only those that it could come near become obstacles."""
     start, goal = graph.seabed.nodes[[a, b]]
-    middles = graph.seabed.nodes[graph.ends[routes]].mean(axis=1)
-    reach_m = sideways_m(start, goal, longest_m) + graph.length_m[routes] / 2 + 2 * graph.seabed.berth_m.max()
-    return [routes[index] for index in np.flatnonzero(point_gap(middles, start, goal) <= reach_m)]
+
+    def obstacles(longest_m: float) -> list[Obstacle]:
+        middles = graph.seabed.nodes[graph.ends[cables]].mean(axis=1)
+        reach_m = sideways_m(start, goal, longest_m) + 2 * graph.seabed.berth_m.max()
+        near = np.flatnonzero(point_gap(middles, start, goal) <= reach_m + graph.length_m[cables] / 2)
+        lines = as_lines([np.array([start, goal]), *(graph.paths[cables[k]] for k in near)])
+        near = near[shapely.distance(lines[0], lines[1:]) <= reach_m]
+        return graph.obstacles([cables[k] for k in near], (a, b))
+
+    return reroute(graph.seabed, (a, b), length_m, [detour], obstacles, per_m)

@@ -24,13 +24,22 @@ class Fault(NamedTuple):
     rules: tuple[str, ...]
 
 
-def find_faults(graph: RouteGraph, routes: Sequence[int]) -> list[Fault]:
+def find_faults(
+    graph: RouteGraph,
+    routes: Sequence[int],
+    only: Sequence[int] | None = None,
+    with_small_zones: bool = False,
+) -> list[Fault]:
     """Return the faults of these routes, those with the fewest cables first.
 
     A route that is illegal by itself is a fault of its own. Routes that are in conflict with each other,
     directly or through others, are one fault.
+
+    Args:
+        only: If given, the routes at all other places are known to be legal by themselves.
+        with_small_zones: Whether to mind the small zones too, as finished routes must.
     """
-    faults = illegal_routes(graph, routes)
+    faults = illegal_routes(graph, routes, only, with_small_zones)
     place_of = {route: place for place, route in enumerate(routes)}
     pairs = np.array([(place_of[a], place_of[b]) for a, b in graph.conflicts_among(routes)]).reshape(-1, 2)
     if len(pairs):
@@ -45,14 +54,22 @@ def find_faults(graph: RouteGraph, routes: Sequence[int]) -> list[Fault]:
     return sorted(faults, key=lambda fault: len(fault.cables))
 
 
-def illegal_routes(graph: RouteGraph, routes: Sequence[int]) -> list[Fault]:
+def illegal_routes(
+    graph: RouteGraph,
+    routes: Sequence[int],
+    only: Sequence[int] | None = None,
+    with_small_zones: bool = False,
+) -> list[Fault]:
     """Return a fault for each route that breaks a rule by itself. Locked routes are never at fault."""
-    paths = [graph.paths[route] for route in routes]
-    broken = graph.seabed.broken_rules(graph.ends[routes], paths)
-    illegal = np.any(list(broken.values()), axis=0) & ~graph.locked[routes]
+    places = [place for place in only or range(len(routes)) if not graph.locked[routes[place]]]
+    if not places:
+        return []
+    tested = [routes[place] for place in places]
+    paths = [graph.paths[route] for route in tested]
+    broken = graph.seabed.broken_rules(graph.ends[tested], paths, with_small_zones)
     return [
-        Fault([place], tuple(rule for rule, flags in broken.items() if flags[place]))
-        for place in np.flatnonzero(illegal).tolist()
+        Fault([places[k]], tuple(rule for rule, flags in broken.items() if flags[k]))
+        for k in np.flatnonzero(np.any(list(broken.values()), axis=0))
     ]
 
 

@@ -4,22 +4,21 @@ from collections.abc import Callable, Sequence
 from copy import copy
 
 import numpy as np
-import shapely
 from scipy.sparse import csr_matrix
 
 from ..geometry.arrays import Flags, Floats, Ints, Points
-from ..geometry.segments import as_complex, as_xy
+from ..geometry.segments import as_xy
 from ..model.costs.measures import measure_routes
 from ..model.costs.rates import rates_of
 from ..model.farm.layout import Cable, Layout
 from ..model.farm.study import Study
-from .conflicts import Pieces, cut_pieces, find_conflicts
-from .obstacles import Obstacle, cable_obstacle, neighbour_obstacle
-from .seabed import Seabed
+from .conflicts import EntryAngle, Pieces, cut_pieces, find_conflicts
+from .obstacles import Obstacle, obstacle_for
+from .seabed import Route, Seabed, fails_a_route_test
+from .tuning import CANDIDATES
 
-Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 UNROUTED = 1.25  # a line through a zone counts this much longer until it is routed
-_TOO_LONG = 10  # times its cost is added to a sketched feeder that is longer than a cable may be
+_FAILING = 10  # times its cost is added to a sketched feeder that fails a rule's test of a route
 
 
 class RouteGraph:
@@ -36,9 +35,12 @@ class RouteGraph:
         routes: Sequence[Route],
         checkpoint: Callable[[], None] = lambda: None,
         in_lanes: bool = False,
+        heed_entry_angle: bool = True,
     ):
         self.seabed, self.checkpoint, self.in_lanes = seabed, checkpoint, in_lanes
         self.turbines = seabed.study.count
+        least_deg = seabed.shape.entry_angle_deg - CANDIDATES.bent_apart_deg
+        self._entry = EntryAngle(least_deg if heed_entry_angle and not in_lanes else 0, self.turbines)
         self.ends: Ints = np.empty((0, 2), int)
         self.paths: list[Points] = []
         self.length_m: Floats = np.empty(0)
@@ -55,7 +57,7 @@ class RouteGraph:
         self._pieces: Pieces | None = None
         self._pairs, self._crossing = np.empty((0, 2), np.int32), np.empty(0, bool)
         self._matrices: dict[str, csr_matrix] = {}
-        self._obstacles: dict[tuple[int, int], Obstacle] = {}
+        self._obstacles: dict[tuple[int, bool, bool], Obstacle] = {}
         self.add(routes)
 
     def add(self, routes: Sequence[Route]) -> list[int]:
@@ -78,12 +80,6 @@ class RouteGraph:
     def count_feeders(self, routes: Ints) -> int:
         return int((self.ends[routes, 1] >= self.turbines).sum())
 
-    def admits(self, a: int, b: int, path: Points) -> bool:
-        """Whether a new route is legal by itself."""
-        return bool(self.seabed.legal(np.array([[a, b]]), [path])[0]) and bool(
-            usable(self.seabed, [(a, b, path)])
-        )
-
     def _stock(self, ends: Ints, paths: list[Points]) -> None:
         cut = cut_pieces(self.seabed.study, len(self.paths), ends, paths)
         pieces = cut if self._pieces is None else self._pieces.joined(cut)
@@ -91,7 +87,7 @@ class RouteGraph:
             len(pieces.route) - len(cut.route),
             np.inf if self.in_lanes else self.turbines,
         )
-        pairs, crossing = find_conflicts(pieces, first_new, first_feeder, self.checkpoint)
+        pairs, crossing = find_conflicts(pieces, first_new, first_feeder, self._entry, self.checkpoint)
         self._pieces = pieces
         self._pairs, self._crossing = np.vstack([self._pairs, pairs]), np.r_[self._crossing, crossing]
         self.spacing_m = np.r_[
@@ -131,8 +127,8 @@ class RouteGraph:
         paths = seabed.nodes[ends]
         sketch._enter(ends, list(paths), np.where(seabed.in_zones(*paths.T), UNROUTED, 1))
         # Each turbine keeps its feeders, so that there is a tree at any position.
-        too_long = sketch.cable_m > (seabed.study.settings.max_cable_length_m or np.inf)
-        sketch.fixed_cost = sketch.fixed_cost + too_long * _TOO_LONG * np.abs(sketch.usual_cost)
+        fails = np.r_[np.zeros(len(self.paths), bool), fails_a_route_test(seabed.study, list(paths))]
+        sketch.fixed_cost = sketch.fixed_cost + fails * _FAILING * np.abs(sketch.usual_cost)
         return sketch
 
     def conflicts(self, kind: str = "all") -> csr_matrix:
@@ -163,17 +159,12 @@ class RouteGraph:
         return [self._obstacle(r, ends) for r in routes if self.ends[r, 1] != own_fan or self.locked[r]]
 
     def _obstacle(self, route: int, ends: tuple[int, int]) -> Obstacle:
-        a, b = self.ends[route]
-        side = 1 if a in ends else -1 if b in ends else 0
-        if (route, side) not in self._obstacles:
-            path, spacing_m = self.paths[route], self.spacing_m[route]
+        a, b, path = self.route(route)
+        key = route, a in ends, b in ends
+        if key not in self._obstacles:
             approach_m = self.seabed.study.settings.approach_radius_m
-            self._obstacles[route, side] = (
-                neighbour_obstacle(path[::side], spacing_m, approach_m)
-                if side
-                else cable_obstacle(path, spacing_m)
-            )
-        return self._obstacles[route, side]
+            self._obstacles[key] = obstacle_for(ends, (a, b), path, self.spacing_m[route], approach_m)
+        return self._obstacles[key]
 
     def layout(self, routes: Sequence[int] | Ints) -> Layout:
         """A cable for each turbine, and after those the ties."""
@@ -192,18 +183,9 @@ def ties_beside(study: Study) -> list[tuple[int, int]]:
 
 
 def locked_routes(seabed: Seabed) -> list[Route]:
-    locks = (lock if lock.source < lock.target else lock.reversed() for lock in seabed.study.site.locked)
-    return [(c.source, c.target, as_complex(c.path_xy)) for c in locks if c.target < len(seabed.nodes)]
+    return list(seabed.locked_routes)
 
 
 def usable(seabed: Seabed, routes: list[Route]) -> list[Route]:
-    """Without the routes that need too long a cable, or that cross or double a locked one."""
-    study, locks = seabed.study, locked_routes(seabed)
-    if study.settings.max_cable_length_m is not None and routes:
-        cable_m = measure_routes(study, [as_xy(route[2]) for route in routes]).cable_m
-        routes = [routes[k] for k in np.flatnonzero(cable_m <= study.settings.max_cable_length_m)]
-    if locks and routes:
-        lines, fixed = ([shapely.LineString(as_xy(route[2])) for route in some] for some in (routes, locks))
-        barred, pairs = set(shapely.STRtree(lines).query(fixed, "crosses")[1]), {lock[:2] for lock in locks}
-        routes = [route for k, route in enumerate(routes) if k not in barred and route[:2] not in pairs]
-    return routes
+    """Return the routes that pass the rules' own tests of a route, and neither cross nor double a lock."""
+    return [route for route, kept in zip(routes, seabed.are_usable(routes), strict=True) if kept]

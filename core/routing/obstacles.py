@@ -1,6 +1,7 @@
 """Areas that a route must go round, as outlines and the corners at which it may bend."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..geometry.edges import Edges
 from ..geometry.segments import as_complex, as_xy, cross, sideways_m
 from ..model.farm.site import Site
 from ..model.rules.findings import TOLERANCE_M
-from .barred import barred_area, shrunk
+from .barred import barred_area, shrunk, split_off_small_zones
 
 MIN_GAP_M = 0.25  # between cables where no spacing applies, so that no change of CRS makes them touch
 _ZONE_MARGIN_M = 1.0  # bends keep this far from a zone's corner
@@ -53,15 +54,29 @@ class Zones:
 
     Outlines with very many vertices are widened into plainer ones, unless that would part two structures.
     Steep cells within `clearance_m` of a structure are left open.
+
+    Attributes:
+        area: Where no route may run.
+        small: The small zones of a survey, or None. They are not in `area`: only finished routes avoid them.
     """
 
     def __init__(self, site: Site, clearance_m: float = 0.0) -> None:
         # A structure may stand on the very edge of a zone, and a cable run along it.
-        self.area = shrunk(barred_area(site, clearance_m), TOLERANCE_M / 2)
+        large, self.small = split_off_small_zones(site)
+        self.area = shrunk(barred_area(replace(site, exclusions=large), clearance_m), TOLERANCE_M / 2)
         shapely.prepare(self.area)
         self.all = obstacle_of(self.area, _ZONE_MARGIN_M)
         self._index = shapely.STRtree(self.all.rings)
         self.is_intricate = self.all.corners.shape[1] > _FEW_CORNERS
+
+    @cached_property
+    def whole_area(self) -> BaseGeometry:
+        """The area with the small zones too. No structure may be placed in it."""
+        if self.small is None:
+            return self.area
+        centres = shapely.points(as_xy(self.small.centres))
+        octagons = shapely.buffer(centres, self.small.radii_m / np.cos(np.pi / 8), quad_segs=2)
+        return shapely.union_all([self.area, *octagons])
 
     @cached_property
     def edges(self) -> Edges:
@@ -85,6 +100,15 @@ def disc_obstacles(centres: Points, radii_m: Floats) -> list[Obstacle]:
     edges = 1j * turns * np.exp(-1j * np.pi / 12), 1j * turns * np.exp(1j * np.pi / 12)
     bends = centres[:, None] + outline + 0.02 * turns
     return [Obstacle([ring], np.array([bend, *edges])) for ring, bend in zip(rings, bends, strict=True)]
+
+
+def obstacle_for(
+    ends: Sequence[int], cable_ends: Sequence[int], path: Points, spacing_m: float, approach_m: float
+) -> Obstacle:
+    """Return what a laid cable, with these ends and this path, is to a route between `ends`."""
+    if cable_ends[0] in ends or cable_ends[1] in ends:
+        return neighbour_obstacle(path if cable_ends[0] in ends else path[::-1], spacing_m, approach_m)
+    return cable_obstacle(path, spacing_m)
 
 
 def cable_obstacle(path: Points, spacing_m: float) -> Obstacle:

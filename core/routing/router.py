@@ -20,14 +20,19 @@ _ROUND_A_NODE = 1.005 / np.cos(np.pi / 6) * np.exp(2j * np.pi * np.arange(6) / 6
 
 
 class Router:
-    """Routes keep off these `cables` too."""
+    """Finds routes through a network of waypoints, where the seabed has prices or very many corners.
 
-    def __init__(self, seabed: "Seabed", cables: Sequence[Obstacle] = ()) -> None:
+    Args:
+        cables: What routes must keep off, beside the zones and the structures.
+        close: Whether they may pass structures at the bare clearance, in place of the berth.
+    """
+
+    def __init__(self, seabed: "Seabed", cables: Sequence[Obstacle] = (), close: bool = False) -> None:
         self.seabed, self.terrain, self.cables = seabed, seabed.terrain, cables
         self._walls = Edges(np.array([ring for cable in cables for ring in cable.rings], object))
         # A full berth round a close neighbour would swallow a route's own end.
         crowded = seabed.nearest.query(as_xy(seabed.nodes), [2])[0][:, 0] < 1.1 * seabed.berth_m
-        self._berth_m = np.where(crowded, seabed.clearance_m + 0.05, seabed.berth_m)
+        self._berth_m = np.where(crowded | close, seabed.clearance_m + 0.02, seabed.berth_m)
 
     def tolls(self, own: Ints, starts: Points, ends: Points) -> Floats:
         """As the terrain's, and infinite too where a step is barred. It may come near its `own` two nodes."""

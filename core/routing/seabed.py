@@ -1,22 +1,26 @@
 """The zones and structures that a single route must respect."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from ..geometry.arrays import Flags, Floats, Geometries, Ints, Points
+from ..geometry.arrays import Flags, Floats, Ints, Points
 from ..geometry.segments import as_complex, as_lines, as_xy, meets, segments_of
 from ..geometry.tiles import SegmentTiles
-from ..model.costs.measures import measure_routes
 from ..model.farm.study import Study
+from ..model.rules.table import RULES
 from .cheapest.network import Network
 from .cheapest.terrain import terrain_of
+from .easing.alignment import Shape
+from .easing.surroundings import Surroundings
 from .obstacles import MIN_GAP_M, ROUNDING, Obstacle, Zones, disc_obstacles
 from .router import Router
 from .shortest import shortest_path
+
+Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 
 _ROUND_THE_FARM_M = 2000.0
 
@@ -40,6 +44,20 @@ class Seabed:
         self._network: Network | None = None
         self.nearest = cKDTree(xy)
         self._tiles: dict[float, SegmentTiles] = {}
+        settings = study.settings
+        self.shape = Shape(settings.min_turn_radius_m, settings.lead_in_m, settings.min_entry_angle_deg)
+        self.surroundings = _surroundings_of(study, zones, self.clearance_m)
+
+    @cached_property
+    def locked_routes(self) -> list[Route]:
+        """The locked cables, but for those to a substation that this seabed lacks."""
+        locks = (lock if lock.source < lock.target else lock.reversed() for lock in self.study.site.locked)
+        return [(c.source, c.target, as_complex(c.path_xy)) for c in locks if c.target < len(self.nodes)]
+
+    @cached_property
+    def close_router(self) -> Router:
+        """Prices the steps of routes that are already in lanes, and so may pass structures closely."""
+        return Router(self, close=True)
 
     @cached_property
     def _discs(self) -> list[Obstacle]:
@@ -75,54 +93,79 @@ class Seabed:
         segment, node, gaps = map(np.concatenate, zip(*found, strict=True))
         return segment, node, gaps
 
-    def legal(self, ends: Ints, paths: Sequence[Points]) -> Flags:
-        """Whether each path between its two nodes avoids other nodes and zones, and crosses lines well."""
+    def legal(self, ends: Ints, paths: Sequence[Points], with_small_zones: bool = False) -> Flags:
+        """Return whether each path avoids the zones and other nodes, and crosses lines as it must.
+
+        Args:
+            ends: The two nodes of each path, of shape (paths, 2).
+            with_small_zones: Whether to mind the small zones too, as finished routes must.
+        """
         if not len(paths):
             return np.zeros(0, bool)
         owner, starts, stops = segments_of(paths)
         legal = np.ones(len(paths), bool)
         legal[self._too_near_nodes(ends, owner, starts, stops)] = False
-        legal[owner[self.in_zones(starts, stops)]] = False
+        legal[owner[self.in_zones(starts, stops, with_small_zones)]] = False
         if self.terrain.corridors:
             legal &= np.isfinite(self.terrain.corridors.fees(owner, starts, stops, len(paths)))
         return legal
 
-    def broken_rules(self, ends: Ints, paths: Sequence[Points]) -> dict[str, Flags]:
-        """Return, for each rule on a single route, which of these paths break it.
+    def are_usable(self, routes: Sequence[Route]) -> Flags:
+        """Return whether each route passes the rules' own tests, and neither crosses nor doubles a lock."""
+        paths = [route[2] for route in routes]
+        usable = ~fails_a_route_test(self.study, paths)
+        if self.locked_routes and routes:
+            locks = as_lines([lock[2] for lock in self.locked_routes])
+            usable[shapely.STRtree(as_lines(paths)).query(locks, "crosses")[1]] = False
+            locked_pairs = {lock[:2] for lock in self.locked_routes}
+            usable &= [route[:2] not in locked_pairs for route in routes]
+        return usable
 
-        It is slower than `legal`, and is for laying the blame. The arguments are those of `legal`.
-        """
-        site = self.study.site
-        lines = as_lines(paths)
+    def admits(self, a: int, b: int, path: Points) -> bool:
+        """Return whether one new route is both legal and usable."""
+        return bool(self.legal(np.array([[a, b]]), [path])[0] and self.are_usable([(a, b, path)])[0])
+
+    def broken_rules(self, ends: Ints, paths: Sequence[Points], with_small_zones: bool) -> dict[str, Flags]:
+        """Return, for each rule on a single route, which paths break it. The arguments are as in `legal`."""
         owner, starts, stops = segments_of(paths)
         every = np.arange(len(paths))
-        in_zone = np.isin(every, owner[self.in_zones(starts, stops)])
-        broken = {}
-        for rule, area in (("boundary", site.boundary), ("slope", site.steep)):
-            if area is not None and in_zone.any():
-                inside = rule == "boundary"
-                broken[rule] = in_zone & (
-                    ~shapely.covers(area, lines) if inside else shapely.crosses(lines, area)
-                )
-                in_zone &= ~broken[rule]
-        broken["boundary" if site.exclusions is None and "boundary" not in broken else "exclusion"] = in_zone
+        broken: dict[str, Flags] = {}
+        for k in np.unique(owner[self.in_zones(starts, stops, with_small_zones)]):
+            broken.setdefault(self.zone_rule_near([paths[k]]), every < 0)[k] = True
         broken["clearance"] = np.isin(every, self._too_near_nodes(ends, owner, starts, stops))
         if corridors := self.terrain.corridors:
             over = corridors.lines.crossings(owner, starts, stops)
             broken["crossing_angle"] = np.isin(every, over.route[over.angle_deg < corridors.least_deg - 1e-6])
             broken["corridor"] = np.isinf(corridors.fees(owner, starts, stops, len(paths)))
-        broken["crossing"] = ~shapely.is_simple(lines)
+        broken["crossing"] = ~shapely.is_simple(as_lines(paths))
         return broken | failed_route_tests(self.study, paths)
+
+    def zone_rule_near(self, paths: Sequence[Points]) -> str:
+        """Return the rule behind the barred area that these paths enter, or else come nearest to."""
+        site = self.study.site
+        lines = shapely.multilinestrings(as_lines(paths))
+        gaps_m = {}
+        if site.exclusions is not None:
+            gaps_m["exclusion"] = site.exclusions.distance(lines)
+        if site.boundary is not None:
+            gaps_m["boundary"] = site.boundary.boundary.distance(lines)
+        if site.steep is not None:
+            gaps_m["slope"] = site.steep.distance(lines)
+        return min(gaps_m, key=gaps_m.__getitem__, default="boundary")
 
     def _too_near_nodes(self, ends: Ints, owner: Ints, starts: Points, stops: Points) -> Ints:
         """Return the owners of the segments that come within the clearance of a node not their own."""
         segment, node, _ = self.passing(starts, stops, self.clearance_m)
         return owner[segment][(ends[owner[segment]] != node[:, None]).all(axis=1)]
 
-    def in_zones(self, starts: Points, ends: Points) -> Flags:
-        if self.zones.area.is_empty:
-            return np.zeros(len(starts), bool)
-        return meets(self.zones.area, starts, ends)
+    def in_zones(self, starts: Points, ends: Points, with_small_zones: bool = False) -> Flags:
+        """Return whether each segment enters a zone in which no cable may run."""
+        inside = np.zeros(len(starts), bool)
+        if not self.zones.area.is_empty:
+            inside |= meets(self.zones.area, starts, ends)
+        if with_small_zones and self.zones.small is not None:
+            inside |= self.zones.small.hit_by(starts, ends)
+        return inside
 
     def route(
         self,
@@ -157,12 +200,18 @@ class Seabed:
 
 def failed_route_tests(study: Study, paths: Sequence[Points]) -> dict[str, Flags]:
     """Return, for each rule in force that brings its own test of a route, which of these paths fail it."""
-    longest_m = study.settings.max_cable_length_m
-    if longest_m is None:
-        return {}
-    return {"cable_length": measure_routes(study, [as_xy(path) for path in paths]).cable_m > longest_m}
+    tests = {
+        name: rule.route_test for name, rule in RULES.items() if rule.route_test and not rule.idle(study)
+    }
+    paths_xy = [as_xy(path) for path in paths] if tests else []
+    return {name: test(study, paths_xy) for name, test in tests.items() if paths_xy}
 
 
-def boxes(starts: Points, ends: Points, margin_m: Floats | float) -> Geometries:
-    low, high = np.minimum(as_xy(starts), as_xy(ends)).T, np.maximum(as_xy(starts), as_xy(ends)).T
-    return shapely.box(*(low - margin_m), *(high + margin_m))
+def fails_a_route_test(study: Study, paths: Sequence[Points]) -> Flags:
+    return np.any([np.zeros(len(paths), bool), *failed_route_tests(study, paths).values()], axis=0)
+
+
+@lru_cache(maxsize=2)
+def _surroundings_of(study: Study, zones: Zones, clearance_m: float) -> Surroundings:
+    """Seabeds that differ only in where their substations stand share one."""
+    return Surroundings(study, zones.area, zones.small, clearance_m)

@@ -7,8 +7,9 @@ from farms import cost_zones, make_study, pipelines
 from scipy.optimize import minimize_scalar
 from windcable.geometry.segments import as_complex, as_xy, path_length_m
 from windcable.model.costs.measures import measure_routes
-from windcable.model.rules.crossing_rules import check_crossings
-from windcable.model.rules.findings import Findings
+from windcable.model.farm.layout import Cable, Layout
+from windcable.model.rules.inspection import Inspection
+from windcable.model.rules.table import RULES
 from windcable.routing.candidates import feeder_routes
 from windcable.routing.obstacles import Zones, cable_obstacle
 from windcable.routing.seabed import Seabed
@@ -104,7 +105,7 @@ def test_the_router_and_the_final_check_agree_on_corridors(seed):
     legal = seabed.legal(np.tile([0, 1], (len(paths), 1)), paths)
     assert 10 < legal.sum() < 140
     for path, verdict in zip(paths, legal, strict=True):
-        check_crossings(
-            seabed.study, np.array([shapely.LineString(as_xy(path))]), ["it"], found := Findings()
-        )
-        assert verdict == (not found.violations) or 0 <= found.tightest["crossing_angle"].margin < 0.01
+        case = Inspection(seabed.study, Layout(seabed.substations_xy, (Cable(0, 1, as_xy(path)),)))
+        angles = list(RULES["crossing_angle"].check(case))
+        is_legal = not any(found.is_violation for found in [*angles, *RULES["corridor"].check(case)])
+        assert verdict == is_legal or 0 <= min(angle.margin for angle in angles) < 0.01

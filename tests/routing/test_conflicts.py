@@ -2,10 +2,9 @@ import numpy as np
 import pytest
 import shapely
 from farms import grid, make_study
-from windcable.geometry.segments import as_xy
 from windcable.model.farm.depth import ConstantDepth, DepthGrid
-from windcable.model.rules.findings import Findings
-from windcable.model.rules.seabed_rules import check_seabed
+from windcable.model.rules.inspection import Inspection
+from windcable.model.rules.table import violations_of
 from windcable.routing.candidates import feeder_routes, link_routes
 from windcable.routing.graph import RouteGraph
 from windcable.routing.obstacles import Zones
@@ -27,8 +26,7 @@ def test_listed_conflicts_agree_with_the_final_check(depth):
     listed, kinds = graph.conflicts().toarray(), set()
     for a, b in rng.integers(len(routes), size=(500, 2)):
         if set(graph.ends[a]) != set(graph.ends[b]):
-            found = Findings()
-            check_seabed(study, as_xy(seabed.nodes), list(graph.layout([a, b]).cables), ["a", "b"], found)
-            kinds |= {violation.rule for violation in found.violations}
-            assert listed[a, b] == bool(found.violations) or (depth is RUGGED and listed[a, b])
+            found = violations_of(Inspection(study, graph.layout([a, b])), ["routes"])
+            kinds |= {violation.rule for violation in found}
+            assert listed[a, b] == bool(found) or (depth is RUGGED and listed[a, b])
     assert kinds == {"crossing", "spacing"}

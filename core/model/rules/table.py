@@ -4,7 +4,7 @@ from collections.abc import Container, Iterator
 from dataclasses import replace
 
 from ..farm.study import Study
-from . import cables, connections, crossings, feeders, geometry, substations
+from . import cables, connections, crossings, feeders, geometry, shape, substations
 from .circuits import CircuitLoads, Limit
 from .findings import Finding
 from .inspection import Inspection
@@ -12,7 +12,7 @@ from .rule import Rule, Scope
 
 RULES: dict[str, Rule] = {
     rule.name: rule
-    for module in (connections, geometry, crossings, substations, feeders, cables)
+    for module in (connections, geometry, crossings, shape, substations, feeders, cables)
     for rule in module.RULES
 }
 

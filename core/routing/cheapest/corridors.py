@@ -39,6 +39,10 @@ class Corridors:
         shapely.prepare(area)
         return area
 
+    @cached_property
+    def outline(self) -> Edges:
+        return Edges(oriented_rings(np.array([self.area]))[0])
+
     def fees(self, route: Ints, starts: Points, ends: Points, count: int, ample: bool = False) -> Floats:
         """The price of each route's crossings, or infinity if it breaks a rule. It must start outside."""
         least_deg = self.ample_deg if ample else self.least_deg - 1e-6
@@ -83,7 +87,7 @@ class Corridors:
         rays = (20 * (self.width_m + _SPARE_M) * np.exp(1j * angles)[..., None] * [1, -1]).ravel()
         centre = np.repeat(centre, 6)
         cuts, share = (
-            Edges(oriented_rings(np.array([self.area]))[0]).cuts(centre, centre + rays),
+            self.outline.cuts(centre, centre + rays),
             np.ones(len(rays)),
         )
         np.minimum.at(share, cuts.segment, cuts.share)

@@ -10,9 +10,9 @@ from ...geometry.arrays import Flags, Floats, Points
 from ...geometry.segments import as_xy, cuts, cuts_any, path_length_m
 from ..graph import Route, RouteGraph
 from ..obstacles import MIN_GAP_M, cable_obstacle
+from ..rerouting import Detour, reroute
+from ..tuning import LANES
 from .spreading import Spread
-
-_WAYS_ROUND = 14
 
 
 class Bottleneck(NamedTuple):
@@ -51,10 +51,12 @@ def divert(
         for k in sorted(outermost):
             graph.checkpoint()
             a, b, old = sketch[k]
-            longest_m = path_length_m(old) * (1.4 if long_detours else 1.1) + 4 * seabed.berth_m.max()
-            path = None if graph.locked[k] else seabed.route(a, b, longest_m, walls)
+            detour = Detour.USUAL if long_detours else Detour.SHORT
+            if graph.locked[k]:
+                continue
+            path = reroute(seabed, (a, b), path_length_m(old), [detour], lambda _: walls)
             others = [route[2] for route in sketch if not {a, b} & set(route[:2])]
-            if path is not None and graph.admits(a, b, path) and not cuts_any(path, others):
+            if path is not None and not cuts_any(path, others):
                 options.append((path_length_m(path) - path_length_m(old), k, path))
         if not options:
             return False
@@ -67,16 +69,20 @@ def ways_round(graph: RouteGraph, gap: Bottleneck, gaps: list[Bottleneck]) -> li
     """For the feeders that pass nearest the ends of a gap, routes that avoid all the gaps."""
     seabed, walls = graph.seabed, [cable_obstacle(g.line, MIN_GAP_M) for g in gaps]
     passes = gap.crossed_by(graph.paths)
-    bound = [own[0] for (_, b), own in graph.between.items() if b >= graph.turbines and passes[own].all()]
+    bound = [
+        own[0]
+        for (_, b), own in graph.between.items()
+        if b >= graph.turbines and passes[own].all() and not graph.locked[own[0]]
+    ]
     routes = []
     for nearest in _from_ends_m(gap, [graph.paths[route] for route in bound]).argsort(axis=1, kind="stable"):
-        for route in np.take(bound, nearest[:_WAYS_ROUND]).tolist() if bound else ():
+        for route in np.take(bound, nearest[: LANES.ways_round]).tolist() if bound else ():
             graph.checkpoint()
             a, b, _ = graph.route(route)
-            path = seabed.route(a, b, 1.15 * graph.length_m[route] + 8 * seabed.berth_m.max(), walls)
+            path = reroute(seabed, (a, b), graph.length_m[route], [Detour.SHORT], lambda _: walls)
             if path is None:
                 break
-            routes += [(a, b, path)] * (graph.admits(a, b, path) and not graph.locked[route])
+            routes.append((a, b, path))
     return routes
 
 

@@ -12,12 +12,12 @@ import numpy as np
 from ...geometry.arrays import Flags, Ints, Points
 from ...geometry.segments import cross
 from ..detours import clear_way
+from ..finishing import finish_routes
 from ..graph import RouteGraph
 from ..seabed import Seabed
+from ..tuning import LANES
 
 Routes = list[int]  # of a string or ring, from its substation on
-
-_STARTS = 4
 
 
 class Packer:
@@ -37,7 +37,7 @@ class Packer:
         further to that side goes first.
         """
         earlier, low, high = self.strings, 0, len(wedges)
-        for _ in range(_STARTS):
+        for _ in range(LANES.packing_starts):
             self.strings, first = list(earlier), (low + high) // 2
             turned = wedges[first:] + wedges[:first]
             waiting, sizes = list(chain(*turned)), [len(wedge) for wedge in turned]
@@ -46,10 +46,17 @@ class Packer:
             elif not self._add_side(home, waiting[::-1], sizes[::-1][:first], -1, self.strings[len(earlier)]):
                 high = first
             else:
-                return True
+                return self._finish()
             if low >= high:
                 break
         return False
+
+    def _finish(self) -> bool:
+        """Finish all the routes laid so far, and return whether that could be done."""
+        routes, faults = finish_routes(self.graph, list(chain(*self.strings)))
+        finished = iter(routes)
+        self.strings = [[next(finished) for _ in string] for string in self.strings]
+        return not faults
 
     def _add_side(self, home: int, waiting: list[int], sizes: list[int], way: int, last: Routes) -> bool:
         """Strings of these sizes after the `last`, anticlockwise if `way` is 1. They empty `waiting`."""

@@ -7,8 +7,7 @@ import numpy as np
 import shapely
 
 from ...geometry.arrays import Flags, Floats, Ints, Points
-from ...geometry.segments import as_xy, cross, crosses, segments_of
-from ..seabed import boxes
+from ...geometry.segments import as_xy, boxes, cross, crosses, segments_of
 
 HAIR_M = 0.6  # between cables that need no spacing
 STRAY_SHARE = 0.03  # of the spacing: straight pieces stand for arcs, and may stray this far from them

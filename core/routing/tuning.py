@@ -1,0 +1,84 @@
+"""The tuned constants of routing. They were chosen on made-up farms. No rule depends on them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class CandidateTuning:
+    """Which routes a search is offered.
+
+    Attributes:
+        neighbours: Each turbine gets links to this many of its nearest structures.
+        feeder_variants: How many variants of a feeder pass another turbine on its far side.
+        feeders_with_variants: How many feeders at a substation get them. Conflicts grow with the square.
+        other_substation: A turbine may feed a substation this many times as far away as its nearest.
+        bent_apart_deg: Two routes that lack no more than this of the entry angle are not in conflict, as
+            a slight bend in each parts them for a few metres of cable.
+        about_as_cheap: A second route over a priced seabed may cost this many times the cheapest.
+        other_crossings: The same, for a route that crosses other lines than the cheaper ones do.
+        variant_cost: The same, for a variant of a feeder.
+        same_way_m: Routes that stay this near each other count as one.
+        polishing_trials: How many steps the polishing of all these routes may try.
+    """
+
+    neighbours: int = 12
+    feeder_variants: int = 3
+    feeders_with_variants: int = 130
+    other_substation: float = 2.5
+    bent_apart_deg: float = 15.0
+    about_as_cheap: float = 1.08
+    other_crossings: float = 1.3
+    variant_cost: float = 1.06
+    same_way_m: float = 25.0
+    polishing_trials: int = 400_000
+
+
+@dataclass(frozen=True)
+class LaneTuning:
+    """How cables are spread into lanes.
+
+    Attributes:
+        attempts: How often the lanes may be drawn for one layout. With long detours it is twice as often.
+        lanes_per_step: The outermost cable of a fan moves about this many lanes in one step of spreading.
+        stuck_lanes: Spreading stops at a jam of this size, as a further step would throw cables over pivots.
+        stray_share: Straight pieces stand for arcs, and may stray from them by this share of the spacing.
+        fine_stray_share: The same, for lanes that must be as narrow as they can be.
+        ways_round: How many feeders at each end of a bottleneck get routes that avoid it.
+        packing_starts: How many wedges of a fan are tried as the first to be packed.
+    """
+
+    attempts: int = 5
+    lanes_per_step: float = 2.0
+    stuck_lanes: float = 0.4
+    stray_share: float = 0.03
+    fine_stray_share: float = 0.003
+    ways_round: int = 14
+    packing_starts: int = 4
+
+
+@dataclass(frozen=True)
+class FinishingTuning:
+    """How routes are finished.
+
+    Attributes:
+        bend_worth_m: A bend must save the price of this much route.
+        tightening_worth_m: A new route with as many bends must save the price of this much.
+        small_zone_m: An exclusion zone is small if a circle of this radius holds it.
+        many_small_zones: From this number on, small zones are left to the finishing step.
+        strips_m: How far to each side a way between small zones is looked for, at first and then.
+        look_ahead: How many of the following waypoints each one is joined to.
+        intrusion_m: What that way would rather grow by than come too near another cable.
+    """
+
+    bend_worth_m: float = 2.5
+    tightening_worth_m: float = 0.3
+    small_zone_m: float = 60.0
+    many_small_zones: int = 30
+    strips_m: tuple[float, ...] = (50.0, 160.0)
+    look_ahead: int = 24
+    intrusion_m: float = 150.0
+
+
+CANDIDATES = CandidateTuning()
+LANES = LaneTuning()
+FINISHING = FinishingTuning()
