@@ -12,20 +12,17 @@ from ..geometry.arrays import Floats, Ints
 from .dodges import dodges, rank_in_group
 from .graph import Route, locked_routes
 from .offers import Offer, cheapest_offers
+from .rerouting import Detour, reroute
 from .seabed import Seabed
+from .tuning import CANDIDATES
 from .waters import turbine_names
-
-_NEIGHBOURS = 12
-_FEEDER_VARIANTS = 3
-_FEEDERS_WITH_VARIANTS = 130  # at each substation; conflicts grow with the square of the feeders
-_OTHER_SUBSTATION = 2.5  # a turbine may feed a substation this many times as far as its nearest
 
 
 def link_routes(seabed: Seabed, checkpoint: Callable[[], None]) -> list[Route]:
     """Each turbine's nearest neighbours, and the Delaunay edges, which bridge gaps between clusters."""
     count = seabed.study.count
     xy = seabed.study.site.turbines_xy
-    _, near = seabed.nearest.query(xy, list(range(1, min(_NEIGHBOURS + 1, len(seabed.nodes)) + 1)))
+    _, near = seabed.nearest.query(xy, list(range(1, min(CANDIDATES.neighbours + 1, len(seabed.nodes)) + 1)))
     pairs = np.stack([np.repeat(np.arange(count), near.shape[1]), near.ravel()], axis=1)
     try:
         triangles = Delaunay(xy).simplices
@@ -45,11 +42,13 @@ def feeder_routes(seabed: Seabed, checkpoint: Callable[[], None]) -> list[Route]
     share = count / distance.shape[1]
     wanted = (
         (distance == nearest)
-        | ((distance <= _OTHER_SUBSTATION * nearest) & (rank < 1.5 * share))
+        | ((distance <= CANDIDATES.other_substation * nearest) & (rank < 1.5 * share))
         | (rank < share / 2)
     )
     turbine, substation = np.nonzero(wanted)
-    extra = np.where(rank[wanted] < min(_FEEDERS_WITH_VARIANTS, 1.2 * share), _FEEDER_VARIANTS, 0)
+    extra = np.where(
+        rank[wanted] < min(CANDIDATES.feeders_with_variants, 1.2 * share), CANDIDATES.feeder_variants, 0
+    )
     return _routes(seabed, np.stack([turbine, substation + count], axis=1), extra, checkpoint)
 
 
@@ -78,10 +77,8 @@ def _routes(seabed: Seabed, pairs: Ints, variants: Ints, checkpoint: Callable[[]
     else:
         for index in hard.tolist():
             checkpoint()
-            (a, b), direct_m = pairs[index].tolist(), abs(ends[index] - starts[index])
-            # A narrow search is far quicker, and usually enough.
-            path = seabed.route(a, b, 1.02 * direct_m + 2 * seabed.berth_m.max())
-            path = seabed.route(a, b, 2 * direct_m + 1000) if path is None else path
+            direct_m = abs(ends[index] - starts[index])
+            path = reroute(seabed, pairs[index].tolist(), direct_m, [Detour.SLIGHT, Detour.LONG])
             if path is not None and (len(path) > 2 or not legal[index]):
                 offers.append((index, path))
     nodes = pairs.tolist()

@@ -7,10 +7,9 @@ import numpy as np
 from ..geometry.arrays import Flags, Ints, Points
 from ..geometry.segments import path_length_m
 from .offers import cheapest_offers
+from .rerouting import Detour
 from .seabed import Seabed
 from .shortest import shortest_path
-
-_REACHES = (1.04, 1.5, np.inf)  # of the straight line: a narrow search is far quicker, and usually enough
 
 
 def direct_paths(
@@ -32,7 +31,8 @@ def _way_round(seabed: Seabed, a: int, b: int) -> Points | None:
     if seabed.needs_network:
         return seabed.route(a, b)
     start, goal = line = seabed.nodes[[a, b]]
-    for longest_m in np.array(_REACHES) * path_length_m(line) + 4 * seabed.berth_m.max():
+    for detour in (Detour.SLIGHT, Detour.USUAL, Detour.ANY):
+        longest_m = detour.longest_m(seabed, path_length_m(line))
         path = shortest_path(start, goal, [seabed.zones.near(start, goal, longest_m)], longest_m)
         if path is not None:
             return path

@@ -17,7 +17,7 @@ from .obstacles import Obstacle, obstacle_for
 from .seabed import Route, Seabed, fails_a_route_test
 from .tuning import CANDIDATES
 
-UNROUTED = 1.25  # a line through a zone counts this much longer until it is routed
+UNROUTED = 1.25  # a line through a zone counts at most this much longer until it is routed
 _FAILING = 10  # times its cost is added to a sketched feeder that fails a rule's test of a route
 
 
@@ -125,7 +125,7 @@ class RouteGraph:
         ends = np.argwhere(np.ones((self.turbines, len(seabed.substations_xy))))
         ends[:, 1] += self.turbines
         paths = seabed.nodes[ends]
-        sketch._enter(ends, list(paths), np.where(seabed.in_zones(*paths.T), UNROUTED, 1))
+        sketch._enter(ends, list(paths), seabed.zones.detour_factors(*paths.T, UNROUTED))
         # Each turbine keeps its feeders, so that there is a tree at any position.
         fails = np.r_[np.zeros(len(self.paths), bool), fails_a_route_test(seabed.study, list(paths))]
         sketch.fixed_cost = sketch.fixed_cost + fails * _FAILING * np.abs(sketch.usual_cost)

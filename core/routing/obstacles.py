@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 from shapely.geometry.polygon import orient
 
-from ..geometry.arrays import Floats, Points
+from ..geometry.arrays import Floats, Points, totals
 from ..geometry.edges import Edges
 from ..geometry.segments import as_complex, as_xy, cross, sideways_m
 from ..model.farm.site import Site
@@ -81,6 +81,18 @@ class Zones:
     @cached_property
     def edges(self) -> Edges:
         return Edges(np.array(self.all.rings, object))
+
+    def detour_factors(self, starts: Points, ends: Points, most: float) -> Floats:
+        """Guess how many times as long each straight line gets when it is routed, but at `most` so many.
+
+        A line is taken to grow by the metres that it runs inside zones. It must start and end outside them.
+        """
+        if self.area.is_empty:
+            return np.ones(len(starts))
+        cuts = self.edges.cuts(starts, ends)
+        # Each entry into a zone counts the rest of the line, and each exit takes the rest off again.
+        inside = totals(cuts.segment, np.sign(cuts.sine) * (1 - cuts.share), len(starts))
+        return np.minimum(1 + np.abs(inside), most)
 
     def near(self, start: complex, goal: complex, longest_m: float) -> Obstacle:
         """Without the outlines that no path of this length between the two points can reach."""

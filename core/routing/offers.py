@@ -15,15 +15,11 @@ from .cheapest.terrain import Terrain
 from .dodges import dodges, rank_in_group
 from .router import Router
 from .seabed import Seabed
+from .tuning import CANDIDATES
 
 Offer = tuple[int, Points]  # the index of a pair of nodes, and a path between them
 
 _SHUNNING = 1e4  # times the price of crossings, to find the way round a line
-_MOST_TRIALS = 400_000  # steps that polishing may try in all
-_ABOUT_AS_CHEAP = 1.08  # than the best; a straight line stands in the way of fewer others
-_WORTH_HAVING = 1.3  # the same for the way round a line's end, or across it
-_DODGE = 1.06
-_SAME_WAY_M = 25.0
 
 
 def cheapest_offers(
@@ -57,7 +53,7 @@ def _drafts(router: Router, pairs: Ints, checkpoint: Callable[[], None]) -> list
     searches += [(np.flatnonzero(fees), terrain.per_m(None), weight) for weight in (0.0, _SHUNNING)]
     drafts = []
     for wanted, per_m, weight in searches:
-        reach_m = _WORTH_HAVING * direct_m if weight > 1 else 2 * direct_m + 1000
+        reach_m = CANDIDATES.other_crossings * direct_m if weight > 1 else 2 * direct_m + 1000
         most = per_m * reach_m + ground + min(weight, 1) * fees
         paths = zip(wanted.tolist(), network.paths(pairs[wanted], per_m, most[wanted], weight), strict=True)
         drafts += [_Draft(pair, path, per_m, max(weight, 1)) for pair, path in paths if path is not None]
@@ -75,7 +71,7 @@ def _distinct(drafts: list[_Draft]) -> list[_Draft]:
 def _polished(
     router: Router, pairs: Ints, drafts: list[_Draft], checkpoint: Callable[[], None]
 ) -> list[Offer]:
-    for stage in (Polisher.straighten, partial(Polisher.polish, most_trials=_MOST_TRIALS)):
+    for stage in (Polisher.straighten, partial(Polisher.polish, most_trials=CANDIDATES.polishing_trials)):
         if not drafts:
             return []
         pair, paths, per_m, weights = zip(*drafts, strict=True)
@@ -100,20 +96,20 @@ def _worth_having(terrain: Terrain, offers: list[Offer]) -> list[Offer]:
     excess, kept = (costs / least[pair]).min(axis=1), defaultdict[int, list[int]](list)
     for index in np.argsort(excess, kind="stable").tolist():
         key, path = offers[index]
-        most = _ABOUT_AS_CHEAP if fees[index] in fees[kept[key]] else _WORTH_HAVING
+        most = CANDIDATES.about_as_cheap if fees[index] in fees[kept[key]] else CANDIDATES.other_crossings
         if excess[index] <= most and not any(_same_way(path, offers[other][1]) for other in kept[key]):
             kept[key].append(index)
     return [offers[index] for indices in kept.values() for index in indices]
 
 
 def _same_way(first: Points, second: Points) -> bool:
-    if len(first) == len(second) and np.abs(first - second).max() < _SAME_WAY_M:
+    if len(first) == len(second) and np.abs(first - second).max() < CANDIDATES.same_way_m:
         return True
     tracks = []
     for path in (first, second):
         along_m = np.r_[0, np.abs(np.diff(path)).cumsum()]
         tracks.append(np.interp(np.linspace(0, along_m[-1], 24), along_m, path))
-    return bool(np.abs(tracks[0] - tracks[1]).max() < 2 * _SAME_WAY_M)
+    return bool(np.abs(tracks[0] - tracks[1]).max() < 2 * CANDIDATES.same_way_m)
 
 
 def _dodging(
@@ -145,7 +141,7 @@ def _dodging(
     found, counts, seen = [], np.zeros(len(pairs), int), dict[int, set[bytes]]()
     for offer in offers:
         seen.setdefault(offer[0], set()).add(_sides(seabed, offer[1]))
-    order = np.flatnonzero(cost < _DODGE * least[pair[route]])
+    order = np.flatnonzero(cost < CANDIDATES.variant_cost * least[pair[route]])
     order = order[np.lexsort((cost[order], pair[route[order]]))]
     start = np.searchsorted(laid.route, route)
     for i in order[rank_in_group(pair[route[order]]) < 3 * wanted[pair[route[order]]]].tolist():

@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from ...geometry.arrays import Flags, Floats, Ints, Points, totals
 from ...geometry.segments import dot, unit
 from .alignment import Alignment, Shape, Slopes, joined_slopes, polygon_of, without_wide_turns
-from .margins import COST_ZONE, Margins, Setting, Survey
+from .margins import COST_ZONE, Margins, Setting, Spots, Survey
 
 SHAPE_RULES = ("lead_in", "entry_angle", "turn_radius")
 
@@ -72,7 +72,12 @@ class _Table:
         self.is_broken = self.is_rule & (self.margin_m < -1e-7)
 
 
-_NO_MARGINS = Margins("", np.empty(0), Slopes(np.empty(0, int), np.empty(0, int), np.empty(0, complex)), ())
+_NO_MARGINS = Margins(
+    "",
+    np.empty(0),
+    Slopes(np.empty(0, int), np.empty(0, int), np.empty(0, complex)),
+    (Spots(np.empty(0, int), np.empty(0)),),
+)
 
 
 class _Step(NamedTuple):
