@@ -163,8 +163,8 @@ def _round_cables(
         middles = graph.seabed.nodes[graph.ends[cables]].mean(axis=1)
         reach_m = sideways_m(start, goal, longest_m) + 2 * graph.seabed.berth_m.max()
         near = np.flatnonzero(point_gap(middles, start, goal) <= reach_m + graph.length_m[cables] / 2)
-        lines = as_lines([np.array([start, goal]), *(graph.paths[cables[k]] for k in near)])
+        lines = as_lines([np.array([start, goal]), *(graph.paths[cables[k]] for k in near.tolist())])
         near = near[shapely.distance(lines[0], lines[1:]) <= reach_m]
-        return graph.obstacles([cables[k] for k in near], (a, b))
+        return graph.obstacles([cables[k] for k in near.tolist()], (a, b))
 
     return reroute(graph.seabed, (a, b), length_m, [detour], obstacles, per_m)

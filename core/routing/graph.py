@@ -125,7 +125,7 @@ class RouteGraph:
         ends = np.argwhere(np.ones((self.turbines, len(seabed.substations_xy))))
         ends[:, 1] += self.turbines
         paths = seabed.nodes[ends]
-        sketch._enter(ends, list(paths), seabed.zones.detour_factors(*paths.T, UNROUTED))
+        sketch._enter(ends, list(paths), seabed.zones.detour_factors(paths[:, 0], paths[:, 1], UNROUTED))
         # Each turbine keeps its feeders, so that there is a tree at any position.
         fails = np.r_[np.zeros(len(self.paths), bool), fails_a_route_test(seabed.study, list(paths))]
         sketch.fixed_cost = sketch.fixed_cost + fails * _FAILING * np.abs(sketch.usual_cost)

@@ -118,7 +118,7 @@ class Survey:
         # Between a route as given and as it is now lies the ground that it has swept over.
         paths = drawing.paths()
         self._swept = np.full(len(paths), None, object)
-        loops = [np.r_[setting.given[k], paths[k][::-1]] for k in np.flatnonzero(watched)]
+        loops = [np.r_[setting.given[k], paths[k][::-1]] for k in np.flatnonzero(watched).tolist()]
         owner = np.repeat(np.arange(len(loops)), [len(loop) for loop in loops])
         if loops:
             self._swept[watched] = shapely.polygons(
@@ -395,9 +395,9 @@ class Survey:
         tips = np.concatenate(outside_circle(self.vertex[i], self.vertex[i + 1], centre, radius_m))
         start, end = outside_circle(self.vertex[j], self.vertex[j + 1], centre, radius_m)
         vertex = np.r_[i, i + 1]
-        i, j, start, end, centre, radius_m, least_m = (
-            np.tile(column, 2) for column in (i, j, start, end, centre, radius_m, least_m)
-        )
+        i, j = np.tile([i, j], 2)
+        start, end, centre = np.tile([start, end, centre], 2)
+        radius_m, least_m = np.tile([radius_m, least_m], 2)
         foot = start + share_along(tips, start, end) * (end - start)
         gap_m = np.abs(tips - foot)
         is_outside = np.abs(self.vertex[vertex + 2 * (i == vertex) - 1] - centre) >= radius_m
