@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -11,32 +13,66 @@ from ..formats.columns import Columns, Headings, Quantity
 from ..formats.currencies import MENTION, currency_code
 from ..formats.spelling import cell_text, normalise, shown
 from ..formats.tables import Table
+from ..formats.units import (
+    AMPERES,
+    KILOVOLTS,
+    METRES,
+    MICROFARADS,
+    NO_UNIT,
+    OHMS,
+    SQUARE_MILLIMETRES,
+    per_length,
+    split_multiplier,
+)
 from ..geometry.arrays import Floats
 from ..limits import MAX_CABLE_TYPES
 from ..model.farm.cables import CableType, Catalogue
+from ..plausibility import is_beyond_copper
 from ..remarks import Remarks
 
-_OHMS = {"ohmkm ohmskm ohmperkm ohmsperkm ωkm": 1.0, "ohmm ohmperm ωm": 1000.0}
+_OHMS_PER_KM = per_length(OHMS, 1000)
+_data_sheet = partial(Quantity, with_conditions=True)
 _NAME = Quantity("name", "name type cable cabletype cablename 名称 型号")
-_SECTION = Quantity(
-    "section_mm2", "section crosssection area size conductorsize csa 截面 截面积", {"mm2 sqmm": 1}
+_SECTION = _data_sheet(
+    "section_mm2",
+    "section crosssection area size conductorsize csa 截面 截面积",
+    SQUARE_MILLIMETRES,
+    stand_ins="conductor(?:crosssection|section|area) crosssectionalarea querschnitt",
 )
-_RESISTANCE = Quantity("resistance_ohm_km", "resistance acresistance r 电阻", _OHMS)
-_REACTANCE = Quantity("reactance_ohm_km", "reactance x 电抗", _OHMS)
-_AMPACITY = Quantity(
-    "ampacity_a", "ampacity currentrating ratedcurrent currentcapacity 载流量", {"a amps": 1, "ka": 1000}
+_RESISTANCE = _data_sheet(
+    "resistance_ohm_km",
+    "resistance acresistance r 电阻",
+    _OHMS_PER_KM,
+    stand_ins="resistanceac|rac|交流电阻|conductor(?:ac)?resistance "
+    "(?:conductor)?dcresistance|resistancedc|rdc|直流电阻",
 )
-_PRICE = Quantity(
-    "price_per_m", "price cost unitprice 价格 单价", {"perm m permetre permeter": 1, "perkm km": 0.001}
+_REACTANCE = _data_sheet("reactance_ohm_km", "reactance x 电抗", _OHMS_PER_KM, stand_ins="inductivereactance")
+_AMPACITY = _data_sheet(
+    "ampacity_a",
+    "ampacity currentrating ratedcurrent currentcapacity 载流量",
+    AMPERES,
+    stand_ins="continuouscurrentrating currentcarryingcapacity",
 )
-_DIAMETER = Quantity("conductor_diameter_mm", "conductordiameter 导体直径", {"mm": 1})
-_CORES = Quantity("cores", "cores numberofcores 芯数")
-_VOLTAGE = Quantity("voltage_kv", "voltage ratedvoltage 电压", {"kv": 1, "v": 0.001})
+_PRICE = _data_sheet(
+    "price_per_m",
+    "price cost unitprice 价格 单价",
+    per_length(NO_UNIT, 1),
+    stand_ins="(?:cable|supply)(?:price|cost) unitcost preis",
+)
+_DIAMETER = _data_sheet(
+    "conductor_diameter_mm",
+    "conductordiameter diameterofconductor 导体直径",
+    {spellings: 1000 * metres for spellings, metres in METRES.items()},
+)
+_CORES = Quantity("cores", "cores (?:number|no)ofcores 芯数")
+_VOLTAGE = _data_sheet("voltage_kv", "voltage ratedvoltage systemvoltage 电压", KILOVOLTS)
 _CURRENCY = Quantity("currency", "currency 币种")
 _MATERIAL = Quantity("material", "material conductormaterial 导体材料 材料")
-_CAPACITANCE = Quantity(
-    "capacitance_uf_km", "capacitance 电容", {"ufkm μfkm ufperkm μfperkm": 1, "nfkm nfperkm": 0.001}
-)
+_CAPACITANCE = _data_sheet("capacitance_uf_km", "capacitance 电容", per_length(MICROFARADS, 1000))
+_OF_THE_CONDUCTOR = re.compile("cond|core|metal|material|leiter|导体")
+_OF_OTHER_PARTS = re.compile("screen|sheath|armo|shield|foil|tape|schirm|mantel|屏蔽|护套|铠装")
+# Data sheets often give the highest voltage for equipment (IEC 60038) in place of the system's own.
+_SYSTEM_KV = {12: 11, 24: 22, 36: 33, 40.5: 35, 52: 45, 72.5: 66, 123: 110, 145: 132, 170: 150, 245: 220}
 _METALS: dict[str, Literal["copper", "aluminium"]] = {
     **dict.fromkeys(("copper", "cu", "kupfer", "铜"), "copper"),
     **dict.fromkeys(("aluminium", "aluminum", "al", "alu", "铝"), "aluminium"),
@@ -52,7 +88,7 @@ def read_catalogue(table: Table, remarks: Remarks) -> tuple[Catalogue, float | N
     columns = Columns(table, HEADINGS)
     columns.limit_rows(MAX_CABLE_TYPES, "cable types")
     section = columns.within(_SECTION, 1, 10_000)
-    resistance = _resistance(columns, section)
+    resistance = _resistance(columns, section, remarks)
     ampacity = columns.within(_AMPACITY, 5, 10_000)
     price, currency = _prices(columns)
     column = columns.need(_CORES, "It is 1 where three cables are laid and paid for, and 3 where one is. ")
@@ -74,7 +110,7 @@ def read_catalogue(table: Table, remarks: Remarks) -> tuple[Catalogue, float | N
         cores,
         reactance,
         capacitance,
-        _materials(columns, remarks),
+        _materials(columns, resistance, section, remarks),
         strict=True,
     )
     types = tuple(
@@ -88,7 +124,7 @@ def read_catalogue(table: Table, remarks: Remarks) -> tuple[Catalogue, float | N
         )  # type: ignore[misc]
         for name, row, count, ohms, uf, metal in rows
     )
-    voltage = _voltage(columns)
+    voltage = _voltage(columns, remarks)
     columns.finish(remarks)
     return Catalogue(table.name, types, currency), voltage
 
@@ -107,12 +143,37 @@ def _names(columns: Columns, section: Floats) -> list[str]:
     return names
 
 
-def _materials(columns: Columns, remarks: Remarks) -> list[Literal["copper", "aluminium"]]:
+def _metal_in(cell: str) -> Literal["copper", "aluminium"] | None:
     """A cell such as Al/XLPE names the conductor first."""
-    column = columns.find(_MATERIAL)
+    words = re.findall(r"[a-z]+|[铜铝]", cell.lower())
+    return next((_METALS[word] for word in words if word in _METALS), None)
+
+
+def _column_of_metals(columns: Columns, resistance: Floats, section: Floats) -> str | None:
+    """The column `material`, or another that names aluminium and is the conductor's.
+
+    It is so by its heading, or because just those types have more resistance than copper.
+    """
+    if column := columns.find(_MATERIAL):
+        return column
+    not_copper = list(map(is_beyond_copper, resistance, section))
+    for column in columns.table.header:
+        aluminium = [_metal_in(cell) == "aluminium" for cell in columns.table.texts(column)]
+        heading = normalise(column)
+        is_conductor = _OF_THE_CONDUCTOR.search(heading) or aluminium == not_copper
+        if any(aluminium) and is_conductor and not _OF_OTHER_PARTS.search(heading):
+            return column
+    return None
+
+
+def _materials(
+    columns: Columns, resistance: Floats, section: Floats, remarks: Remarks
+) -> list[Literal["copper", "aluminium"]]:
+    column = _column_of_metals(columns, resistance, section)
     cells = columns.texts(column) if column else [""] * len(columns.table.rows)
-    words = (re.findall(r"[a-z]+|[铜铝]", cell.lower()) for cell in cells)
-    metals = [next((_METALS[word] for word in own if word in _METALS), None) for own in words]
+    metals = list(map(_metal_in, cells))
+    if column and not _MATERIAL.match(column):
+        remarks.notes.append(f"The column {shown(column)} of {columns.name} gives the conductor's metal.")
     if unknown := dict.fromkeys(
         shown(cell) for cell, metal in zip(cells, metals, strict=True) if cell and not metal
     ):
@@ -123,7 +184,18 @@ def _materials(columns: Columns, remarks: Remarks) -> list[Literal["copper", "al
     return [metal or "copper" for metal in metals]
 
 
-def _resistance(columns: Columns, section: Floats) -> Floats:
+def _resistance(columns: Columns, section: Floats, remarks: Remarks) -> Floats:
+    """Of several columns, that for alternating current in the hottest conductor is read."""
+    found = columns.find_all(_RESISTANCE)
+    stated_c = {c: int(match[1]) for c in found if (match := re.search(r"(\d+) ?(?:[°º] ?C|℃)", c))}
+    if len(stated_c) == len(found):
+        columns.passed_over |= {c for c in found if stated_c[c] < max(stated_c.values())}
+    column = columns.need(_RESISTANCE)
+    if re.search("dc|直流", normalise(column)) or stated_c.get(column, 90) < 50:
+        remarks.warnings.append(
+            f"The column {shown(column)} of {columns.name} is read as the resistance in service. A loaded "
+            "cable has about a quarter more, so losses are understated. Give the AC resistance at 90 °C."
+        )
     resistance = columns.numbers(_RESISTANCE)
     # Resistance times section is about 20 for copper and 33 for aluminium; a slip is a factor of 1000.
     resistivity = resistance * section
@@ -155,7 +227,7 @@ def _diameter(columns: Columns, section: Floats, remarks: Remarks) -> Floats:
 def _prices(columns: Columns) -> tuple[Floats, str | None]:
     """Prices for a metre, and the currency stated in their heading, their cells or a column."""
     table, column = columns.table, columns.need(_PRICE)
-    stated = MENTION.findall(" ".join([column, *columns.texts(column)]))
+    stated = MENTION.findall(" ".join([split_multiplier(column)[0], *columns.texts(column)]))
     if currency_column := columns.find(_CURRENCY):
         texts = columns.texts(currency_column)
         wrong = np.array([bool(text) and currency_code(text) is None for text in texts])
@@ -170,18 +242,29 @@ def _prices(columns: Columns) -> tuple[Floats, str | None]:
             f"{table.name} mixes {' and '.join(sorted(codes))}. Give every price in one currency."
         )
     bare = [[MENTION.sub("", cell) if isinstance(cell, str) else cell for cell in row] for row in table.rows]
-    price = Table(table.name, table.header, bare, table.lines).numbers(column) * columns.factor(
-        _PRICE, column
-    )
+    price = Table(table.name, table.header, bare, table.lines).numbers(column) * _PRICE.factor(column)
     columns.refuse((price <= 0) | (price > 1e10), column, "is not a price for a metre of cable.")
     return price, next(iter(codes), None)
 
 
-def _voltage(columns: Columns) -> float | None:
-    if columns.filled(_VOLTAGE) is None:
+def _voltage(columns: Columns, remarks: Remarks) -> float | None:
+    """The voltage of the system that the cables are for. A rating of 38/66 (72.5) kV gives 66."""
+    if (column := columns.filled(_VOLTAGE)) is None:
         return None
-    voltages = set(columns.within(_VOLTAGE, 1, 300, "Give kV.").tolist())
-    if len(voltages) > 1:
-        listed = " and ".join(f"{kv:g}" for kv in sorted(voltages))
+    ratings = [re.fullmatch(r"[\d.,]+ ?/ ?([\d.,]+) ?(?:\(.*\))? ?(?:kV)?", t) for t in columns.texts(column)]
+    for row, rating in enumerate(ratings):
+        if rating:
+            rows = [list(cells) for cells in columns.table.rows]
+            rows[row][columns.table.header.index(column)] = rating[1]
+            columns.table = replace(columns.table, rows=rows)
+    stated_kv = set(columns.within(_VOLTAGE, 1, 300, "Give kV.").tolist())
+    system_kv = {float(_SYSTEM_KV.get(kv, kv)) for kv in stated_kv}
+    if len(system_kv) > 1:
+        listed = " and ".join(f"{kv:g}" for kv in sorted(stated_kv))
         raise InputError(f"{columns.name} mixes cables for {listed} kV. Keep those for the farm's voltage.")
-    return voltages.pop()
+    if system_kv != stated_kv:
+        remarks.warnings.append(
+            f"In {columns.name}, {max(stated_kv):g} kV is read as the highest voltage for equipment, so the "
+            f"cables are for a system of {min(system_kv):g} kV. electrical.voltage_kv sets the farm's own."
+        )
+    return system_kv.pop()

@@ -9,6 +9,7 @@ from ..formats.columns import SPEED, Columns, Headings, Quantity
 from ..formats.safe_xml import attribute, descendants, parse_xml
 from ..formats.spelling import shown, to_number
 from ..formats.tables import Table
+from ..formats.units import KILOWATTS
 from ..geometry.arrays import Floats
 from ..limits import MAX_CURVE_ROWS
 from ..remarks import Remarks
@@ -17,7 +18,7 @@ from ..settings import SETTINGS
 _POWER = Quantity(
     "power_kw",
     "power p poweroutput electricalpower activepower output 功率",
-    {"kw": 1, "mw": 1000, "w": 0.001},
+    KILOWATTS,
 )
 _THRUST = Quantity("ct", "ct thrustcoefficient thrustcoefficientct thrustcoeff thrustcoef 推力系数")
 HEADINGS = Headings((SPEED, _POWER, _THRUST))

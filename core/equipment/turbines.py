@@ -5,15 +5,14 @@ from dataclasses import replace
 
 from ..errors import InputError
 from ..model.farm.turbine import Turbine
+from ..plausibility import PEAK_THRUST, POWER_DENSITY, RATED_SPEED, RATING, warn_if_unlikely
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
 from ..settings.bases import PAPER
 from ..settings.values import range_text
 from .curves import HEADINGS, Curve, estimated_ct, made_curve, read_curve, read_wtg
-from .origins import open_source
 from .presets import PRESETS, ROTOR_AND_HUB_M
-
-_PLAUSIBLE_W_M2 = (80, 1000)  # rated power for each m² of rotor
+from .presets.origins import open_source
 
 
 def load_turbine(settings: Settings, remarks: Remarks) -> Turbine:
@@ -41,6 +40,10 @@ def load_turbine(settings: Settings, remarks: Remarks) -> Turbine:
             f"{curve.name} ends at {curve.speed_ms[-1]:g} m/s, and stronger wind yields nothing. "
             "Add a row at the cut-out speed."
         )
+    rated_ms = curve.speed_ms[(curve.power_kw >= 0.99 * rated_kw).argmax()]
+    warn_if_unlikely(RATING, rated_kw, f"The rated power of {curve.name}", remarks)
+    warn_if_unlikely(RATED_SPEED, rated_ms, f"The wind speed at which {curve.name} is rated", remarks)
+    warn_if_unlikely(PEAK_THRUST, ct.max(), f"The greatest thrust coefficient of {curve.name}", remarks)
     hub = "" if hub_m is None else f", hub at {hub_m:g} m"
     remarks.notes.append(f"Turbine: {curve.name}, {rated_kw:g} kW, rotor {rotor_m:g} m{hub}.")
     return Turbine(curve.name, curve.speed_ms, curve.power_kw, ct, rotor_m, hub_m)
@@ -138,7 +141,7 @@ def _dimension(key: str, curve: Curve, settings: Settings, remarks: Remarks) -> 
 
 def _check_size(rated_kw: float, rotor_m: float, name: str) -> None:
     w_m2 = 1000 * rated_kw / (math.pi * (rotor_m / 2) ** 2)
-    if not _PLAUSIBLE_W_M2[0] <= w_m2 <= _PLAUSIBLE_W_M2[1]:
+    if w_m2 not in POWER_DENSITY:
         raise InputError(
             f"{name}: {rated_kw:g} kW from a rotor of {rotor_m:g} m is {w_m2:.0f} W/m², where turbines have "
             "about 400. Check that turbine.rotor_diameter_m is the diameter in metres, and the power's unit."

@@ -1,7 +1,6 @@
 """Quantities in a table, found under their usual headings and converted from the unit that those state."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -13,10 +12,15 @@ from ..remarks import Remarks
 from .currencies import MENTION
 from .spelling import cell_text, is_number, normalise, shown
 from .tables import Table
+from .units import METRES_PER_SECOND, Units, bracketed, factors_of, split_multiplier, without_brackets
 
 _HEIGHT = r"(?:(?:at)?(?P<{}>[1-9]\d\d?)(?:m|meters?|metres?)?(?:agl|asl|amsl)?)?"
 _MEAN = "(?:mean|avg|average|horizontal|uid)?"  # words that leave the quantity as it is
-_BOOM = "(?:(?<=\\dm)[nsew]{1,2})?"  # the side of a mast, as in Spd80mNW
+_BOOM = "(?:(?<=\\dm)(?:[nsew]{1,2}|[ab12]))?"  # one of a mast's instruments, as in Spd80mNW
+# A data sheet says under which conditions a figure holds, as in "Max. resistance at 90 °C, 50 Hz".
+_CONDITIONS = re.compile(
+    r"(?i)(?:\bat |@ ?)?\d+ ?(?:[°º] ?C|℃|deg ?C|Hz)(?![a-z])|\b(?:max|maximum|nominal|approx)\b\.?(?= \w{3})"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,17 +30,19 @@ class Quantity:
     `units` maps spellings to the factor that converts them to the unit of `heading`.
     `stand_ins` are names that may mean other things, likeliest first. They count where no better one is
     there, and a single letter among them only with a unit.
+    A heading may also state a currency and a multiplier, as in `Cost (k€/m)`.
     """
 
     heading: str
     names: str
-    units: Mapping[str, float] = field(default_factory=dict)
+    units: Units = field(default_factory=dict)
     at_height: bool = False  # the heading may state a height, as in `speed_100m`
     stand_ins: str = ""
+    with_conditions: bool = False  # the heading may state a temperature or a frequency
 
     @cached_property
     def factors(self) -> dict[str, float]:
-        return {"": 1.0} | {unit: factor for units, factor in self.units.items() for unit in units.split()}
+        return {"": 1.0} | factors_of(self.units)
 
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
@@ -45,22 +51,31 @@ class Quantity:
         if not self.at_height:
             return re.compile(name + unit)
         first, middle, last = (_HEIGHT.format(place) for place in ("first", "middle", "last"))
-        return re.compile(first + _MEAN + name + _MEAN + middle + _MEAN + unit + last + _BOOM)
+        return re.compile(first + _MEAN + name + _MEAN + middle + _MEAN + unit + last + _BOOM + _MEAN)
 
     def match(self, heading: str) -> re.Match[str] | None:
-        heading = re.sub(r"[°º](?=\W*$)", "deg", MENTION.sub("", heading))
+        heading = MENTION.sub("", split_multiplier(heading)[0])
+        if self.with_conditions:
+            heading = _CONDITIONS.sub("", heading)
+        heading = re.sub(r"[°º](?=\W*$)", "deg", heading)
         if self.at_height:  # without its point, 10.5 would be 105
             heading = re.sub(r"\d{1,3}[.,]\d+", lambda m: f"{float(m[0].replace(',', '.')):.0f}", heading)
         match = self._pattern.fullmatch(normalise(heading))
         bare = match and len(match["name"]) == 1 and not match["unit"]
         return None if match and bare and match["name"] not in self.names.split() else match
 
+    def factor(self, heading: str) -> float:
+        """What converts the figures under a heading to this quantity's own unit."""
+        match = self.match(heading)
+        return self.factors[match["unit"]] * split_multiplier(heading)[1] if match else 1.0
+
     def doubt(self, heading: str) -> tuple[int, int]:
         """Words come first, then stand-ins, then bare letters."""
         match, stand_ins = self.match(heading), self.stand_ins.split()
         if match is None or len(match[0]) == 1:
             return 2, 0
-        return (1, stand_ins.index(match["name"])) if match["name"] in stand_ins else (0, 0)
+        ranks = [rank for rank, name in enumerate(stand_ins) if re.fullmatch(name, match["name"])]
+        return (1, ranks[0]) if ranks else (0, 0)
 
     def height_m(self, heading: str) -> float | None:
         match = self.match(heading) if self.at_height else None
@@ -81,7 +96,7 @@ class Headings:
 SPEED = Quantity(
     "speed_ms",
     "speed windspeed wspeed ws spd wspd v wind velocity windvelocity windspd windgeschwindigkeit 风速",
-    {"ms mps ms1 mpers": 1, "kmh kph": 1 / 3.6, "kn kt kts knots": 1852 / 3600, "mph": 0.44704},
+    METRES_PER_SECOND,
     at_height=True,
     stand_ins="ff m s v u w f",
 )
@@ -95,6 +110,7 @@ class Columns:
         self.name = table.name
         self.used: set[str] = set()
         self.passed_over: set[str] = set()  # such as speeds at other heights
+        self._unread: dict[str, None] = {}
         if not self.table.rows:
             raise InputError(f"{self.name} has no rows of values under a header row.")
 
@@ -106,6 +122,8 @@ class Columns:
 
     def find(self, quantity: Quantity) -> str | None:
         found = self.find_all(quantity)
+        if not found and (fault := self._unknown_unit(quantity)):
+            self._unread[fault] = None
         exact = [column for column in found if normalise(column) == normalise(quantity.heading)]
         if len(exact or found) > 1:
             raise InputError(
@@ -121,6 +139,8 @@ class Columns:
 
     def need(self, quantity: Quantity, why: str = "") -> str:
         if (column := self.find(quantity)) is None:
+            if fault := self._unknown_unit(quantity):
+                raise InputError(fault)
             raise InputError(
                 f"{self.name} has no column {quantity.heading}. {why}Its headings are "
                 f"{', '.join(map(shown, self.table.header[:20]))}. Add the column, "
@@ -135,11 +155,20 @@ class Columns:
     def numbers(self, quantity: Quantity, column: str | None = None, blank: float | None = None) -> Floats:
         column = column or self.need(quantity)
         self.used.add(column)
-        return self.table.numbers(column, blank) * self.factor(quantity, column)
+        return self.table.numbers(column, blank) * quantity.factor(column)
 
-    def factor(self, quantity: Quantity, column: str) -> float:
-        match = quantity.match(column)
-        return quantity.factors[match["unit"]] if match else 1.0
+    def _unknown_unit(self, quantity: Quantity) -> str | None:
+        """A message on a column that has the quantity's name, but a unit that cannot be converted."""
+        for column in self.table.header if quantity.units else ():
+            name = without_brackets(column) if bracketed(column) else column.partition("_")[0]
+            if not quantity.match(column) and len(normalise(name)) > 2 and quantity.match(name):
+                unit = bracketed(column)[-1] if bracketed(column) else column.partition("_")[2]
+                if bracketed(column) or quantity.with_conditions:
+                    return (
+                        f"{self.name}: the column {shown(column)} cannot be read, as {shown(unit)} is no "
+                        f"known unit for it. Convert its figures, and name it {quantity.heading}."
+                    )
+        return None
 
     def within(self, quantity: Quantity, low: float, high: float, fix: str = "Check its unit.") -> Floats:
         values = self.numbers(quantity)
@@ -162,7 +191,7 @@ class Columns:
             )
 
     def finish(self, remarks: Remarks) -> None:
-        remarks.warnings += self.table.warnings
+        remarks.warnings += [*self.table.warnings, *self._unread]
         if unused := [column for column in self.table.header if column and column not in self.used]:
             remarks.notes.append(f"Columns of {self.name} that are not used: {', '.join(unused[:20])}.")
 

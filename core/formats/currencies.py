@@ -7,8 +7,10 @@ SIGNS = {"US$": "USD", "$": "USD", "€": "EUR", "£": "GBP", "¥": "CNY", "￥"
 _NAMES = SIGNS | {"RMB": "CNY", "YUAN": "CNY", "人民币": "CNY", "EURO": "EUR"}
 # Only these are recognised inside a heading or a price, where any three letters could be a unit.
 _CODES = "CNY RMB USD EUR GBP DKK NOK SEK PLN CHF JPY KRW TWD INR VND AUD NZD CAD BRL"
+CURRENCY = "|".join([*_CODES.split(), "EURO", *map(re.escape, SIGNS)])  # a pattern for any of them
 MENTION = re.compile(
-    rf"(?<![a-z])(?:{'|'.join(_CODES.split())})(?![a-z])|{'|'.join(map(re.escape, SIGNS))}", re.IGNORECASE
+    rf"(?<![a-z])(?:{'|'.join(_CODES.split())}|EURO)(?![a-z])|{'|'.join(map(re.escape, SIGNS))}",
+    re.IGNORECASE,
 )
 # Their worth is known well enough for the size of a price to show a slip in its unit.
 FAMILIAR = ("CNY", "USD", "EUR", "GBP")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..limits import MIB
+from .sources import is_geopackage
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -22,6 +23,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
         if not path.is_file():
             what = "is not a file" if path.exists() else "does not exist"
             raise InputError(f"{path} {what}. Check the path.")
+        if is_geopackage(path):  # opening it would drop the locks that QGIS holds on it
+            raise InputError(f"{path.name} is a GeoPackage, which cannot serve here. Save the table as CSV.")
         check_size(path.stat().st_size, limit, path.name)
         return path.read_bytes()
     except OSError as error:

@@ -29,6 +29,7 @@ def check_extent(name: str, rows: int = 0, columns: int = 0, cells: int = 0) -> 
 def split_text(text: str, name: str, headers: Container[str]) -> Grid:
     """Split at the delimiter that gives the best header and the most even rows."""
     check_extent(name, rows=text.count("\n"))
+    text = _with_header_like_rows(text)
     if stated := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
         delimiter, text = stated[1], text[stated.end() - 1 :]
         if delimiter not in _DELIMITERS:
@@ -51,6 +52,21 @@ def split_text(text: str, name: str, headers: Container[str]) -> Grid:
             f"{name}: a cell after row {after} is too long. Look for a quotation mark that is not closed."
         ) from None
     return grid
+
+
+def _with_header_like_rows(text: str) -> str:
+    """`numpy.savetxt` writes the header as a comment, whose separator need not be that of the rows."""
+    match = re.match(r"\s*(?:#.*\n)*# (?P<header>.+)\n(?P<row>[-+.\d ].*)", text[:20_000])
+    if match is None:
+        return text
+    for delimiter in ("\t", ";", " ", ","):
+        cells = match["row"].split(None if delimiter == " " else delimiter)
+        if len(cells) > 1 and all(is_number(cell) and not cell.endswith(",") for cell in cells):
+            for own in ("\t", ";", ",", None):
+                if len(headings := match["header"].split(own)) == len(cells):
+                    header = delimiter.join(f'"{heading.strip()}"' for heading in headings)
+                    return text[: match.start("header") - 2] + header + text[match.end("header") :]
+    return text
 
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:

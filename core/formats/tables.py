@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..geometry.arrays import Floats
 from ..limits import MAX_TABLE_BYTES
+from ..wording import listed
 from .decoding import decode, read_bytes
 from .grids import Grid, check_extent, find_header, split_text
 from .spelling import cell_text, decimal_marks, is_ambiguous, normalise, shown, to_number
@@ -117,6 +118,7 @@ def parse_table(data: bytes, name: str, headers: Container[str], sheet: str = ""
         raise InputError(f"{name} is an old or password-protected workbook. Save it as plain XLSX or CSV.")
     if data.startswith(b"PK\x03\x04"):
         grid = _choose_sheet(read_sheets(data, name, sheet), name, headers, purpose, warnings)
+        grid = _without_remarks(grid, name, headers, warnings)
     else:
         try:
             text, warnings = decode(data, name)
@@ -148,6 +150,16 @@ def _choose_sheet(
             f'Name one, as in "{name}|layername={fitting[0]}".'
         )
     return sheets[max(sheets, key=known.__getitem__)] if sheets else []
+
+
+def _without_remarks(grid: Grid, name: str, headers: Container[str], warnings: list[str]) -> Grid:
+    """Leave out a sheet's cells beyond its last heading. Unlike in text, they cannot have shifted others."""
+    first = find_header(grid, headers)[0] if grid else 0
+    width = len(grid[first][1]) if grid else 0
+    if lines := [line for line, row in grid[first:] if any(map(cell_text, row[width:]))]:
+        warnings.append(f"{name}: cells under no heading are left out, in row {listed(lines)}.")
+    rows = [(line, row[:width]) for line, row in grid[first:] if any(map(cell_text, row[:width]))]
+    return grid[:first] + rows
 
 
 def _under_header(grid: Grid, name: str, warnings: list[str]) -> Table:

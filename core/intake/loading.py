@@ -14,6 +14,7 @@ from ..geometry.arrays import Floats
 from ..model.farm.layout import Layout
 from ..model.farm.site import Site
 from ..model.farm.study import Study
+from ..plausibility import check_catalogue, check_settings
 from ..projection.backend import Gis
 from ..projection.plane import Plane, box_around
 from ..remarks import Remarks
@@ -59,6 +60,8 @@ def load_study(settings: Settings, gis: Gis, searches: bool = True) -> Loaded:
     structures = read_structures(settings, opener)
     equipment = load_equipment(_with_tables_opened(settings, gis))
     settings = equipment.settings
+    check_settings(settings, remarks)
+    check_catalogue(equipment.catalogue, settings.currency, remarks)
     ratings_kw = read_ratings(structures.turbines, settings.rating_field, equipment.turbine, remarks)
     warn_of_touching_rotors(structures.turbines, equipment.turbine, remarks)
     locks = None

@@ -5,14 +5,15 @@ import re
 import numpy as np
 
 from ...errors import InputError
-from ...formats.columns import SPEED, Columns
+from ...formats.columns import SPEED, Columns, Quantity
 from ...formats.spelling import shown
 from ...formats.tables import Table
 from ...geometry.arrays import Floats
 from ...limits import MAX_SCENARIOS, MAX_SECTORS
 from ...model.farm.wind import Climate
-from ..origins import open_source
+from ...plausibility import CAPACITY_FACTOR, MEAN_WIND
 from ..presets import PRESETS
+from ..presets.origins import open_source
 from .binning import Sectors, from_weibull
 from .headings import (
     COUNT,
@@ -36,8 +37,6 @@ _FORMATS = (
     "Wind is read from tables (CSV or other delimited text, XLSX, SAM's .srw) and WAsP's .tab and .lib."
 )
 _WHOLES = (1, 100, 1000, 8760)  # shares, per cent, per mille, hours
-_CAPACITY_FACTORS_AT_SEA = (0.2, 0.75)  # before wakes
-_MEANS_AT_SEA_MS = (5.5, 13.0)
 
 
 def load_climate(hub: Hub) -> Climate:
@@ -70,13 +69,12 @@ def _check_yield(climate: Climate, hub: Hub) -> None:
     share = float(climate.probability @ turbine.power_at(climate.speed_ms) / turbine.power_kw.max())
     if share <= 0:
         raise InputError(f"{turbine.name} never runs in the wind of {climate.name}. Check the speeds' unit.")
-    (least, most), (calmest_ms, windiest_ms) = _CAPACITY_FACTORS_AT_SEA, _MEANS_AT_SEA_MS
-    if not (least <= share <= most and calmest_ms <= mean_ms <= windiest_ms):
+    if share not in CAPACITY_FACTOR or mean_ms not in MEAN_WIND:
         hub.remarks.warnings.append(
             f"In the wind of {climate.name}, with a mean of {mean_ms:.1f} m/s, {turbine.name} has a capacity "
-            f"factor of {100 * share:.0f} %. That yield is unusual at sea, where {calmest_ms:g} to "
-            f"{windiest_ms:g} m/s give {100 * least:.0f} to {100 * most:.0f} %. Check the speeds' unit and "
-            "height, and the power curve."
+            f"factor of {100 * share:.0f} %. That yield is unusual at sea, where {MEAN_WIND} give "
+            f"{100 * CAPACITY_FACTOR.low:.0f} to {100 * CAPACITY_FACTOR.high:.0f} %. Check the speeds' unit "
+            "and height, and the power curve."
         )
 
 
@@ -104,6 +102,7 @@ def _holds_shares(columns: Columns, column: str) -> bool:
 def _read_scenarios(columns: Columns, height_m: float | None, hub: Hub) -> Climate:
     name = columns.name
     columns.limit_rows(MAX_SCENARIOS, "scenarios")
+    _drop_repeated_north(columns, hub)
     column = columns.need(SPEED, "Or, for Weibull sectors, it needs weibull_a and weibull_k. ")
     speed = columns.within(SPEED, 0, 90) * hub.speed_factor(name, SPEED.height_m(column) or height_m)
     direction, share = _directions(columns), _shares(columns, least=0.8)
@@ -128,6 +127,7 @@ def _read_scenarios(columns: Columns, height_m: float | None, hub: Hub) -> Clima
 
 def _read_weibull(columns: Columns, height_m: float | None, hub: Hub) -> Climate:
     name = columns.name
+    _drop_repeated_north(columns, hub)
     columns.limit_rows(MAX_SECTORS, "sectors")
     direction, share = _directions(columns), _shares(columns, least=0.98)
     ordered = np.sort(direction % 360)
@@ -146,6 +146,29 @@ def _read_weibull(columns: Columns, height_m: float | None, hub: Hub) -> Climate
     return from_weibull(name, Sectors(direction, share / share.sum()), scale_ms, shape, hub.turbine)
 
 
+def _drop_repeated_north(columns: Columns, hub: Hub) -> None:
+    """A rose that was closed for plotting has its rows at 0° again at 360°."""
+    quantity = _share_quantity(columns)
+    if not (columns.find(DIRECTION) and columns.find(quantity)):
+        return
+    direction_deg = directions(columns, columns.need(DIRECTION))
+    shares = columns.numbers(quantity)
+    first, again = np.isclose(direction_deg, 0), np.isclose(direction_deg, 360)
+    if not again.any() or sorted(shares[first]) != sorted(shares[again]):
+        return
+    # North may instead be cut into two equal halves. Then the shares add up only with both.
+    with_both, with_one = (
+        min(abs(summed / whole - 1) for whole in _WHOLES) for summed in (shares.sum(), shares[~again].sum())
+    )
+    if quantity is COUNT or with_one < with_both:
+        columns.table = columns.table.only(np.flatnonzero(~again))
+        hub.remarks.notes.append(f"In {columns.name}, 360° repeats 0° and is left out.")
+
+
+def _share_quantity(columns: Columns) -> Quantity:
+    return COUNT if columns.find(COUNT) and not columns.find(PROBABILITY) else PROBABILITY
+
+
 def _directions(columns: Columns) -> Floats:
     column = columns.need(DIRECTION)
     direction = directions(columns, column)
@@ -155,7 +178,7 @@ def _directions(columns: Columns) -> Floats:
 
 def _shares(columns: Columns, least: float) -> Floats:
     """Shares of the time, of which the rows must cover `least`. Their sum shows their scale."""
-    quantity = COUNT if columns.find(COUNT) and not columns.find(PROBABILITY) else PROBABILITY
+    quantity = _share_quantity(columns)
     values = columns.within(quantity, 0, 1e12, "Give each row's share of the time.")
     summed = float(values.sum())
     if quantity is COUNT and summed > 0:

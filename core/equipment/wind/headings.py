@@ -6,19 +6,21 @@ import numpy as np
 
 from ...formats.columns import SPEED, Columns, Headings, Quantity
 from ...formats.tables import Table
+from ...formats.units import DEGREES, METRES
 from ...geometry.arrays import Floats
 
 DIRECTION = Quantity(
     "direction_deg",
     "(?:wind)?(?:direction|dir) wd wdir windfromdirection sectorcentre sectorcenter windrichtung 风向",
-    {"deg degs degree degrees degn degt": 1, "rad": 180 / np.pi},
+    DEGREES,
     at_height=True,
     stand_ins="centre center centreangle centerangle angle bearing azimuth sector d θ φ",
 )
 _PER_CENT = {"pct percent percentage": 1.0}  # the sum shows the scale
 PROBABILITY = Quantity(
     "probability",
-    "(?:sector|wind|relative)?(?:probability|prob|frequency|freq) p f share hours 概率 频率",
+    "(?:sector|wind|relative)?(?:probability|prob|frequency|freq|occurrence)(?:val|values?)? "
+    "p f share hours 概率 频率",
     _PER_CENT,
     at_height=True,
 )
@@ -35,7 +37,7 @@ TIME = Quantity(
 HEIGHT = Quantity(
     "height_m",
     "(?:hub|measurement|sensor)?heights?(?:agl|asl|amsl|above[a-z]{3,12})? hgt z höhe hoehe 高度",
-    {"m meters metres": 1, "ft feet": 0.3048},
+    METRES,
     stand_ins="z h level lev altitude alt elevation",
 )
 EASTWARD = replace(SPEED, heading="u", names="u uwind ucomponent(?:ofwind)? eastwardwind", stand_ins="")
@@ -45,6 +47,8 @@ HEADINGS = Headings((DIRECTION, SPEED, PROBABILITY, COUNT, SCALE, SHAPE, TIME, H
 
 _POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
 _COMPASS = {point: 22.5 * i for i, point in enumerate(_POINTS.split())}
+# Roses of twelve sectors borrow the nearest names, and leave out NE, SE, SW and NW.
+_TWELVE_POINTS = {point: 30.0 * i for i, point in enumerate(p for p in _COMPASS if len(p) != 2)}
 
 
 def directions(columns: Columns, column: str, blank: float | None = None) -> Floats:
@@ -52,7 +56,8 @@ def directions(columns: Columns, column: str, blank: float | None = None) -> Flo
     texts = [text.upper() for text in columns.texts(column)]
     if _COMPASS.keys().isdisjoint(texts):
         return columns.numbers(DIRECTION, column, blank)
-    rows: list[list[object]] = [[_COMPASS.get(text, text)] for text in texts]
+    compass = _TWELVE_POINTS if _COMPASS.keys() & texts == _TWELVE_POINTS.keys() else _COMPASS
+    rows: list[list[object]] = [[compass.get(text, text)] for text in texts]
     return Table(columns.name, [column], rows, columns.table.lines).numbers(column, blank)
 
 

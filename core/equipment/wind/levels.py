@@ -38,17 +38,32 @@ def at_one_height(table: Table, hub: Hub) -> tuple[Columns, float | None]:
         height_m = _in_title(table, hub)
     for quantity in _AT_HEIGHT:
         found = columns.find_all(quantity)
-        levels = {level: column for column in found if (level := quantity.height_m(column) or height_m)}
+        levels = {column: level for column in found if (level := quantity.height_m(column) or height_m)}
         if len(levels) == len(found) > 1:
-            columns.passed_over |= set(found) - {levels[_nearest(levels, columns.name, hub)]}
+            nearest_m = _nearest(set(levels.values()), columns.name, hub)
+            there = [column for column in found if levels[column] == nearest_m]
+            if len(there) > 1 and all(map(quantity.height_m, there)) and columns.find_all(TIME):
+                there = [_fullest(columns, there, hub)]
+            columns.passed_over |= set(found) - set(there)
     return columns, height_m
+
+
+def _fullest(columns: Columns, instruments: list[str], hub: Hub) -> str:
+    """A mast has several instruments at one height. The one with the fewest gaps is read."""
+    chosen = max(instruments, key=lambda column: (abs(columns.table.numbers(column, math.nan)) <= 360).sum())
+    others = ", ".join(shown(column) for column in instruments if column != chosen)
+    hub.remarks.warnings.append(
+        f"{columns.name} has several instruments at one height: {shown(chosen)} is read, and not {others}. "
+        "If the mast shades it, merge them into one column."
+    )
+    return chosen
 
 
 def _nearest(heights_m: Collection[float], name: str, hub: Hub) -> float:
     if len(heights_m) == 1:
         return next(iter(heights_m))
     wanted_m = hub.settings.climate_height_m or hub.height_m(name)
-    return min(heights_m, key=lambda height_m: abs(math.log(height_m / wanted_m)))
+    return min(sorted(heights_m), key=lambda height_m: abs(math.log(height_m / wanted_m)))
 
 
 def _metres(cell: object) -> float:
@@ -91,7 +106,7 @@ def _with_heights_row(table: Table) -> Table:
 def _keep_nearest_rows(columns: Columns, hub: Hub) -> float | None:
     for column in columns.find_all(HEIGHT):
         texts = columns.table.texts(column)
-        levels = {text: _metres(text) * columns.factor(HEIGHT, column) for text in set(texts)}
+        levels = {text: _metres(text) * HEIGHT.factor(column) for text in set(texts)}
         heights_m = {height_m for height_m in levels.values() if height_m > 0}
         # A lone "altitude" may be the ground's, a "level" in hectopascals, and a "height" that of the waves.
         if HEIGHT.doubt(column)[0] and (len(heights_m) < 2 or max(heights_m) > _HIGHEST_M):

@@ -66,7 +66,7 @@ def read_series(columns: Columns, height_m: float | None, hub: Hub) -> Climate:
 
 def _with_gaps(columns: Columns, quantity: Quantity, column: str) -> Floats:
     values = columns.numbers(quantity, column, np.nan)
-    codes = np.array([*_GAP_CODES, 99, 99.9]) * columns.factor(quantity, column)
+    codes = np.array([*_GAP_CODES, 99, 99.9]) * quantity.factor(column)
     return np.where(np.isin(values, codes[np.abs(codes) > 90]), np.nan, values)
 
 

@@ -13,10 +13,10 @@ from ...errors import InputError
 from ...formats.layers import RawLayer
 from ...formats.sources import split_source
 from ...geometry.arrays import Floats
-from ...intake.layers.fields import listed
 from ...remarks import Remarks
 from ...settings import Settings
 from ...settings.checking import make_settings
+from ...wording import listed
 from ..reading import ScriptGis
 from .bathymetry import read_bathymetry
 from .cables import read_cable_types, read_edges

@@ -8,7 +8,7 @@ from ...model.farm.cables import Catalogue
 from ...projection.backend import RawLayer
 from ..layers.fields import feature_names, find_field, texts
 
-_NUMBER = r"\d+(?:[.,]\d+)?"
+_NUMBER = r"\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?"
 _SECTION = re.compile(rf"(?:[13] ?[x×] ?){{0,2}}({_NUMBER}) ?(?:mm\^?2|mm²|sqmm)?")
 _OPEN = {
     **dict.fromkeys(("1", "true", "t", "yes", "y", "x", "open", "ja", "是"), True),

@@ -6,8 +6,8 @@ from ...errors import InputError
 from ...model.farm.layout import LOOSE, Cable
 from ...model.farm.study import Study
 from ...remarks import Remarks
-from ...wording import counted
-from ..layers.fields import find_field, listed
+from ...wording import counted, listed
+from ..layers.fields import find_field
 from ..layers.opening import Role
 from ..layers.snapping import Outlines
 from .reading import Drawing, trace_drawing

@@ -13,8 +13,9 @@ from ...model.farm.cables import Catalogue
 from ...model.farm.layout import Layout
 from ...model.farm.study import Study
 from ...projection.backend import RawLayer
+from ...wording import listed
 from ..layers.coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
-from ..layers.fields import feature_names, find_field, listed, number, texts
+from ..layers.fields import feature_names, find_field, number, texts
 from ..layers.opening import Opener, Role
 from ..layers.shapes import parts_for
 from ..layers.snapping import Outlines

@@ -9,22 +9,16 @@ from ...errors import InputError
 from ...formats.spelling import cell_text, normalise, to_number
 from ...projection.backend import RawLayer
 from ...remarks import Remarks
+from ...wording import listed
 
 _SHAPEFILE_NAME_LENGTH = 10
 _ID_LENGTH = 40
-_LISTED = 8
 ID_NAMES = (
     *("turbineid", "wtgid", "wtid", "id", "name", "turbinename", "wtgname", "turbine", "wtg", "label"),
     *("turbineno", "wtgno", "turbinenumber", "wtgnumber", "turbinenr", "wea", "weanr"),
     *("substation", "position", "code", "ref", "no", "nr", "number"),
     *("bezeichnung", "naam", "navn", "nom", "风机编号", "机位编号", "机位号", "机位", "编号", "名称"),
 )
-
-
-def listed(items: Iterable[object]) -> str:
-    names = [str(item) for item in items]
-    more = f" and {len(names) - _LISTED} more" if len(names) > _LISTED else ""
-    return (", ".join(names[:_LISTED]) + more) or "none"
 
 
 def find_field(layer: RawLayer, name: str) -> str | None:

@@ -28,7 +28,7 @@ from ...formats.spelling import normalise
 from ...formats.tables import Table
 from ...projection.backend import Gis, LayerFile, Near, RawLayer
 from ...remarks import Remarks
-from .fields import listed
+from ...wording import listed
 from .point_tables import read_point_table, table_layer
 
 KINDS = ("point", "line", "polygon")  # by dimension

@@ -18,9 +18,9 @@ from ...geometry.arrays import Floats
 from ...projection.backend import WGS84, Gis, RawLayer
 from ...projection.plane import globe_xyz
 from ...remarks import Remarks
+from ...wording import listed
 from .axes import HEMISPHERE, OTHER_DATUMS, Pair, axis_of, pairs_of, words_of
 from .coordinates import fit
-from .fields import listed
 
 _WKT_WORDS = ("wkt", "geometry", "geom", "wktgeom")
 _UNIT = re.compile(

@@ -13,7 +13,8 @@ from ...geometry.arrays import Flags, Ints
 from ...projection.backend import Box, RawLayer
 from ...projection.plane import Plane, grown, unwrap
 from ...remarks import Remarks
-from .fields import feature_names, listed
+from ...wording import listed
+from .fields import feature_names
 from .opening import KINDS, Role
 
 # A shorter edge is straight in the plane. A longer one follows its own CRS, as a parallel does.

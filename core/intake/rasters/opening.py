@@ -15,7 +15,7 @@ from ...formats.sources import split_source
 from ...formats.spelling import normalise
 from ...geometry.arrays import Floats
 from ...projection.backend import WGS84, Gis, Raster
-from ..layers.fields import listed
+from ...wording import listed
 from ..layers.opening import Opener, existing
 
 _FORMATS = "Depths are read from GeoTIFF, NetCDF, ASCII grids, BAG and the other raster formats of GDAL."

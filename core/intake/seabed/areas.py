@@ -15,7 +15,7 @@ from ...projection.backend import Box
 from ...projection.plane import Plane, box_around, grown
 from ...remarks import Remarks
 from ...settings import Settings
-from ..layers.fields import listed
+from ...wording import listed
 from ..layers.opening import BOUNDARY, SUBSTATION_AREA, Opener, Role
 from ..layers.shapes import clipped, polygons_of
 from ..structures.points import Structures

@@ -20,8 +20,7 @@ from ...geometry.arrays import Floats, Geometries, Points
 from ...model.farm.attachments import Attachment
 from ...model.rules.findings import TOLERANCE_M
 from ...remarks import Remarks
-from ...wording import counted
-from ..layers.fields import listed
+from ...wording import counted, listed
 from ..layers.shapes import buffered, polygons_of
 from ..structures.points import Structures
 

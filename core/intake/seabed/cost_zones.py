@@ -9,7 +9,8 @@ from ...projection.backend import Box, RawLayer
 from ...projection.plane import Plane
 from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
-from ..layers.fields import feature_names, find_field, listed, number, texts
+from ...wording import listed
+from ..layers.fields import feature_names, find_field, number, texts
 from ..layers.opening import Opener, Role
 from .surroundings import shapes_in
 

@@ -13,7 +13,8 @@ from ...model.rules.findings import TOLERANCE_M
 from ...projection.backend import Box, RawLayer
 from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
-from ..layers.fields import feature_names, find_field, line_names, listed, number, own_names, texts
+from ...wording import listed
+from ..layers.fields import feature_names, find_field, line_names, number, own_names, texts
 from ..layers.opening import Opener, Role
 from ..structures.points import Structures
 from .attached import attached_lines

@@ -12,7 +12,8 @@ from ...model.farm.attachments import Attachment
 from ...model.rules.findings import TOLERANCE_M
 from ...projection.backend import Box, RawLayer
 from ...settings import SETTINGS, Settings
-from ..layers.fields import feature_names, find_field, line_names, listed, number, texts
+from ...wording import listed
+from ..layers.fields import feature_names, find_field, line_names, number, texts
 from ..layers.opening import EXCLUSIONS, Opener
 from ..layers.shapes import ARC_ALLOWANCE, Parts, buffered, clipped, polygons_of, split
 from ..structures.points import Structures

@@ -11,8 +11,9 @@ from ...projection.backend import Box, RawLayer
 from ...projection.plane import Plane, grown
 from ...remarks import Remarks
 from ...settings import SETTINGS
+from ...wording import listed
 from ..layers.coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
-from ..layers.fields import feature_names, listed
+from ..layers.fields import feature_names
 from ..layers.opening import KINDS, Opener, Role
 from ..layers.shapes import Parts, clipped, near_in_plane, parts_for, reach_of, split
 

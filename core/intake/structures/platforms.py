@@ -10,8 +10,9 @@ from ...errors import InputError
 from ...projection.backend import Gis, RawLayer
 from ...projection.plane import globe_xyz
 from ...remarks import Remarks
+from ...wording import listed
 from ..layers.coordinates import fitting_degrees
-from ..layers.fields import feature_names, listed
+from ..layers.fields import feature_names
 from ..layers.opening import KINDS, SUBSTATIONS
 from ..layers.shapes import Parts, parts_for, split
 

@@ -18,8 +18,9 @@ from ...projection.backend import RawLayer
 from ...projection.plane import EARTH_RADIUS_M, Plane, globe_xyz, place_name, unwrap
 from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
+from ...wording import listed
 from ..layers.coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_degrees, missing_the_farm
-from ..layers.fields import guessed_ids, listed, named_ids, texts, tidy
+from ..layers.fields import guessed_ids, named_ids, texts, tidy
 from ..layers.opening import SUBSTATIONS, TURBINES, Opener
 from ..layers.shapes import Parts, parts_for
 from ..layers.snapping import Outlines

@@ -11,7 +11,8 @@ from ...geometry.arrays import Floats
 from ...model.farm.turbine import Turbine
 from ...remarks import Remarks
 from ...settings import SETTINGS
-from ..layers.fields import listed, need_field, number, texts
+from ...wording import listed
+from ..layers.fields import need_field, number, texts
 from .points import Points
 
 _LEAST_KW, _MOST_KW = SETTINGS["rated_power_kw"].low or 0, SETTINGS["rated_power_kw"].high or 0

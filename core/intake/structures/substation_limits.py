@@ -9,7 +9,8 @@ from ...projection.plane import Plane
 from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
 from ...settings.values import plain, range_text
-from ..layers.fields import find_field, listed, need_field, number, texts
+from ...wording import listed
+from ..layers.fields import find_field, need_field, number, texts
 from ..layers.opening import Opener
 from .points import Points, read_substations
 
