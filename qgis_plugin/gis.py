@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 from qgis.core import (
     NULL,
+    Qgis,
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProviderRegistry,
     QgsRasterLayer,
     QgsRectangle,
+    QgsUnitTypes,
     QgsVectorLayer,
     QgsWkbTypes,
 )
@@ -26,7 +28,7 @@ from core.formats.tables import Table
 from core.geometry.arrays import Floats
 from core.projection.backend import CrsInfo, LayerFile, Near, Raster, RawLayer
 
-from .rasters import list_variables, read_raster, read_variable
+from .rasters import band_tags, list_variables, read_raster, read_variable
 from .sources import ProjectLayer
 
 _KINDS = {
@@ -74,20 +76,25 @@ class QgisGis:
         fields = {
             field: [_plain(row[index]) for row in rows]
             for index, field in enumerate(data.fields().names())
-            # QGIS shows a GeoPackage's row number as a field, and the other doors do not.
+            # QGIS shows a GeoPackage's row number as a field, and the other front ends do not.
             if not (index == 0 and field == "fid" and ".gpkg" in file.lower())
         }
         return RawLayer(name, crs, geometries, fields)
 
-    def open_raster(self, source: Any) -> Raster:
+    def open_raster(self, source: Any, band: int = 1) -> Raster:
         if isinstance(source, ProjectLayer):
-            return read_raster(source.name, source.data, crs_text(source.data.crs()))
+            if not isinstance(source.data, QgsRasterLayer):
+                raise InputError(f"{source.name} is no raster.")
+            return read_raster(source.name, source.data, crs_text(source.data.crs()), band)
         options = QgsRasterLayer.LayerOptions(False, self._transform_context)
         options.skipCrsValidation = True
         layer = QgsRasterLayer(source, source, "gdal", options)
         if not layer.isValid():
             raise InputError(f"QGIS cannot read {source} as a raster. Give a GeoTIFF of depths, or a number.")
-        return read_raster(Path(source).name, layer, crs_text(layer.crs()))
+        return read_raster(Path(source).name, layer, crs_text(layer.crs()), band)
+
+    def band_tags(self, source: str) -> dict[str, str]:
+        return band_tags(source)
 
     def list_variables(self, path: str) -> list[str]:
         return list_variables(path)
@@ -106,9 +113,11 @@ class QgisGis:
         box = system.bounds()
         area = (box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum())
         known = bool(np.isfinite(area).all() and 0 < area[3] - area[1] <= 180)
-        return CrsInfo(
-            system.description() or system.toProj(), system.isGeographic(), area if known else None
-        )
+        metre = getattr(getattr(Qgis, "DistanceUnit", None), "Meters", None)  # QGIS 3.30 moved it
+        metre = QgsUnitTypes.DistanceUnit.DistanceMeters if metre is None else metre
+        unit_m = QgsUnitTypes.fromUnitToUnitFactor(system.mapUnits(), metre)
+        name = system.description() or system.toProj()
+        return CrsInfo(name, system.isGeographic(), area if known else None, unit_m)
 
     def transform(self, xy: Floats, source_crs: str, target_crs: str) -> Floats:
         """The points cross to QGIS and back as one line's WKB, so no Python runs for each."""
@@ -153,6 +162,8 @@ class QgisGis:
         layer = QgsVectorLayer(uri, file.path, "ogr", options)
         if not layer.isValid():
             raise InputError(f"QGIS cannot read {uri} as a vector layer. Check that the file is whole.")
+        if file.subset and not layer.setSubsetString(file.subset):
+            raise InputError(f"QGIS cannot apply the filter {file.subset} to {uri}. Check the fields' names.")
         return layer
 
 

@@ -7,11 +7,11 @@ from osgeo import gdal
 from qgis.core import Qgis, QgsRaster, QgsRectangle
 
 from core.errors import InputError
-from core.geometry.arrays import Floats
+from core.geometry.arrays import Flags, Floats
 from core.projection.backend import Raster
 
 
-def read_raster(name: str, layer: Any, crs: str | None) -> Raster:
+def read_raster(name: str, layer: Any, crs: str | None, band: int) -> Raster:
     held = layer.dataProvider()
     if not held.xSize() or not held.ySize():
         raise InputError(
@@ -27,32 +27,46 @@ def read_raster(name: str, layer: Any, crs: str | None) -> Raster:
         left, top = west + column * step_x, north - row * step_y
         window = QgsRectangle(left, top - height * step_y, left + width * step_x, top)
 
-        def band(number: int) -> Floats:
+        def cells_of(number: int) -> Floats:
             block = provider.block(number, window, width, height)
             if not block.isValid() or not block.convert(Qgis.DataType.Float64):
                 raise InputError(f"QGIS cannot read the cells of {name}. Check that the file is whole.")
             cells = np.frombuffer(bytes(block.data()), float).reshape(height, width).copy()
             if block.hasNoDataValue():
-                # The cells may have been single precision, and the value is not.
-                cells[np.isclose(cells, block.noDataValue(), rtol=1e-7, atol=0)] = np.nan
+                cells[_is_no_data(cells, block.noDataValue(), provider, number)] = np.nan
             elif block.hasNoData():
                 marked = [block.isNoData(index) for index in range(cells.size)]
                 cells[np.reshape(marked, cells.shape)] = np.nan
             return cells
 
-        cells, last = band(1), provider.bandCount()
+        cells = cells_of(band)
+        last = provider.bandCount()
         # QGIS shows a mask as one more band.
         if last > 1 and _is(provider, last, "AlphaBand"):
-            cells[band(last) == 0] = np.nan
+            cells[cells_of(last) == 0] = np.nan
         return cells
 
     colours = _is(provider, 1, "PaletteIndex", "RedBand", "GreenBand", "BlueBand")
     grid = (west, step_x, 0.0, north, 0.0, -step_y)
     source = layer.source().partition("|")[0] if layer.providerType() == "gdal" else ""
-    # QGIS does not pass a band's unit on, so this asks the GDAL that QGIS runs on.
+    # QGIS does not pass a band's unit or name on, so this asks the GDAL that QGIS runs on.
     dataset = _open(source) if source else None
-    unit = str(dataset.GetRasterBand(1).GetUnitType()) if dataset and dataset.RasterCount else ""
-    return Raster(name, crs, columns, rows, grid, read, colours, unit, source)
+    bands = [dataset.GetRasterBand(index + 1) for index in range(dataset.RasterCount)] if dataset else []
+    unit = str(bands[band - 1].GetUnitType()) if bands else ""
+    names = tuple(str(own.GetDescription()) for own in bands)
+    return Raster(name, crs, columns, rows, grid, read, colours, unit, source, names)
+
+
+def _is_no_data(cells: Floats, value: float, provider: Any, band: int) -> Flags:
+    """QGIS has scaled the cells, but may have left the value that stands for no data as it is stored."""
+    scaled = value * provider.bandScale(band) + provider.bandOffset(band)
+    # The cells may have been single precision, and the values are not.
+    return np.isclose(cells, value, rtol=1e-7, atol=0) | np.isclose(cells, scaled, rtol=1e-7, atol=0)
+
+
+def band_tags(source: str) -> dict[str, str]:
+    dataset = _open(source)
+    return dict(dataset.GetRasterBand(1).GetMetadata()) if dataset and dataset.RasterCount else {}
 
 
 def list_variables(path: str) -> list[str]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..formats.columns import Columns, Headings, Quantity
-from ..formats.currencies import MENTION, currency_code
+from ..formats.currencies import MENTION, currency_code, may_mean
 from ..formats.spelling import cell_text, normalise, shown
 from ..formats.tables import Table
 from ..formats.units import (
@@ -234,9 +234,9 @@ def _prices(columns: Columns) -> tuple[Floats, str | None]:
         columns.refuse(wrong, currency_column, "is not a currency. Write a three-letter code such as EUR.")
         stated += filter(None, texts)
     # A sign is shared by several currencies, so a code beside it has the last word.
-    signs = {"$": ("USD", "AUD", "CAD", "NZD", "TWD"), "¥": ("CNY", "JPY"), "￥": ("CNY", "JPY")}
     named = {currency_code(text) for text in stated if normalise(text)}
-    codes = {currency_code(text) or text for text in stated if not named.intersection(signs.get(text, ()))}
+    others = [text for text in stated if not any(may_mean(text, code) for code in named)]
+    codes = {code for code in (*named, *map(currency_code, others)) if code}
     if len(codes) > 1:
         raise InputError(
             f"{table.name} mixes {' and '.join(sorted(codes))}. Give every price in one currency."

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..limits import MIB
-from .sources import is_geopackage
 
+_DATABASES = (".gpkg", ".sqlite", ".db")
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,8 +23,8 @@ def read_bytes(path: Path, limit: int) -> bytes:
         if not path.is_file():
             what = "is not a file" if path.exists() else "does not exist"
             raise InputError(f"{path} {what}. Check the path.")
-        if is_geopackage(path):  # opening it would drop the locks that QGIS holds on it
-            raise InputError(f"{path.name} is a GeoPackage, which cannot serve here. Save the table as CSV.")
+        if path.suffix.lower() in _DATABASES:  # opening one would drop the locks that QGIS holds on it
+            raise InputError(f"{path.name} is a database, but a text file or a workbook is needed here.")
         check_size(path.stat().st_size, limit, path.name)
         return path.read_bytes()
     except OSError as error:

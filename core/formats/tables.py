@@ -19,7 +19,9 @@ from .spelling import cell_text, decimal_marks, is_ambiguous, normalise, shown, 
 from .xlsx import read_sheets
 
 _SUMS = frozenset(("total", "totals", "sum", "grandtotal", "mean", "average", "合计", "总计"))
-_NO_VALUE = frozenset(("", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "\\n"))
+_NO_VALUE = frozenset(
+    ("", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "unknown", "tbc", "tbd", "\\n")
+)
 
 
 @dataclass(eq=False)
@@ -73,7 +75,7 @@ class Table:
                     raise ValueError
                 values[row] = to_number(cell, mark)
             except ValueError:
-                if blank is None or cell_text(cell).lower() not in _NO_VALUE:
+                if blank is None or not is_blank(cell):
                     raise InputError(f"{self.place(row, column)}: {_why_not_a_number(cell)}") from None
                 values[row] = blank
         return values
@@ -84,6 +86,11 @@ class Table:
     @cached_property
     def _marks(self) -> set[str]:
         return decimal_marks(cell for row in self.rows[:10_000] for cell in row)
+
+
+def is_blank(cell: object) -> bool:
+    """Whether a cell is empty, or says that it has no value."""
+    return cell_text(cell).lower() in _NO_VALUE
 
 
 def _why_not_a_number(cell: object) -> str:

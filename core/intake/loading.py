@@ -1,4 +1,4 @@
-"""From checked settings and a door to a study in metres."""
+"""From checked settings and a front end's GIS library to a study in metres."""
 
 import os
 from dataclasses import dataclass, replace
@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ..equipment.assembly import load_equipment
+from ..errors import InputError
 from ..formats.sources import path_beside, split_source
 from ..formats.tables import Table
 from ..geometry.arrays import Floats
@@ -16,6 +17,7 @@ from ..model.farm.site import Site
 from ..model.farm.study import Study
 from ..plausibility import check_catalogue, check_settings
 from ..projection.backend import Gis
+from ..projection.local import LOCAL_WARNING, asks_for_local, has_origin_at_farm, local_crs
 from ..projection.plane import Plane, box_around
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
@@ -24,8 +26,10 @@ from ..settings.together import warnings_of
 from .drawings.lock_rules import refuse_broken_locks
 from .drawings.locks import LOCKED, trace_locks
 from .drawings.reading import read_drawing, trace_drawing
+from .drawings.tracing import with_substations_of
 from .layers.fields import need_field
-from .layers.opening import CABLES, Opener
+from .layers.opening import CABLES, TURBINES, Opener
+from .layers.shapes import parts_for
 from .seabed.areas import LEAST_REACH_M
 from .seabed.reading import with_seabed
 from .structures.landfalls import read_landfalls
@@ -54,9 +58,7 @@ def load_study(settings: Settings, gis: Gis, searches: bool = True) -> Loaded:
     Where it `searches`, locks that break a rule are refused. A layout to evaluate shows them as violations.
     """
     remarks = Remarks()
-    if settings.crs is not None:
-        gis.describe_crs(settings.crs)
-    opener = Opener(gis, settings.crs, remarks)
+    opener = Opener(gis, _default_crs(settings, gis, remarks), remarks)
     structures = read_structures(settings, opener)
     equipment = load_equipment(_with_tables_opened(settings, gis))
     settings = equipment.settings
@@ -75,7 +77,7 @@ def load_study(settings: Settings, gis: Gis, searches: bool = True) -> Loaded:
         landfalls_xy=read_landfalls(settings.landfall, structures, opener),
     )
     site = with_own_limits(site, settings, structures.plane, opener)
-    site, seabed = _with_seabed(site, settings, structures, gis, locks.xy if locks else np.empty((0, 2)))
+    site, seabed = _with_seabed(site, settings, structures, locks.xy if locks else np.empty((0, 2)))
     study = Study(site, equipment.turbine, equipment.climate, equipment.catalogue, settings, ratings_kw)
     if locks:
         site = replace(site, locked=trace_locks(locks, study, structures.outlines, remarks))
@@ -98,7 +100,7 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
     """
     study, plane, remarks = loaded.study, loaded.plane, Remarks()
     settings, site = study.settings, study.site
-    opener = Opener(gis, settings.crs, remarks)
+    opener = _opener(settings, plane, remarks)
     drawing = read_drawing(source, CABLES, loaded.structures, opener)
 
     substations = substations_beside(source, gis) if substations is None else substations
@@ -116,7 +118,7 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
     xy, seabed = drawing.xy, loaded.seabed_remarks
     if not shapely.box(*box_around(loaded.structures.xy, LEAST_REACH_M)).covers(shapely.multipoints(xy)):
         xy = np.vstack([xy, *(lock.path_xy for lock in site.locked)])
-        site, again = _with_seabed(site, settings, loaded.structures, gis, xy)
+        site, again = _with_seabed(site, settings, loaded.structures, xy)
         study = replace(
             study,
             warnings=(*(line for line in study.warnings if line not in seabed.warnings), *again.warnings),
@@ -129,6 +131,7 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
         drawing.layer, settings.cable_type_field, "site.cable_type_field"
     )
     layout, warnings = trace_drawing(drawing, study, field, substations_xy, outlines)
+    study = with_substations_of(study, layout.substations_xy)
     if untyped := sum(cable.type_index is None for cable in layout.cables):
         warnings.append(
             f"The layout gives no type for {untyped} of its {len(layout.cables)} cables, so the best was "
@@ -144,6 +147,28 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
     return Loaded(study, loaded.structures, seabed, layout)
 
 
+def _default_crs(settings: Settings, gis: Gis, remarks: Remarks) -> str | None:
+    """The CRS of layers that have none. Local metres get one that is centred on the turbines."""
+    if not asks_for_local(settings.crs) or settings.turbines is None:
+        if settings.crs is not None and settings.turbines is not None:
+            gis.describe_crs(settings.crs)  # refuses one that is not known, even if no layer needs it
+        return settings.crs
+    unshifted = local_crs(np.zeros((1, 2)))
+    layer = Opener(gis, unshifted, Remarks()).open(settings.turbines, TURBINES)
+    xy = shapely.get_coordinates(parts_for(layer, TURBINES, Remarks()).shapes)
+    if layer.crs != unshifted and not has_origin_at_farm(str(layer.crs), gis):
+        raise InputError(
+            f'site.crs is "local", but {layer.name} has the CRS {gis.describe_crs(str(layer.crs)).name}. '
+            "Remove site.crs, or give the CRS of the layers that have none."
+        )
+    remarks.warnings.append(f'site.crs is "local", so {LOCAL_WARNING}')
+    return local_crs(xy) if layer.crs == unshifted else layer.crs
+
+
+def _opener(settings: Settings, plane: Plane, remarks: Remarks) -> Opener:
+    return Opener(plane.gis, plane.crs if asks_for_local(settings.crs) else settings.crs, remarks)
+
+
 def _with_tables_opened(settings: Settings, gis: Gis) -> Settings:
     tables = {key: getattr(settings, key) for key, setting in SETTINGS.items() if setting.kind == "table"}
     opened = {
@@ -155,9 +180,9 @@ def _with_tables_opened(settings: Settings, gis: Gis) -> Settings:
 
 
 def _with_seabed(
-    site: Site, settings: Settings, structures: Structures, gis: Gis, also_xy: Floats
+    site: Site, settings: Settings, structures: Structures, also_xy: Floats
 ) -> tuple[Site, Remarks]:
-    opener = Opener(gis, settings.crs, Remarks())
+    opener = _opener(settings, structures.plane, Remarks())
     return with_seabed(site, settings, structures, opener, also_xy), opener.remarks
 
 

@@ -1,6 +1,9 @@
 """Made-up inputs in forms that were once refused or misread, each against the result of its plain form."""
 
 import json
+import shlex
+import shutil
+import tomllib
 from pathlib import Path
 
 import geopandas as gpd
@@ -17,7 +20,7 @@ EVALUATE = "evaluate study.toml cables.csv"
 def run(capsys, monkeypatch):
     def run(folder, line, *more):
         monkeypatch.chdir(FAULTS / folder)
-        return main([*line.split(), *map(str, more), "--json"]), json.loads(capsys.readouterr().out)
+        return main([*shlex.split(line), *map(str, more), "--json"]), json.loads(capsys.readouterr().out)
 
     return run
 
@@ -95,3 +98,22 @@ def test_positions(file, crs, first_xy):
 def test_cables_that_carry_one_turbine_are_named(run):
     found = run("one-turbine-per-cable", "optimize study.toml --time-limit 2")[1]
     assert said([found.get("error", ""), *found.get("warnings", [])], "only one turbine", "voltage_kv")
+
+
+CASES = tomllib.loads((FAULTS / "on-one-farm/cases.toml").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("folder", CASES)
+def test_a_case_has_its_right_result(run, tmp_path, folder):
+    case = CASES[folder]
+    for files in ("farm", folder):
+        shutil.copytree(FAULTS / "on-one-farm" / files, tmp_path, dirs_exist_ok=True)
+    status, found = run(tmp_path, case["run"])
+    if "refusal" in case:
+        assert status == 2 and case["refusal"] in found["error"]
+        return
+    assert "error" not in found, found["error"]
+    assert found["cost"]["total"] == pytest.approx(case["total"], rel=case.get("within", 1e-6))
+    assert [violation["rule"] for violation in found["violations"]] == case.get("broken", [])
+    if "warning" in case:
+        assert said(found["warnings"], case["warning"])

@@ -1,19 +1,14 @@
 """windIO's bathymetry, a grid or a list of points, as a raster in memory."""
 
-from functools import partial
-
 import numpy as np
-from scipy.interpolate import griddata
-from scipy.spatial import QhullError
 
 from ...geometry.arrays import Floats
 from ...intake.rasters.bathymetry import lone_filler
-from ...intake.rasters.opening import even_step
+from ...intake.rasters.soundings import grid_raster, gridded
 from ...projection.backend import Raster
 from ...remarks import Remarks
 from .document import Node
 
-_CELLS_TO_A_POINT, _LEAST_CELLS, _MOST_CELLS = 4, 40_000, 1_000_000
 _SURELY_MISPLACED = 0.1  # of the turbines, on no data
 
 
@@ -23,12 +18,7 @@ def read_bathymetry(node: Node, crs: str, turbines_xy: Floats, remarks: Remarks)
         raise node["depth"].error("has no values. Fill it, or set site.depth.")
     if np.ptp(depth[known]) == 0:
         return abs(float(depth[known][0]))
-    xs, ys = np.unique(x), np.unique(y)
-    if even_step(xs) and even_step(ys) and len(xs) * len(ys) <= 10 * len(depth):
-        grid = np.full((len(ys), len(xs)), np.nan)
-        grid[np.searchsorted(ys, y), np.searchsorted(xs, x)] = depth
-    else:
-        xs, ys, grid = _gridded(node, x[known], y[known], depth[known], remarks)
+    xs, ys, grid = gridded(x, y, depth, node.name, remarks)
     if (filler := lone_filler(grid)) is not None:
         grid[grid == filler] = np.nan
         remarks.warnings.append(
@@ -45,9 +35,7 @@ def read_bathymetry(node: Node, crs: str, turbines_xy: Floats, remarks: Remarks)
             f"By its y axis, {node.name} has no data at {lost.sum()} turbines. Upside down it has data "
             "at each, so it is read that way. Check the depths on the map, or set site.depth."
         )
-    step_x, step_y = (float(np.ptp(axis)) / (len(axis) - 1) for axis in (xs, ys))
-    corner = (float(xs[0]) - step_x / 2, step_x, 0.0, float(ys[-1]) + step_y / 2, 0.0, -step_y)
-    return Raster(node.name, crs, len(xs), len(ys), corner, partial(_window, grid[::-1]), False, "")
+    return grid_raster(node.name, crs, xs, ys, grid)
 
 
 def _points(node: Node) -> tuple[Floats, Floats, Floats]:
@@ -62,20 +50,3 @@ def _points(node: Node) -> tuple[Floats, Floats, Floats]:
     if depth.shape != (len(y), len(x)):
         raise depths.error(f"has {depth.size} values for {len(x)} x and {len(y)} y. Give one for each point.")
     return np.tile(x, len(y)), np.repeat(y, len(x)), depth.ravel()
-
-
-def _gridded(
-    node: Node, x: Floats, y: Floats, depth: Floats, remarks: Remarks
-) -> tuple[Floats, Floats, Floats]:
-    side = round(np.clip(_CELLS_TO_A_POINT * len(depth), _LEAST_CELLS, _MOST_CELLS) ** 0.5)
-    xs, ys = np.linspace(x.min(), x.max(), side), np.linspace(y.min(), y.max(), side)
-    try:
-        grid = griddata((x - xs[0], y - ys[0]), depth, tuple(np.meshgrid(xs - xs[0], ys - ys[0])))
-    except (QhullError, ValueError):
-        raise node.error("has its points in one line. Give more of them, or set site.depth.") from None
-    remarks.notes.append(f"Depths are linear between the {len(depth):,} points of {node.name}.")
-    return xs, ys, grid
-
-
-def _window(grid: Floats, column: int, row: int, width: int, height: int) -> Floats:
-    return grid[row : row + height, column : column + width].copy()

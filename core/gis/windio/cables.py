@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.spatial import cKDTree
 
 from ...equipment.catalogues import HEADINGS, read_catalogue
-from ...equipment.origins import open_source
+from ...equipment.presets.origins import open_source
 from ...formats.tables import Table
 from ...geometry.arrays import Floats
 from ...remarks import Remarks

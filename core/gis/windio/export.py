@@ -1,5 +1,6 @@
 """A result as a windIO wind energy system. What came from a plant goes back as that had it."""
 
+import re
 import tempfile
 import textwrap
 from collections.abc import Iterator
@@ -24,6 +25,10 @@ from .export_site import site_of
 from .plant import Plant
 
 _HUB_ABOVE_TIP_M = 30.0
+# windIO writes YAML 1.2. Readers of 1.1, such as PyYAML, take an unquoted no for false and 1:30 for 90.
+_NO_TEXT_IN_YAML_1_1 = re.compile(
+    r"(?im)^( *(?:- +|(?:- +)?\w+: ))(y|n|yes|no|on|off|[-+]?\d[\d_]*(?::[0-5]?\d)+(?:\.[\d_]*)?)$"
+)
 
 
 def check_plant_holds(study: Study) -> None:
@@ -52,7 +57,7 @@ def plant_text(result: Result, plane: Plane, plant: Plant | None) -> tuple[str, 
         raise DefectError(f"windIO's validator refuses the plant that was to be written, at {found[0]}.")
     with tempfile.TemporaryDirectory() as folder:
         library().write_yaml(system, file := Path(folder, "plant.yaml"))
-        body = file.read_text("utf-8")
+        body = _NO_TEXT_IN_YAML_1_1.sub(r"\1'\2'", file.read_text("utf-8"))
     lines = (line for said in [*draft.legend, *draft.warnings] for line in textwrap.wrap(said, 108))
     return "".join(f"# {line}\n" for line in lines) + body, draft.warnings
 

@@ -13,11 +13,12 @@ from ...errors import InputError
 from ...formats.layers import RawLayer
 from ...formats.sources import split_source
 from ...geometry.arrays import Floats
+from ...projection.local import LOCAL_WARNING, asks_for_local, local_crs
 from ...remarks import Remarks
 from ...settings import Settings
 from ...settings.checking import make_settings
 from ...wording import listed
-from ..reading import ScriptGis
+from ..backend.reading import ScriptGis
 from .bathymetry import read_bathymetry
 from .cables import read_cable_types, read_edges
 from .document import Node, faults, files_of, load
@@ -51,9 +52,12 @@ class Plant:
             for node in (self.farm.get("electrical_substations") or Node([], "")).each()
         ]
         stated = [self.layout["coordinates"], *(node["coordinates"] for node in self._substations)]
-        own = next((str(node["crs"].value) for node in stated if node.get("crs")), crs)
+        own = next(
+            (str(node["crs"].value) for node in stated if node.get("crs")),
+            None if asks_for_local(crs) else crs,
+        )
         self.placed = own is not None
-        self.crs = own or _local_crs(self.turbines_xy)
+        self.crs = own or local_crs(self.turbines_xy)
         self.given: dict[str, Any] = {}
 
     def study_values(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -84,8 +88,7 @@ class Plant:
             self._read_site(self.site, overrides, settings)
         if not self.placed:
             remarks.warnings.append(
-                f"{self.system.file} states no CRS, so its x and y are taken as metres east and north, and "
-                "the farm is put at 0°N 0°E. Lengths and costs hold, but no latitude or longitude does. "
+                f"{self.system.file} states no CRS, so its {LOCAL_WARNING} "
                 "If the coordinates have a CRS, set site.crs."
             )
             values["crs"] = self.crs
@@ -221,11 +224,6 @@ def _choose(farms: Node, wanted: str | None, remarks: Remarks) -> tuple[Node, No
         if wanted in (None, str(number), name):
             return farm, layout
     raise InputError(f'{farms.file} has no layout "{wanted}". Its layouts: {names}.')
-
-
-def _local_crs(xy: Floats) -> str:
-    east, north = np.round(xy.mean(axis=0), -3)
-    return f"+proj=tmerc +lat_0=0 +lon_0=0 +k=1 +x_0={east:.0f} +y_0={north:.0f} +datum=WGS84 +units=m"
 
 
 def _projected(xy: Floats, source_crs: str, target_crs: str) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from ...equipment.curves import wind_kw
 from ...formats.tables import Table
 from ...geometry.arrays import Floats
+from ...plausibility import POWER_DENSITY
 from ...remarks import Remarks
 from .document import Node
 
@@ -34,11 +35,12 @@ class TurbineType:
 def read_turbines(farm: Node, layout: Node, count: int) -> list[TurbineType]:
     """The type of each turbine, or nothing where the farm names none."""
     chosen, types = layout.get("turbine_types"), farm.get("turbine_types")
-    if chosen and (types or not farm.get("turbines")):
+    turbine = farm.get("turbines") or farm.get("turbine")
+    if chosen and (types or not turbine):
         keys = [f"{key:g}" for key in chosen.numbers(count)]
         read = {key: _read_type(farm["turbine_types"][key]) for key in dict.fromkeys(keys)}
         return [read[key] for key in keys]
-    if (turbine := farm.get("turbines")) is None and types:
+    if turbine is None and types:
         if not isinstance(types.value, dict) or len(types.value) > 1:
             raise layout.error("has no turbine_types to say which turbine is of which type. Add them.")
         turbine = types[next(iter(types.value))]
@@ -81,6 +83,8 @@ def _power(performance: Node, rotor_m: float) -> tuple[Floats, Floats, str]:
         power_kw = (efficiency * cp * wind_kw(speed, rotor_m)).clip(
             max=rated.number() / 1000 if rated else np.inf
         )
+        if not rated and 1000 * power_kw.max() / (np.pi * rotor_m**2 / 4) > POWER_DENSITY.high:
+            raise performance.error("has a Cp curve whose power never levels off. Add rated_power, in watts.")
         made = (
             f"one is made from its Cp, for air of 1.225 kg/m³ and a generator efficiency of {efficiency:g}. "
             f"It peaks at {power_kw.max():.0f} kW"

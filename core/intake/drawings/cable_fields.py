@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ...errors import InputError
 from ...model.farm.cables import Catalogue
 from ...projection.backend import RawLayer
-from ..layers.fields import feature_names, find_field, texts
+from ..layers.fields import find_field, texts
 
 _NUMBER = r"\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?"
 _SECTION = re.compile(rf"(?:[13] ?[x×] ?){{0,2}}({_NUMBER}) ?(?:mm\^?2|mm²|sqmm)?")
@@ -17,14 +17,14 @@ _OPEN = {
 }
 
 
-def open_flags(layer: RawLayer, rows: Sequence[int]) -> list[bool | None]:
-    """From the field `open`, with None where it is empty or absent."""
+def open_flags(layer: RawLayer, rows: Sequence[int], labels: Sequence[str]) -> list[bool | None]:
+    """From the field `open`, with None where it is empty or absent. `labels` name the rows' cables."""
     field = find_field(layer, "open")
     cells = texts(layer, field, rows) if field else [""] * len(rows)
-    for row, cell in zip(rows, cells, strict=True):
+    for label, cell in zip(labels, cells, strict=True):
         if _plain(cell) not in _OPEN:
             raise InputError(
-                f'The field "{field}" of {layer.name} is "{cell}" in {feature_names(layer, [row])[0]}. '
+                f'The field "{field}" of {layer.name} is "{cell}" in {label}. '
                 "Write 1 for a normally open tie and 0 for any other cable, or leave it empty."
             )
     return [_OPEN[_plain(cell)] for cell in cells]

@@ -21,7 +21,7 @@ def trace_locks(drawing: Drawing, study: Study, outlines: Outlines, remarks: Rem
         study = replace(study, site=replace(site, substation_ids=()))
     try:
         layout, warnings = trace_drawing(
-            drawing, study, field and find_field(drawing.layer, field), None, outlines
+            drawing, study, field and find_field(drawing.layer, field), None, outlines, is_whole=False
         )
     except InputError as error:
         raise InputError(f"{name}: {error}") from None

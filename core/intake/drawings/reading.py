@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...geometry.arrays import Floats
 from ...limits import MAX_LAYOUT_LINES
 from ...model.farm.cables import Catalogue
-from ...model.farm.layout import Layout
+from ...model.farm.layout import LOOSE, Layout
 from ...model.farm.study import Study
 from ...projection.backend import RawLayer
 from ...wording import listed
@@ -18,7 +18,8 @@ from ..layers.coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_deg
 from ..layers.fields import feature_names, find_field, number, texts
 from ..layers.opening import Opener, Role
 from ..layers.shapes import parts_for
-from ..layers.snapping import Outlines
+from ..layers.snapping import Outlines, Targets
+from ..layers.vertex_lists import with_vertices_joined
 from ..structures.points import Structures
 from .cable_fields import find_type, open_flags
 from .tracing import trace_layout
@@ -38,7 +39,7 @@ class Drawing:
 
 
 def read_drawing(source: Any, role: Role, structures: Structures, opener: Opener) -> Drawing:
-    layer = opener.open(source, role)
+    layer = with_vertices_joined(opener.open(source, role), role, opener.remarks)
     parts = parts_for(layer, role, opener.remarks)
     if len(parts) > MAX_LAYOUT_LINES:
         raise InputError(
@@ -61,30 +62,55 @@ def read_drawing(source: Any, role: Role, structures: Structures, opener: Opener
 
 
 def trace_drawing(
-    drawing: Drawing, study: Study, type_field: str | None, substations_xy: Floats | None, outlines: Outlines
+    drawing: Drawing,
+    study: Study,
+    type_field: str | None,
+    substations_xy: Floats | None,
+    outlines: Outlines,
+    is_whole: bool = True,
 ) -> tuple[Layout, list[str]]:
     """Its cables, and warnings that say how they were read. Without `type_field`, `cable_type` is read."""
     layer, rows = drawing.layer, drawing.rows
     field = type_field or find_field(layer, "cable_type")
     type_names = [name or None for name in (texts(layer, field, rows) if field else [""] * len(rows))]
-    labels, flags = feature_names(layer, rows), open_flags(layer, rows)
+    labels = _named_by_ends(drawing, study, substations_xy)
+    flags = open_flags(layer, rows, labels)
     layout, warnings = trace_layout(
-        study, drawing.lines, type_names, labels, substations_xy, flags, outlines=outlines
+        study, drawing.lines, type_names, labels, substations_xy, flags, outlines=outlines, is_whole=is_whole
     )
     if field:
-        warnings += _overruled_sections(layer, field, rows, study.catalogue)
+        warnings += _overruled_sections(layer, field, rows, labels, study.catalogue)
     return layout, warnings
 
 
-def _overruled_sections(layer: RawLayer, field: str, rows: list[int], catalogue: Catalogue) -> list[str]:
+def _named_by_ends(drawing: Drawing, study: Study, substations_xy: Floats | None) -> list[str]:
+    """Such as "A1 to A2 (feature 3)". A line that joins no two structures has only its feature's name."""
+    site = study.site
+    if (
+        not site.places_substations
+        or substations_xy is None
+        or len(substations_xy) != len(site.substation_ids)
+    ):
+        substations_xy = site.substations_xy
+    targets = Targets(site.turbines_xy, substations_xy, study.settings.snap_tolerance_m)
+    ids = site.structure_ids
+    names = []
+    for line, row, name in zip(
+        drawing.lines, drawing.rows, feature_names(drawing.layer, drawing.rows), strict=True
+    ):
+        start, end = targets.at_ends(shapely.get_coordinates(line))
+        joins = start != end and LOOSE not in (start, end)
+        names.append(f"{ids[start]} to {ids[end]} (feature {row + 1})" if joins else name)
+    return names
+
+
+def _overruled_sections(
+    layer: RawLayer, field: str, rows: list[int], names: list[str], catalogue: Catalogue
+) -> list[str]:
     """Results hold both a type and its section, and an edit may change only one."""
     section = find_field(layer, "section")
     if section is None or section == field:
         return []
-    names = feature_names(layer, rows)
-    if {"from_id", "to_id"} <= layer.fields.keys():
-        ends = zip(names, texts(layer, "from_id", rows), texts(layer, "to_id", rows), strict=True)
-        names = [f"{start} to {end}" if start and end else name for name, start, end in ends]
     differing = []
     for name, stated, text in zip(names, texts(layer, field, rows), texts(layer, section, rows), strict=True):
         index = find_type(catalogue, stated, name)

@@ -1,7 +1,7 @@
 """Any line layer as a layout: which structures each line connects, by which route, with which type."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import networkx as nx
 import numpy as np
@@ -14,10 +14,10 @@ from ...model.farm.cables import Catalogue
 from ...model.farm.layout import LOOSE, Cable, Layout
 from ...model.farm.study import Study
 from ...model.rules.findings import TOLERANCE_M
+from ...wording import counted
 from ..layers.snapping import ON_STRUCTURE_M, Outlines, Targets
+from ..structures.points import apart_from, placed_ids
 from .cable_fields import find_type
-
-__all__ = ["find_type", "trace_layout"]
 
 _NOTABLE_SNAP_M = 0.5
 
@@ -39,16 +39,19 @@ def trace_layout(
     open_flags: Sequence[bool | None] | None = None,
     *,
     outlines: Outlines = (),
+    is_whole: bool = True,
 ) -> tuple[Layout, list[str]]:
     """The layout that lines in the farm's plane draw, and warnings that say how they were read.
 
     `labels` name the lines in messages. `open_flags` mark the ties, with None where a line does not say.
     `outlines` are the substations', where they are drawn so. Faults of the layout are kept, for `assess`.
+    Unless the layout `is_whole`, it need not reach every structure, as locked cables need not.
     """
     warnings: list[str] = []
     tolerance_m = study.settings.snap_tolerance_m
     pieces = _pieces(study.catalogue, lines, type_names, labels, open_flags or [None] * len(lines), warnings)
     substations_xy = _substations(study, pieces, substations_xy, warnings)
+    study = with_substations_of(study, substations_xy)
     targets = Targets(study.site.turbines_xy, substations_xy, tolerance_m, outlines)
 
     if stubs := [piece for piece in pieces if targets.swallow(piece.path_xy)]:
@@ -69,7 +72,7 @@ def trace_layout(
             cables.append(Cable(source, target, path_xy, line.type_index, is_open))
     cables = targets.snapped(cables)
 
-    advice = _near_misses(cables, targets)
+    advice = _near_misses(cables, targets, is_whole)
     if all(cable.source == cable.target == LOOSE for cable in cables):
         raise InputError(
             f"No line of the layout leads to within {tolerance_m:g} m of a turbine or substation. "
@@ -84,10 +87,19 @@ def trace_layout(
     return Layout(substations_xy, tuple(cables)), warnings
 
 
-def _near_misses(cables: list[Cable], targets: Targets) -> str:
+def with_substations_of(study: Study, substations_xy: Floats) -> Study:
+    """The study with an id for each of a drawn layout's substations, where their number is free."""
+    site = study.site
+    if len(substations_xy) == len(site.substation_ids):
+        return study
+    ids = apart_from(placed_ids(len(substations_xy)), site.turbine_ids)
+    return replace(study, site=replace(site, substation_ids=ids))
+
+
+def _near_misses(cables: list[Cable], targets: Targets, is_whole: bool) -> str:
     nodes = np.array([(cable.source, cable.target) for cable in cables], int).reshape(-1)
     ends_xy = np.array([cable.path_xy[[0, -1]] for cable in cables]).reshape(-1, 2)
-    missed = np.setdiff1d(np.arange(len(targets.xy)), nodes).tolist()
+    missed = np.setdiff1d(np.arange(len(targets.xy)), nodes).tolist() if is_whole else []
     return targets.near_misses(ends_xy[nodes == LOOSE], missed, [cable.path_xy for cable in cables])
 
 
@@ -116,14 +128,17 @@ def _pieces(
 
 
 def _substations(study: Study, pieces: list[_Line], drawn_xy: Floats | None, warnings: list[str]) -> Floats:
-    site, wanted = study.site, len(study.site.substation_ids)
+    """Where the substations stand: as the study fixes them, as they are drawn, or where the lines meet."""
+    site = study.site
+    wanted = len(site.substation_ids)
+    any_number = wanted > 0 and study.settings.place_substations == "auto"
     reach_m = study.settings.snap_tolerance_m + TOLERANCE_M
     drawn_xy = np.empty((0, 2)) if drawn_xy is None else np.asarray(drawn_xy, float)
     if not site.places_substations:
         if len(drawn_xy) and cKDTree(site.substations_xy).query(drawn_xy)[0].max() > reach_m:
             warnings.append("The layout's substations are not the study's fixed ones. The study's are used.")
         return site.substations_xy
-    if len(drawn_xy) == wanted:
+    if len(drawn_xy) == wanted or (any_number and len(drawn_xy)):
         return drawn_xy
     if len(drawn_xy):
         raise InputError(
@@ -134,21 +149,24 @@ def _substations(study: Study, pieces: list[_Line], drawn_xy: Floats | None, war
     ends_xy = np.vstack([piece.path_xy[[0, -1]] for piece in pieces])
     ends_xy = ends_xy[cKDTree(site.turbines_xy).query(ends_xy)[0] > reach_m]
     places = _clusters(ends_xy, 2 * reach_m)
-    if len(places) > wanted:
+    if len(places) > (1 if any_number else wanted):
         # One end may be loose and two may be a joint, but three lines meet only at a substation.
         places = [place for place in places if len(place) > 2]
+    if any_number:
+        wanted = max(1, len(places))
     # A chain of short pieces also makes a cluster of ends, but a long one.
     if len(places) != wanted or any(np.ptp(ends_xy[place], axis=0).max() > 2 * reach_m for place in places):
         turbines = Targets(site.turbines_xy, drawn_xy, study.settings.snap_tolerance_m)
         advice = turbines.near_misses(ends_xy)
         raise InputError(
-            f"The study places {wanted} substation{'s' * (wanted > 1)}, the layout comes with no positions, "
-            "and its lines do not show them beyond doubt. Give the positions as a point layer in "
-            f"site.substations, in place of site.place_substations. {advice}".rstrip()
+            f"The study places {'substations' if any_number else counted(wanted, 'substation')}, the layout "
+            "comes with no positions, and its lines do not show them beyond doubt. Give the positions as a "
+            f"point layer in site.substations, in place of site.place_substations. {advice}".rstrip()
         )
-    for name, place in zip(site.substation_ids, places, strict=True):
+    found_xy = np.array([np.median(ends_xy[place], axis=0) for place in places]).reshape(-1, 2)
+    for name, place in zip(with_substations_of(study, found_xy).site.substation_ids, places, strict=True):
         warnings.append(f"Substation {name} is taken to stand where {len(place)} of the layout's lines end.")
-    return np.array([np.median(ends_xy[place], axis=0) for place in places])
+    return found_xy
 
 
 def _clusters(points_xy: Floats, reach_m: float) -> list[list[int]]:

@@ -36,7 +36,7 @@ _TRIMMINGS = re.compile(
     r"|ddm|metres?|meters?|feet|ft|wgs(?:19)?84|(?:etrs|euref)89|(?:utm|zone)(?:\d+[ns]?)?|epsg\d+|nad83"
     rf"|cgcs2000|bng|(?:{OTHER_DATUMS.pattern})(?:36)?|坐标|度|m)"
 )
-_OTHER_MATTERS = re.compile("km|depth|tide|level|offset|error|accuracy|name|min|minutes?|sec|seconds?")
+_OTHER_MATTERS = re.compile("depth|tide|level|offset|error|accuracy|name|min|minutes?|sec|seconds?")
 
 
 @dataclass(frozen=True)

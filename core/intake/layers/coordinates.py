@@ -6,6 +6,7 @@ import shapely
 from ...errors import InputError
 from ...geometry.arrays import Flags, Floats
 from ...projection.backend import WGS84, Box, Gis, RawLayer
+from ...projection.local import has_origin_at_farm
 from ...projection.plane import Plane, globe_xyz, place_name, unwrap
 
 NEAR_FARM_M = 300_000.0
@@ -22,7 +23,12 @@ def fitting_degrees(xy: Floats, layer: RawLayer, gis: Gis) -> Floats:
     degrees, fits = fit(xy, crs, gis)
     x, y = xy[fits.argmin()]
     subject = f"The coordinates of {layer.name}, such as ({x:.10g}, {y:.10g}),"
-    if not info.geographic and (np.abs(xy) <= 360).all() and np.ptp(xy, axis=0).max() < 20:
+    if (
+        not info.geographic
+        and (np.abs(xy) <= 360).all()
+        and np.ptp(xy, axis=0).max() < 20
+        and not has_origin_at_farm(crs, gis)
+    ):
         raise InputError(
             f"{subject} look like degrees, but its CRS is {info.name}. Correct the CRS, perhaps to EPSG:4326."
         )
@@ -33,13 +39,26 @@ def fitting_degrees(xy: Floats, layer: RawLayer, gis: Gis) -> Floats:
     if info.geographic and np.isnan(degrees).any():
         raise InputError(
             f"{subject} are not degrees, but its CRS is {info.name}. Correct the layer's CRS. "
-            "For a table or GeoJSON, give it with site.crs."
+            'For a table or GeoJSON, give it with site.crs, which is "local" for local metres.'
         )
     if info.geographic:
         return degrees
     lost = degrees[fits.argmin()]
     where = f" They would lie at {place_name(*lost)}." if np.isfinite(lost).all() else ""
-    raise InputError(f"{subject} are outside the area of its CRS, {info.name}.{where} Correct the CRS.")
+    raise InputError(
+        f"{subject} are outside the area of its CRS, {info.name}.{where} Correct the CRS."
+        + _other_readings(xy, crs, gis)
+    )
+
+
+def _other_readings(xy: Floats, crs: str, gis: Gis) -> str:
+    """Advice on coordinates that would fit if they were written in another way."""
+    if xy[:, 0].min() > 1e6 and fit(np.c_[xy[:, 0] % 1e6, xy[:, 1]], crs, gis)[1].mean() > 0.5:
+        return f" The eastings seem to have the number of zone {xy[0, 0] // 1e6:.0f} in front."
+    advice = ' If they are local metres, set site.crs = "local".' if np.abs(xy).max() < 1e6 else ""
+    if fit(1000 * xy, crs, gis)[1].mean() > 0.5:
+        advice += ' If they are kilometres, say so in the headings, as in "Easting (km)".'
+    return advice
 
 
 def distances_from_farm_m(degrees: Floats, plane: Plane) -> Floats:

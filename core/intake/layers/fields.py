@@ -3,10 +3,15 @@
 import math
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
 
 from ...errors import InputError
+from ...formats.currencies import MENTION, may_mean
 from ...formats.spelling import cell_text, normalise, to_number
+from ...formats.units import Units, split_cell, split_multiplier, stated_unit
+from ...geometry.arrays import Floats, Ints
 from ...projection.backend import RawLayer
 from ...remarks import Remarks
 from ...wording import listed
@@ -54,6 +59,52 @@ def number(text: str) -> float:
         return math.nan
 
 
+def measures(
+    layer: RawLayer,
+    field: str,
+    rows: Sequence[int],
+    units: Units,
+    remarks: Remarks,
+    currency: str | None = None,
+) -> tuple[list[str], Floats]:
+    """Read a field of figures, in the unit that its name or each cell states.
+
+    Args:
+        layer: The layer.
+        field: One of its fields.
+        rows: The features to read.
+        units: The family of units. Where none is stated, that with the factor 1 is meant.
+        remarks: Takes a note on a unit that was converted, or a warning of one that is not known.
+        currency: The study's, if the figures are money.
+
+    Returns:
+        The cells as text, and their values, with NaN for a cell that is empty or no number.
+    """
+    cells = texts(layer, field, rows)
+    subject = f'The field "{field}" of {layer.name}'
+    try:
+        stated = stated_unit(field, units)
+    except ValueError as unit:
+        raise InputError(
+            f"{subject} states the unit {unit}, which does not fit. Convert and rename it."
+        ) from None
+    if currency:
+        mentions = {m for text in {field, *cells} for m in MENTION.findall(split_multiplier(text)[0])}
+        if foreign := sorted(mention for mention in mentions if not may_mean(mention, currency)):
+            raise InputError(f"{subject} is in {listed(foreign)}, but the study in {currency}. Convert it.")
+    if stated.unknown:
+        remarks.warnings.append(
+            f'{subject} is read without heed of "{stated.unknown}", which is no known unit.'
+        )
+    if stated.factor != 1:
+        remarks.notes.append(
+            f"{subject} states a unit, so its figures are multiplied by {stated.factor:.10g}."
+        )
+    figures = [split_cell(cell, units) for cell in cells]
+    values = [number(figure) * (stated.factor if own is None else own) for figure, own in figures]
+    return cells, np.array(values, float)
+
+
 def own_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
     """Empty for a feature that has none."""
     field = next(filter(None, (find_field(layer, name) for name in ("name", "id", "label"))), None)
@@ -66,6 +117,11 @@ def feature_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
     return [
         f"feature {row + 1}" + (f" ({name})" if name else "") for row, name in zip(rows, names, strict=True)
     ]
+
+
+def namer(layer: RawLayer, rows: Sequence[int] | Ints) -> Callable[[list[int]], list[str]]:
+    """A function that names features by their places in `rows`. Only those that a message needs are named."""
+    return lambda indices: feature_names(layer, [rows[index] for index in indices])
 
 
 def line_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:

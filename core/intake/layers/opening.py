@@ -1,4 +1,4 @@
-"""From a path or a door's object to one layer with a CRS."""
+"""From a path or a front end's object to one layer with a CRS."""
 
 import json
 import os
@@ -23,16 +23,23 @@ from ...formats.shapefiles import (
     unzip_layer,
     zipped_layers,
 )
-from ...formats.sources import split_source
+from ...formats.sources import source_options, split_source
 from ...formats.spelling import normalise
 from ...formats.tables import Table
 from ...projection.backend import Gis, LayerFile, Near, RawLayer
+from ...projection.local import has_origin_at_farm
 from ...remarks import Remarks
 from ...wording import listed
+from .axes import axis_of
+from .cad import CAD_LAYER_FIELD, in_model_space, is_cad, without_labels
 from .point_tables import read_point_table, table_layer
+from .subsets import of_geometry_type, passing
 
 KINDS = ("point", "line", "polygon")  # by dimension
 _TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
+_CAD = (".dxf", ".dwg")
+_ALL_ENTITIES = "entities"  # GDAL's name for a whole drawing
+_LABELS = re.compile("(?i)label|text|anno")
 _FORMATS = (
     "Layers are read from shapefiles (also zipped), GeoPackage, GeoJSON, FlatGeobuf, KML, KMZ, CSV, XLSX "
     "and the other vector formats of GDAL."
@@ -67,24 +74,88 @@ class Opener:
     remarks: Remarks
 
     def open(self, source: Any, role: Role, near: Near | None = None) -> RawLayer:
+        """Read a layer, with its CRS filled in and its geometry flat.
+
+        Args:
+            source: A path with any options, a `Table`, or an object of the front end.
+            role: What the layer is for, which chooses among a file's layers.
+            near: Gives the box that matters. A large layer may be read only there.
+        """
         if isinstance(source, Table):
             layer = table_layer(source, self.crs, self.gis, self.remarks)
         elif isinstance(source, str | os.PathLike):
-            path, name = split_source(source)
-            try:
-                layer = self._open_path(existing(path, role.key), name, role, near)
-            except OSError as error:
-                raise InputError(f"Cannot read {path} ({role.key}): {error.strerror or error}.") from None
+            layer = self._open_source(source, role, near)
         else:
-            layer = self.gis.open_layer(source, near)
-        return replace(layer, crs=self.crs_of(layer.name, layer.crs), geometries=_flat(layer.geometries))
+            layer = self._ready(self.gis.open_layer(source, near), None, role)
+        layer = replace(layer, crs=self.crs_of(layer.name, layer.crs), geometries=_flat(layer.geometries))
+        return self._without_zone_number(layer)
+
+    def _open_source(self, source: str | os.PathLike[str], role: Role, near: Near | None) -> RawLayer:
+        path = existing(split_source(source)[0], role.key)
+        options = source_options(source)
+        name = options.get("layername")
+        subset = options.get("subset")
+        if "layerid" in options and name is None:
+            layers = list(self.gis.list_layers(str(path)))
+            if len(layers) > 1:
+                raise InputError(f"Choose the layer of {path.name} with |layername=NAME: {listed(layers)}.")
+        try:
+            if path.suffix.lower() == ".gpkg":  # here a filter may use all of SQLite, and the field fid
+                layer = self._open_file(path, path.name, name, role, near, subset)
+            else:
+                layer = self._open_path(path, name, role, near)
+                layer = passing(layer, subset, self.gis) if subset else layer
+        except OSError as error:
+            raise InputError(f"Cannot read {path} ({role.key}): {error.strerror or error}.") from None
+        if subset:
+            layer = replace(layer, name=f"{layer.name} (where {subset})")
+        if "geometrytype" in options:
+            layer = of_geometry_type(layer, options["geometrytype"])
+        return self._ready(layer, name if path.suffix.lower() in _CAD else None, role)
+
+    def _ready(self, layer: RawLayer, cad_layer: str | None, role: Role) -> RawLayer:
+        """Sort out a CAD drawing, and give a plain table its points, however the layer came."""
+        if is_cad(layer):
+            whole = in_model_space(layer)
+            name = None if cad_layer == _ALL_ENTITIES else cad_layer
+            part = self._part(whole, CAD_LAYER_FIELD, "CAD layer", name, role)
+            part = without_labels(part, whole, role.kinds == ("point",), self.remarks)
+            drawn = dict.fromkeys(part.fields[CAD_LAYER_FIELD])
+            if len(drawn) > 1:
+                self.remarks.warnings.append(
+                    f"All CAD layers of {layer.name} are read as {role.key}: {listed(drawn)}. "
+                    "Choose one with |layername=NAME."
+                )
+            return part
+        if shapely.is_missing(layer.geometries).all() and sum(map(bool, map(axis_of, layer.fields))) > 1:
+            rows = [list(row) for row in zip(*layer.fields.values(), strict=True)]
+            if rows and not layer.from_table:
+                return table_layer(
+                    Table(layer.name, list(layer.fields), rows), self.crs, self.gis, self.remarks
+                )
+        return layer
+
+    def _without_zone_number(self, layer: RawLayer) -> RawLayer:
+        """German and Chinese surveys write the zone's number before the easting, as in 32401000."""
+        info = self.gis.describe_crs(str(layer.crs))
+        zone = re.search(r"UTM zone (\d+)[NS]$", info.name)
+        west, _, east, _ = shapely.total_bounds(layer.geometries) if len(layer.geometries) else (0,) * 4
+        if not (zone and west // 1e6 == east // 1e6 == int(zone[1])):
+            return layer
+        self.remarks.notes.append(
+            f"The eastings of {layer.name} have the zone's number in front, which is dropped."
+        )
+        return replace(
+            layer, geometries=shapely.transform(layer.geometries, lambda xy: xy - [1e6 * int(zone[1]), 0])
+        )
 
     def crs_of(self, name: str, stated: str | None) -> str:
         if stated and not _NO_CRS.match(stated):
             return stated
         if self.crs is None:
             raise InputError(
-                f"{name} has no CRS. Give it with site.crs: for example EPSG:25832, or EPSG:4326 for degrees."
+                f"{name} has no CRS. Give it with site.crs: for example EPSG:25832, EPSG:4326 for degrees, "
+                'or "local" for metres from an origin of your own.'
             )
         self.remarks.notes.append(
             f"{name} has no CRS: site.crs gives {self.gis.describe_crs(self.crs).name}."
@@ -96,7 +167,7 @@ class Opener:
         if suffix in _TABLES:
             return table_layer(read_point_table(path, name, role.words), self.crs, self.gis, self.remarks)
         if suffix in (".kml", ".kmz"):
-            return self._kml_folder(read_kml(path, self.remarks), name, role)
+            return self._part(read_kml(path, self.remarks), "folder", "folder", name, role)
         if suffix in (".dbf", ".shx", ".prj", ".cpg"):
             raise InputError(f"{path.name} is a part of a shapefile. Give {path.stem}.shp as {role.key}.")
         if suffix in PLANT_ENDINGS:
@@ -106,7 +177,7 @@ class Opener:
                 "its layers."
             )
         if suffix != ".zip":
-            return self._open_file(path, path.name, name, role, near)
+            return self._open_file(path, path.name, None if suffix in _CAD else name, role, near)
         with open_zip(path) as archive, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             files = {}
             for count, (member, stem) in enumerate(zipped_layers(archive).items()):
@@ -126,7 +197,15 @@ class Opener:
             chosen = self._choose(kinds, name, role, path.name)
             return self._open_file(files[chosen], f"{path.name} (layer {chosen})", None, role, near)
 
-    def _open_file(self, path: Path, label: str, name: str | None, role: Role, near: Near | None) -> RawLayer:
+    def _open_file(
+        self,
+        path: Path,
+        label: str,
+        name: str | None,
+        role: Role,
+        near: Near | None,
+        subset: str | None = None,
+    ) -> RawLayer:
         suffix = path.suffix.lower()
         near = near if path.stat().st_size > _READ_WHOLE_BYTES or path.is_dir() else None
         if suffix in (".geojson", ".json"):
@@ -142,7 +221,7 @@ class Opener:
             kinds = self.gis.list_layers(str(path))
         except InputError as error:
             raise InputError(f"{error} {_FORMATS}") from None
-        source = LayerFile(str(path), self._choose(kinds, name, role, label))
+        source = LayerFile(str(path), self._choose(kinds, name, role, label), subset)
         label = f"{label} (layer {source.layer})" if len(kinds) > 1 else label
         return replace(self.gis.open_layer(source, near), name=label)
 
@@ -164,24 +243,34 @@ class Opener:
         # GeoJSON that states no CRS is WGS 84 by its standard, which many writers of metres ignore.
         if self.crs and layer.crs and self.gis.describe_crs(layer.crs).geographic:
             xy = shapely.get_coordinates(layer.geometries)
-            if len(xy) and (np.abs(xy).max(axis=1) > 360).all():
+            sizes = np.abs(xy).max(axis=1)
+            if len(xy) and ((sizes > 360).all() or has_origin_at_farm(self.crs, self.gis)):
                 return replace(layer, crs=None)
         return layer
 
-    def _kml_folder(self, layer: RawLayer, name: str | None, role: Role) -> RawLayer:
-        """Folders may be layers or just rows of a farm, so all are read unless one is named for the role."""
-        folders = [folder or "" for folder in layer.fields.get("folder", [])]
-        kinds = dict.fromkeys(folders, "")
+    def _part(self, layer: RawLayer, field: str, noun: str, name: str | None, role: Role) -> RawLayer:
+        """One folder of a KML or one layer of a CAD drawing, as this field of each feature gives it.
+
+        They may also be just the rows of a farm, so all are read unless one is named, or named for the role.
+        """
+        parts = [part or "" for part in layer.fields.get(field, [])]
+        kinds = dict.fromkeys(parts, "")
         if name is None:
             dimensions = shapely.get_dimensions(layer.geometries).tolist()
-            found = [(folder, KINDS[d]) for folder, d in zip(folders, dimensions, strict=True) if d >= 0]
-            kinds = dict(found) | {folder: "" for folder, kind in found if kind in role.kinds}
+            # A closed line may stand for the area inside it.
+            closed = shapely.is_closed(layer.geometries) & (role.kinds == ("polygon",))
+            found = [
+                (p, KINDS[2 if c else d])
+                for p, d, c in zip(parts, dimensions, closed, strict=False)
+                if d >= 0
+            ]
+            kinds = dict(found) | {part: "" for part, kind in found if kind in role.kinds}
+            kinds = {part: kind for part, kind in kinds.items() if not _LABELS.search(part)}
             if len(kinds) < 2 or len(_named_for(role, kinds)) != 1:
                 return layer
         chosen = self._choose(kinds, name, role, layer.name)
-        rows = [row for row, folder in enumerate(folders) if folder == chosen]
-        fields = {key: [values[row] for row in rows] for key, values in layer.fields.items()}
-        return RawLayer(f"{layer.name} (folder {chosen})", layer.crs, layer.geometries[rows], fields)
+        rows = [row for row, part in enumerate(parts) if part == chosen]
+        return replace(layer.only(rows), name=f"{layer.name} ({noun} {chosen})")
 
     def _choose(self, kinds: dict[str, str], name: str | None, role: Role, file: str) -> str:
         if not kinds:

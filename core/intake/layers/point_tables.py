@@ -1,7 +1,8 @@
 """A table with columns of coordinates, as a layer."""
 
+import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate
@@ -13,7 +14,8 @@ import shapely
 from ...errors import InputError
 from ...formats.angles import split_position, to_degrees
 from ...formats.spelling import cell_text, is_number, normalise
-from ...formats.tables import Table, read_table
+from ...formats.tables import Table, is_blank, read_table
+from ...formats.units import METRES, stated_unit
 from ...geometry.arrays import Floats
 from ...projection.backend import WGS84, Gis, RawLayer
 from ...projection.plane import globe_xyz
@@ -24,7 +26,7 @@ from .coordinates import fit
 
 _WKT_WORDS = ("wkt", "geometry", "geom", "wktgeom")
 _UNIT = re.compile(
-    r"(?i)[(\[]?(m|metres?|meters?|ft|feet|(dec\w*\W*)?deg\w*|dd|dd?ms?|[°º] ?[NSEW]?|度|米|-)[)\]]?"
+    r"(?i)[(\[]?(k?m|metres?|meters?|ft|feet|(dec\w*\W*)?deg\w*|dd|dd?ms?|[°º] ?[NSEW]?|度|米|-)[)\]]?"
 )
 _SMALLER_PARTS = ({"min", "minute", "minutes", "分"}, {"sec", "second", "seconds", "秒"})
 _SAME_PLACE_M = 30.0
@@ -51,7 +53,7 @@ def table_layer(table: Table, crs: str | None, gis: Gis, remarks: Remarks) -> Ra
     fields = {name: table.cells(name) for name in table.header}
     wkt = table.find(*_WKT_WORDS) if not any(pairs_of(table.header, d, True) for d in (True, False)) else None
     if wkt:
-        return RawLayer(table.name, None, _from_wkt(table, wkt), fields)
+        return RawLayer(table.name, None, _from_wkt(table, wkt), fields, from_table=True)
     degrees, grids = (
         pairs_of(table.header, d, True) + pairs_of(table.header, d, False) for d in (True, False)
     )
@@ -78,10 +80,11 @@ def table_layer(table: Table, crs: str | None, gis: Gis, remarks: Remarks) -> Ra
         datum = f", in {gis.describe_crs(layer_crs).name}"
     else:
         name = gis.describe_crs(crs).name if crs else ""
+        unit_m = gis.describe_crs(crs).unit_m if crs and projected else None
         grids = _plainest(_in_datum(grids, name))
-        if crs and len({_grid_xy(table, pair).tobytes() for pair in grids}) > 1:
+        if crs and len({_grid_xy(table, pair, unit_m).tobytes() for pair in grids}) > 1:
             raise _several(table, grids, ("easting", "northing"))
-        columns, xy, datum = grids[0], _grid_xy(table, grids[0]), ""
+        columns, xy, datum = grids[0], _grid_xy(table, grids[0], unit_m), ""
         other = OTHER_DATUMS.search(normalise(columns[0]))
         if other and crs and other[0] not in normalise(name):
             remarks.warnings.append(
@@ -92,7 +95,8 @@ def table_layer(table: Table, crs: str | None, gis: Gis, remarks: Remarks) -> Ra
         f'Positions in {table.name} are "{columns[0]}" (east) and "{columns[1]}" (north){datum}.'
     )
     others = {name: values for name, values in fields.items() if name not in sum(degrees, columns)}
-    return RawLayer(table.name, layer_crs if datum else None, shapely.points(xy), others)
+    points = np.where(np.isnan(xy).all(axis=1), None, shapely.points(xy))
+    return RawLayer(table.name, layer_crs if datum else None, points, others, from_table=True)
 
 
 def _under_whole_header(table: Table) -> Table:
@@ -165,7 +169,7 @@ def _grids_in(crs: str, table: Table, grids: list[Pair], degrees: list[Pair], gi
     placed = {}
     for pair in grids:
         with suppress(InputError):
-            where, fits = fit(_grid_xy(table, pair), crs, gis)
+            where, fits = fit(_grid_xy(table, pair, gis.describe_crs(crs).unit_m), crs, gis)
             if len(fits) and fits.mean() >= 0.5:
                 placed[pair] = globe_xyz(where)
     if len(placed) > 1 and degrees:
@@ -180,7 +184,7 @@ def _grids_in(crs: str, table: Table, grids: list[Pair], degrees: list[Pair], gi
 def _one_of_degrees(table: Table, pairs: list[Pair], crs_name: str) -> tuple[Pair, Floats]:
     """Several pairs may give the same places, as decimals and in minutes."""
     pairs = _plainest(_in_datum(pairs, crs_name))
-    read = [np.c_[_angles(table, east, "EW"), _angles(table, north, "NS")] for east, north in pairs]
+    read = [_where_given(table, pair, _pair_of_angles) for pair in pairs]
     if any((np.linalg.norm(globe_xyz(xy) - globe_xyz(read[0]), axis=1) > _SAME_PLACE_M).any() for xy in read):
         raise _several(table, pairs, ("longitude", "latitude"))
     return pairs[0], read[0]
@@ -192,8 +196,31 @@ def _several(table: Table, pairs: list[Pair], axes: Pair) -> InputError:
     return InputError(f"{table.name} has several columns for the {axis}: {listed(names)}. Keep one.")
 
 
-def _grid_xy(table: Table, pair: Pair) -> Floats:
-    return np.column_stack([_only(table, column).numbers(column) for column in pair])
+def _where_given(table: Table, pair: Pair, read: Callable[[Table, Pair], Floats]) -> Floats:
+    """Coordinates, shape (rows, 2), with NaN for a row that gives neither. One alone is an error."""
+    east, north = map(table.texts, pair)
+    given = [row for row, cells in enumerate(zip(east, north, strict=True)) if not all(map(is_blank, cells))]
+    xy = np.full((len(east), 2), np.nan)
+    xy[given] = read(table.only(given), pair)
+    return xy
+
+
+def _pair_of_angles(table: Table, pair: Pair) -> Floats:
+    degrees = np.c_[_angles(table, pair[0], "EW"), _angles(table, pair[1], "NS")]
+    in_radians = [any(word.startswith("rad") for word in words_of(column)) for column in pair]
+    return np.where(in_radians, np.degrees(degrees), degrees)
+
+
+def _grid_xy(table: Table, pair: Pair, unit_m: float | None) -> Floats:
+    """In the CRS's unit, which is `unit_m` long, whatever unit the headings state."""
+    xy = _where_given(table, pair, lambda own, _: np.column_stack([_only(own, c).numbers(c) for c in pair]))
+    for axis, column in enumerate(pair):
+        with suppress(ValueError):  # degrees under x and y are checked against the CRS later
+            stated = stated_unit(column, METRES)
+            # "ft" is either foot, so a CRS in feet keeps its own.
+            if unit_m and stated.unit and not math.isclose(stated.factor, unit_m, rel_tol=1e-4):
+                xy[:, axis] *= stated.factor / unit_m
+    return xy
 
 
 def _only(table: Table, column: str) -> Table:

@@ -63,15 +63,17 @@ def parts_for(layer: RawLayer, role: Role, remarks: Remarks) -> Parts:
             f"{layer.name} lacks coordinates in {listed(feature_names(layer, broken))}. Fill them in."
         )
     if empty := np.setdiff1d(np.arange(len(layer.geometries)), parts.rows).tolist():
-        message = f"{layer.name} has empty geometry in {listed(feature_names(layer, empty))}."
+        lack = "no position for" if layer.from_table else "empty geometry in"
+        message = f"{layer.name} has {lack} {listed(feature_names(layer, empty))}."
         if role.kinds == ("point",) or not len(parts):
-            raise InputError(f"{message} Draw or delete each.")
+            raise InputError(f"{message} Give each its place, or delete it.")
         remarks.warnings.append(f"{message} Each is left out.")
     fits = np.isin(parts.dimensions, [KINDS.index(kind) for kind in role.kinds])
     others = " and ".join(f"{KINDS[dimension]}s" for dimension in np.unique(parts.dimensions[~fits]))
     if not fits.any():
         raise InputError(
             f"{layer.name} holds {others}, but {role.key} needs {role.kinds[0]}s. Give another layer."
+            + (' If the points are vertices, number them in a field "vertex".' if others == "points" else "")
         )
     if others:
         names = listed(feature_names(layer, np.unique(parts.rows[~fits]).tolist()))

@@ -9,8 +9,10 @@ import shapely
 
 from ...errors import InputError
 from ...formats.spelling import normalise
+from ...formats.units import METRES, factors_of
 from ...geometry.arrays import Flags, Floats
 from ...model.farm.depth import ConstantDepth, Depth, DepthGrid
+from ...plausibility import RASTER_DEPTH, warn_if_unlikely
 from ...projection.backend import Box, Raster
 from ...projection.plane import grown
 from ...remarks import Remarks
@@ -24,13 +26,8 @@ ASSUMED_DEPTH_M = 20.0
 _FEWEST_LEVELS, _FILLER_SHARE = 5, 0.05  # a raster of fewer levels may well be drawn in steps
 _FARM_MARGIN_M = 200.0
 _CLEAR_MAJORITY = 0.8
-_UNLIKELY_DEPTH_M = 500.0  # few farms float deeper, and 5 m in centimetres is as much
-_METRES = re.compile(r"m|met(er|re)s?.*|m(lat|msl|llw|cd)|")
-_OTHER_UNITS = (
-    ("US survey feet", 1200 / 3937, re.compile(r"(us|survey)+(ft|foot|feet)|(ft|foot|feet)us")),
-    ("feet", 0.3048, re.compile(r"(international|intl)?(ft|foot.*|feet.*)")),
-    ("fathoms", 1.8288, re.compile(r"fath(om.*)?|ftm|fms?|fth")),
-)
+# A unit may be followed by the datum, as in "metres below LAT" or "mLAT".
+_DATUM = re.compile(r"(below|above|rel|positive|down|up|lat|msl|mllw|llw|cd|navd|nap).*$")
 
 
 def read_depth(settings: Settings, structures: Structures, reach: Box, opener: Opener) -> Depth:
@@ -68,11 +65,7 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
         f"{' (detected; depth_sign overrides)' if settings.depth_sign == 'auto' else ''}: "
         f"{max(float(depth_m[known].min()), 0):.1f} to {deepest_m:.1f} m deep in the farm."
     )
-    if deepest_m > _UNLIKELY_DEPTH_M:
-        remarks.warnings.append(
-            f"{raster.name} makes the farm up to {deepest_m:,.0f} m deep. Check the unit of its values: "
-            "they are taken as metres unless it states feet or fathoms."
-        )
+    warn_if_unlikely(RASTER_DEPTH, deepest_m, f"The farm's greatest depth by {raster.name}", remarks)
     if (filler := lone_filler(most[known])) is not None:
         remarks.warnings.append(
             f"In {raster.name}, {filler:g} covers {_share((most[known] == filler).mean())} of the farm and "
@@ -108,17 +101,17 @@ def lone_filler(values: Floats) -> float | None:
 
 
 def metres_per_unit(raster: Raster, remarks: Remarks) -> float:
+    factors = factors_of(METRES) | {"": 1.0}
     unit = normalise(raster.unit)
-    for name, metres, spellings in _OTHER_UNITS:
-        if spellings.fullmatch(unit):
-            remarks.notes.append(f"{raster.name} states its unit as {name}, and is converted to metres.")
-            return metres
-    if not _METRES.fullmatch(unit):
+    metres = factors.get(unit) or factors.get(_DATUM.sub("", unit))
+    if metres is None:
         remarks.warnings.append(
             f'{raster.name} states its unit as "{raster.unit}", but its values are taken as metres. '
             "If they are not, convert them."
         )
-    return 1.0
+    elif metres != 1:
+        remarks.notes.append(f"{raster.name} states its unit as {raster.unit}, and is converted to metres.")
+    return metres or 1.0
 
 
 def _cells_under(farm: shapely.Polygon, to_cell: CellMap, shape: tuple[int, ...]) -> Flags:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval2d, polyvander2d
 
 from ...errors import InputError
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Flags, Floats
 from ...limits import MAX_WINDOW_CELLS
 from ...projection.backend import Box, Raster
 from ...projection.plane import Plane, box_around, lattice, place_name, unwrap
@@ -24,7 +24,7 @@ _FIT_M = 0.005
 
 @dataclass(frozen=True, eq=False)
 class CellMap:
-    """From the plane to a window's (column, row): a polynomial, so that it needs no door.
+    """From the plane to a window's (column, row): a polynomial, so that it needs no GIS library.
 
     Points outside the box that it was fitted on get a cell outside the window.
     """
@@ -121,11 +121,15 @@ def read_cells(
     values = np.full(shape, np.nan, np.float32)
     for shift in {0, turn, -turn}:
         _read_into(values, raster, column + shift, row)
-    size = np.abs(values)
-    if (filler := (size > _DEEPEST_M) | np.isin(size, _FILLERS)).any():
+    if (filler := is_filler(values)).any():
         fillers.add(f"{values[filler][0]:g}")
         values[filler] = np.nan
     return values
+
+
+def is_filler(values: Floats) -> Flags:
+    size = np.abs(values)
+    return (size > _DEEPEST_M) | np.isin(size, _FILLERS)
 
 
 def _read_into(values: Floats, raster: Raster, column: int, row: int) -> None:

@@ -139,5 +139,7 @@ def check_free_sectors(
     if attachments:
         remarks.notes.append(
             f"Moorings or other lines are attached to {counted(len(at_node), 'structure')}, with "
-            f"{counted(len(attachments), 'end')} in all. There, cables keep {angle_deg:g}° from each line."
+            f"{counted(len(attachments), 'end')} in all: "
+            f"{listed(dict.fromkeys(a.name for a in attachments))}. "
+            f"There, cables keep {angle_deg:g}° from each line (site.attachment_angle_deg)."
         )

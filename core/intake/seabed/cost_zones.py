@@ -3,20 +3,22 @@
 import numpy as np
 
 from ...errors import InputError
+from ...formats.units import PER_CENT
 from ...geometry.arrays import Floats
 from ...model.farm.ground import CostZones
+from ...plausibility import COST_FACTOR, warn_outside
 from ...projection.backend import Box, RawLayer
 from ...projection.plane import Plane
 from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
 from ...wording import listed
-from ..layers.fields import feature_names, find_field, number, texts
+from ..layers.fields import feature_names, find_field, measures, namer
 from ..layers.opening import Opener, Role
 from .surroundings import shapes_in
 
 COST_ZONES = Role("site.cost_zones", ("polygon",), "cost|hard|ground|rock|boulder|sediment")
 _HIGHEST = SETTINGS["cost_factor"].high or 0
-_UNLIKELY = 100.0  # more probably a percentage or a price
+_FACTOR_UNITS = {**PER_CENT, "x times": 1}
 
 
 def read_cost_zones(settings: Settings, plane: Plane, window: Box, opener: Opener) -> CostZones | None:
@@ -55,7 +57,10 @@ def _factors(
             f'{layer.name} has no field "{wanted or "factor"}" to give its cost factors. Its fields: '
             f"{listed(layer.fields)}. Name one with site.cost_factor_field, or set site.cost_factor."
         )
-    stated = texts(layer, field, rows) if field else [""] * len(rows)
+    stated = [""] * len(rows)
+    factors = np.full(len(rows), np.nan)
+    if field:
+        stated, factors = measures(layer, field, rows, _FACTOR_UNITS, remarks)
     if missing := [row for row, text in zip(rows, stated, strict=True) if not text]:
         which = listed(feature_names(layer, missing)) if field else "any feature"
         if constant is None:
@@ -66,7 +71,10 @@ def _factors(
         (remarks.warnings if wanted else remarks.notes).append(
             f'{layer.name} has no "{wanted or "factor"}" for {which}, so cost_factor = {constant:g} is taken.'
         )
-    factors = np.array([number(text.strip("x× ")) if text else constant for text in stated], float)
+    warn_outside(
+        COST_FACTOR, np.nan_to_num(factors), f"In {layer.name}, the cost factor", namer(layer, rows), remarks
+    )
+    factors[[not text for text in stated]] = constant or np.nan
     for index in np.flatnonzero(~((factors >= 1) & (factors <= _HIGHEST))):
         raise InputError(
             f"In {layer.name}, {feature_names(layer, [rows[index]])[0]} has the cost factor "
@@ -77,10 +85,5 @@ def _factors(
         remarks.notes.append(
             f'Cost factors in {layer.name} are taken from its field "{field}": '
             f"{factors.min():g} to {factors.max():g} near the farm."
-        )
-    if high := [rows[index] for index in np.flatnonzero(factors >= _UNLIKELY)]:
-        remarks.warnings.append(
-            f"In {layer.name}, laying costs up to {factors.max():g} times as much in "
-            f"{listed(feature_names(layer, high))}. Check that this is a factor, not a percentage or a price."
         )
     return factors

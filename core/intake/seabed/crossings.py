@@ -6,15 +6,17 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ...errors import InputError
+from ...formats.units import NO_UNIT
 from ...geometry.arrays import Floats, Geometries, Ints
 from ...model.farm.attachments import Attachment
 from ...model.farm.ground import Lines
 from ...model.rules.findings import TOLERANCE_M
+from ...plausibility import range_of, warn_outside
 from ...projection.backend import Box, RawLayer
 from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
 from ...wording import listed
-from ..layers.fields import feature_names, find_field, line_names, number, own_names, texts
+from ..layers.fields import feature_names, find_field, line_names, measures, namer, own_names
 from ..layers.opening import Opener, Role
 from ..structures.points import Structures
 from .attached import attached_lines
@@ -77,8 +79,15 @@ def _prices(
     layer: RawLayer, rows: list[int], field: str | None, settings: Settings, remarks: Remarks
 ) -> Floats:
     constant, wanted = settings.crossing_price, settings.crossing_price_field
-    stated = texts(layer, field, rows) if field else [""] * len(rows)
-    prices = np.array([number(text) if text else constant for text in stated])
+    stated = [""] * len(rows)
+    prices = np.full(len(rows), constant, float)
+    if field:
+        stated, own = measures(layer, field, rows, NO_UNIT, remarks, settings.currency)
+        prices = np.where([bool(text) for text in stated], own, constant)
+        usual = range_of("crossing_price", settings.currency)
+        warn_outside(
+            usual, np.nan_to_num(own), f"In {layer.name}, the crossing price", namer(layer, rows), remarks
+        )
     for index in np.flatnonzero(~((prices >= 0) & (prices <= _HIGHEST))):
         raise InputError(
             f"In {layer.name}, {feature_names(layer, [rows[index]])[0]} has the crossing price "

@@ -1,5 +1,6 @@
 """The exclusion zones, with their buffers."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,13 +8,17 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
+from ...formats.units import METRES
 from ...geometry.arrays import Floats
+from ...limits import MAX_EXCLUSION_ZONES
 from ...model.farm.attachments import Attachment
 from ...model.rules.findings import TOLERANCE_M
+from ...plausibility import BUFFER, ZONE_WIDTH, warn_outside
 from ...projection.backend import Box, RawLayer
+from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
 from ...wording import listed
-from ..layers.fields import feature_names, find_field, line_names, number, texts
+from ..layers.fields import feature_names, find_field, line_names, measures, namer
 from ..layers.opening import EXCLUSIONS, Opener
 from ..layers.shapes import ARC_ALLOWANCE, Parts, buffered, clipped, polygons_of, split
 from ..structures.points import Structures
@@ -27,12 +32,15 @@ def read_exclusions(
     settings: Settings, structures: Structures, window: Box, opener: Opener
 ) -> tuple[BaseGeometry | None, list[Attachment]]:
     """Return all zones in the window as one geometry, and the ends of lines that are on structures."""
-    plane, remarks, field = structures.plane, opener.remarks, settings.exclusion_buffer_field
+    plane = structures.plane
+    remarks = opener.remarks
+    field = settings.exclusion_buffer_field
+    bare = not (field or settings.exclusion_buffer_m)
     zones = []
     fields = []
     attachments = []
     for source in settings.exclusions:
-        layer, parts = parts_near(source, EXCLUSIONS, plane, window, opener)
+        layer, parts = parts_near(source, EXCLUSIONS, plane, window, opener, bare)
         if not len(layer.geometries):
             remarks.warnings.append(f"{layer.name} has no features, so it excludes nothing.")
             continue
@@ -42,7 +50,8 @@ def read_exclusions(
                 f'{layer.name} has no field "{field}", so its buffer is exclusion_buffer_m, '
                 f"{settings.exclusion_buffer_m:g} m."
             )
-        buffers_m = _buffers_m(layer, parts, fields[-1], settings.exclusion_buffer_m)
+        buffers_m = _buffers_m(layer, parts, fields[-1], settings.exclusion_buffer_m, remarks)
+        _warn_of_specks(layer, parts, buffers_m, remarks)
         wide = buffers_m[parts.rows] * ARC_ALLOWANCE
         parts = clipped(
             parts, shapely.box(window[0] - wide, window[1] - wide, window[2] + wide, window[3] + wide)
@@ -52,6 +61,12 @@ def read_exclusions(
                 f"{why_nothing(layer, plane, window)} It excludes nothing; check its CRS."
             )
             continue
+        if len(zones) + len(parts) > MAX_EXCLUSION_ZONES:
+            raise InputError(
+                f"With {layer.name}, there are {len(zones) + len(parts):,} exclusion zones round the farm; "
+                f"the limit is {MAX_EXCLUSION_ZONES:,}. Keep those that cables must avoid, or merge fields "
+                "of boulders into areas."
+            )
         areas, ends = _zones(layer, parts, buffers_m[parts.rows], structures, settings.attachment_angle_deg)
         zones += list(clipped(areas, shapely.box(*window)).shapes)
         attachments += ends
@@ -62,19 +77,34 @@ def read_exclusions(
     return merged(np.array(zones)) if zones else None, attachments
 
 
-def _buffers_m(layer: RawLayer, parts: Parts, field: str | None, constant_m: float) -> Floats:
+def _buffers_m(
+    layer: RawLayer, parts: Parts, field: str | None, constant_m: float, remarks: Remarks
+) -> Floats:
     """By the layer's row. Only features near the farm need a sound value."""
     buffers_m = np.full(len(layer.geometries), constant_m, float)
-    if field:
-        rows = np.unique(parts.rows).tolist()
-        for row, text in zip(rows, texts(layer, field, rows), strict=True):
-            buffers_m[row] = number(text.removesuffix("m").strip()) if text else constant_m
-            if not 0 <= buffers_m[row] <= _MOST_BUFFER_M:
-                raise InputError(
-                    f'In {layer.name}, {feature_names(layer, [row])[0]} has the buffer "{text}". '
-                    f"Give a number of metres from 0 to {_MOST_BUFFER_M:g}, or leave it empty."
-                )
+    if not field:
+        return buffers_m
+    rows = np.unique(parts.rows)
+    cells, stated_m = measures(layer, field, rows.tolist(), METRES, remarks)
+    filled = np.array([bool(cell) for cell in cells], bool)
+    for index in np.flatnonzero(filled & ~((stated_m >= 0) & (stated_m <= _MOST_BUFFER_M))):
+        raise InputError(
+            f'In {layer.name}, {feature_names(layer, [rows[index]])[0]} has the buffer "{cells[index]}". '
+            f"Give a number of metres from 0 to {_MOST_BUFFER_M:g}, or leave it empty."
+        )
+    rows = rows[filled]
+    buffers_m[rows] = stated_m[filled]
+    warn_outside(BUFFER, buffers_m[rows], f"In {layer.name}, the buffer", namer(layer, rows), remarks)
     return buffers_m
+
+
+def _warn_of_specks(layer: RawLayer, parts: Parts, buffers_m: Floats, remarks: Remarks) -> None:
+    """Polygons without a buffer, if even the widest part of their feature is too small to be meant."""
+    bare = parts.where((parts.dimensions == 2) & (buffers_m[parts.rows] == 0))
+    west, south, east, north = shapely.bounds(bare.shapes).T
+    widths_m = np.zeros(len(buffers_m))
+    np.maximum.at(widths_m, bare.rows, np.maximum(east - west, north - south))
+    warn_outside(ZONE_WIDTH, widths_m, f"In {layer.name}, the width", partial(feature_names, layer), remarks)
 
 
 def _zones(
@@ -84,7 +114,8 @@ def _zones(
     if bare := np.unique(parts.rows[(parts.dimensions < 2) & (buffers_m == 0)]).tolist():
         raise InputError(
             f"{layer.name} has features with no area and no buffer: {listed(feature_names(layer, bare))}. "
-            "Set site.exclusion_buffer_m or site.exclusion_buffer_field."
+            "Set site.exclusion_buffer_m or site.exclusion_buffer_field. If points are the corners of an "
+            'area, number them in a field "vertex".'
         )
     shapes, wide = parts.shapes.copy(), buffers_m > 0
     shapes[wide] = buffered(shapes[wide], buffers_m[wide])

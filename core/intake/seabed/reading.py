@@ -50,6 +50,7 @@ def with_seabed(
         depth=depth,
         cost_zones=cost_zones,
         lines=lines,
+        attachments=attachments,
         steep=read_steep(settings, structures.plane, areas.reach, opener),
         surveyed=areas.reach if settings.max_slope_deg else window if cost_zones or lines else None,
     )

@@ -16,11 +16,15 @@ from ..layers.coordinates import NEAR_FARM_M, distances_from_farm_m, fitting_deg
 from ..layers.fields import feature_names
 from ..layers.opening import KINDS, Opener, Role
 from ..layers.shapes import Parts, clipped, near_in_plane, parts_for, reach_of, split
+from ..layers.vertex_lists import with_vertices_joined
 
 _EDGE_M = 1.0  # a vertex this near the box's edge may have been cut off
 
 
-def parts_near(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -> tuple[RawLayer, Parts]:
+def parts_near(
+    source: Any, role: Role, plane: Plane, box: Box, opener: Opener, bare: bool = False
+) -> tuple[RawLayer, Parts]:
+    """A layer, and its parts in or near a box of the plane. If it is `bare`, it will get no buffer."""
     filtered = False
 
     def near(crs: str | None) -> Box | None:
@@ -36,7 +40,8 @@ def parts_near(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) 
         layer = opener.open(source, role)  # to say where it lies instead
     if SETTINGS[role.key.removeprefix("site.")].kind == "layers" and not len(layer.geometries):
         return layer, split(layer.geometries)
-    if role.kinds == ("polygon",):
+    layer = with_vertices_joined(layer, role, opener.remarks, bare)
+    if role.kinds == ("polygon",) or bare:
         layer = _outlines_filled(layer, opener.remarks)
     return layer, near_in_plane(parts_for(layer, role, opener.remarks), layer, plane, box, opener.remarks)
 
@@ -76,9 +81,12 @@ def why_nothing(layer: RawLayer, plane: Plane, box: Box) -> str:
 
 
 def _outlines_filled(layer: RawLayer, remarks: Remarks) -> RawLayer:
-    """Drawings often give an area as one closed line."""
-    parts = split(layer.geometries)
-    if len(layer.geometries) == len(parts) == 1 and shapely.is_ring(parts.shapes[0]):
-        remarks.notes.append(f"The closed line of {layer.name} is read as the area inside it.")
-        return replace(layer, geometries=np.array([shapely.Polygon(parts.shapes[0].coords)]))
-    return layer
+    """Drawings often give an area as a closed line. One inside another may be a hole, so those stay lines."""
+    lines = split(layer.geometries).shapes
+    if not (len(lines) == len(layer.geometries) > 0 and shapely.is_ring(lines).all()):
+        return layer
+    areas = np.array([shapely.Polygon(line.coords) for line in lines])
+    if shapely.STRtree(areas).query(areas, "contains_properly").size:
+        return layer
+    remarks.notes.append(f"Each closed line of {layer.name} is read as the area inside it.")
+    return replace(layer, geometries=areas)

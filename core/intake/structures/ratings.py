@@ -7,8 +7,10 @@ from scipy.spatial import cKDTree
 
 from ...errors import InputError
 from ...formats.spelling import is_ambiguous, normalise
+from ...formats.units import KILOWATTS, stated_unit
 from ...geometry.arrays import Floats
 from ...model.farm.turbine import Turbine
+from ...plausibility import RATING, warn_outside
 from ...remarks import Remarks
 from ...settings import SETTINGS
 from ...wording import listed
@@ -16,7 +18,7 @@ from ..layers.fields import need_field, number, texts
 from .points import Points
 
 _LEAST_KW, _MOST_KW = SETTINGS["rated_power_kw"].low or 0, SETTINGS["rated_power_kw"].high or 0
-_KW_IN = {"kW": 1.0, "MW": 1000.0}
+_KW_IN = {"W": 0.001, "kW": 1.0, "MW": 1000.0, "GW": 1e6}
 _RATING_NAMES = re.compile(
     r"(rated|(rated|nominal|installed|turbine|额定|单机)?(rating|power?|capacity|cap|容量|功率))?(kw|mw)?"
 )
@@ -28,6 +30,12 @@ def read_ratings(turbines: Points, name: str | None, turbine: Turbine, remarks: 
         return None
     field = need_field(turbines.layer, name, "site.rating_field")
     ratings_kw, unit = _ratings_kw(turbines, field)
+    if (stated := stated_unit(field, KILOWATTS)).unit and stated.factor != _KW_IN[unit]:
+        remarks.warnings.append(
+            f'The field "{field}" states another unit, but its figures can only be {unit}.'
+        )
+    subject = f"In {turbines.layer.name}, the rating"
+    warn_outside(RATING, ratings_kw, subject, lambda at: [turbines.ids[i] for i in at], remarks)
     sizes = listed(f"{kw / 1000:g}" for kw in np.unique(ratings_kw))
     remarks.notes.append(f'Ratings are read from the field "{field}" in {unit}: {sizes} MW.')
     if not np.allclose(ratings_kw, turbine.rated_kw, rtol=1e-3):
@@ -51,8 +59,16 @@ def warn_of_touching_rotors(turbines: Points, turbine: Turbine, remarks: Remarks
 def _ratings_kw(turbines: Points, field: str) -> tuple[Floats, str]:
     cells = texts(turbines.layer, field, turbines.rows)
     values = np.array([_figure(cell) for cell in cells])
-    # The ranges of the two units do not overlap, so the values tell which it is.
-    in_range = {unit: (values * kw >= _LEAST_KW) & (values * kw <= _MOST_KW) for unit, kw in _KW_IN.items()}
+    try:
+        stated = stated_unit(field, KILOWATTS)
+    except ValueError as error:
+        raise InputError(
+            f'The field "{field}" of {turbines.layer.name} states the unit {error}. Give ratings in kW or MW.'
+        ) from None
+    # The ranges of the units do not overlap, so the values tell which it is. A stated unit is tried first.
+    kw_in = {unit: kw for unit, kw in _KW_IN.items() if kw == stated.factor and stated.unit}
+    kw_in |= {unit: _KW_IN[unit] for unit in ("kW", "MW")}
+    in_range = {unit: (values * kw >= _LEAST_KW) & (values * kw <= _MOST_KW) for unit, kw in kw_in.items()}
     unit = max(in_range, key=lambda unit: in_range[unit].sum())
     wrong = [
         f'{name} has "{cell}"' if cell else f"{name} has none"
@@ -60,7 +76,11 @@ def _ratings_kw(turbines: Points, field: str) -> tuple[Floats, str]:
         if not fits or cell[-2:].lower() in {"kw", "mw"} - {unit.lower()}
     ]
     if wrong:
-        hint = " If these are watts, divide them by 1000." if (values > _MOST_KW).all() else ""
+        hint = (
+            " If these are watts, say so in the field's name, as in power_w."
+            if (values > _MOST_KW).all()
+            else ""
+        )
         raise InputError(
             f'The field "{field}" of {turbines.layer.name} must give every turbine a rating from '
             f"{_LEAST_KW / 1000:g} to {_MOST_KW / 1000:g} MW, all in kW or all in MW: {listed(wrong)}.{hint}"

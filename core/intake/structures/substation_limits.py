@@ -4,13 +4,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ...errors import InputError
+from ...formats.units import KILOWATTS, NO_UNIT
 from ...model.farm.site import Site
+from ...plausibility import SUBSTATION_CAPACITY, warn_outside
 from ...projection.plane import Plane
 from ...remarks import Remarks
 from ...settings import SETTINGS, Settings
 from ...settings.values import plain, range_text
 from ...wording import listed
-from ..layers.fields import find_field, need_field, number, texts
+from ..layers.fields import find_field, measures, need_field, texts
 from ..layers.opening import Opener
 from .points import Points, read_substations
 
@@ -64,8 +66,10 @@ def _read(limit: _Limit, points: Points, settings: Settings, remarks: Remarks) -
             f'set site.{limit.field_key} = "{field}".'
         )
         return {}
-    values = {name: number(cell.lower().removesuffix(setting.unit.lower())) for name, cell in cells.items()}
     whole = setting.kind == "feeders"
+    megawatts = {**{unit: kw / 1000 for unit, kw in KILOWATTS.items()}, "mva": settings.power_factor}
+    figures = measures(layer, field, points.rows.tolist(), NO_UNIT if whole else megawatts, remarks)[1]
+    values = {name: float(figure) for name, figure in zip(points.ids, figures, strict=True) if name in cells}
     if wrong := [
         f'{name} has "{cells[name]}"'
         for name, value in values.items()
@@ -77,6 +81,10 @@ def _read(limit: _Limit, points: Points, settings: Settings, remarks: Remarks) -
             f"Give {'a whole number' if whole else 'MW'} {range_text(setting)}, leave it empty, or name "
             f"another field in site.{limit.field_key}."
         )
+    if not whole:
+        ids = list(values)
+        subject = f"In {layer.name}, the capacity"
+        warn_outside(SUBSTATION_CAPACITY, values.values(), subject, lambda at: [ids[i] for i in at], remarks)
     own = listed(f"{name} {plain(value)} {setting.unit}".rstrip() for name, value in values.items())
     remarks.notes.append(
         f'The field "{field}" of {layer.name} gives the {limit.what}, in place of electrical.{limit.key}: '
