@@ -47,9 +47,9 @@ class Quantity:
     @cached_property
     def _pattern(self) -> re.Pattern[str]:
         name = f"(?P<name>{'|'.join([*self.names.split(), *self.stand_ins.split()])})"
-        unit = f"(?P<unit>{'|'.join(self.factors)})"
         if not self.at_height:
-            return re.compile(name + unit)
+            return re.compile(name + " ?(?P<unit>(?<= ).+|)")
+        unit = f"(?P<unit>{'|'.join(self.factors)})"
         first, middle, last = (_HEIGHT.format(place) for place in ("first", "middle", "last"))
         return re.compile(first + _MEAN + name + _MEAN + middle + _MEAN + unit + last + _BOOM + _MEAN)
 
@@ -60,7 +60,11 @@ class Quantity:
         heading = re.sub(r"[°º](?=\W*$)", "deg", heading)
         if self.at_height:  # without its point, 10.5 would be 105
             heading = re.sub(r"\d{1,3}[.,]\d+", lambda m: f"{float(m[0].replace(',', '.')):.0f}", heading)
-        match = self._pattern.fullmatch(normalise(heading))
+        text = normalise(heading)
+        # Units for a length have hundreds of spellings, which are quicker to look up than to compile.
+        cuts = [] if self.at_height else [cut for cut in range(1, len(text)) if text[cut:] in self.factors]
+        readings = [text, *(f"{text[:cut]} {text[cut:]}" for cut in reversed(cuts))]
+        match = next(filter(None, map(self._pattern.fullmatch, readings)), None)
         bare = match and len(match["name"]) == 1 and not match["unit"]
         return None if match and bare and match["name"] not in self.names.split() else match
 

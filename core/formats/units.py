@@ -169,11 +169,11 @@ def split_cell(cell: str, units: Units) -> tuple[str, float | None]:
     if match is None or not (words := (match[1] + match[3]).strip()):
         return cell, None
     words, multiplier = split_multiplier(words)
-    unit = normalise(MENTION.sub("", words).replace("%", "pct"))
+    unit = normalise(MENTION.sub("", words).replace("%", "pct").replace("×", "x"))
     if unit:
         factor = factors_of(units).get(unit)
         return (cell, None) if factor is None else (match[2], multiplier * factor)
-    if re.search("[<>≤≥~±]", words):
+    if re.search("[-−<>≤≥~±]", words):
         return cell, None
     return match[2], multiplier if multiplier != 1 else None
 

@@ -25,7 +25,7 @@ def test_headings_and_units_as_people_have_them(write, load, text):
     assert load(cables=write(text)).catalogue.types == (KIND,)
 
 
-def test_names_from_a_door_stay_text(load):
+def test_names_from_a_front_end_stay_text(load):
     table = Table("frame", [*HEADER.split(","), "X"], [[70.0, 70, 0.342, 215, 1101.5, 10, 3, 0.12]])
     (kind,) = load(cables=table).catalogue.types
     assert (kind.name, kind.cores, kind.reactance_ohm_km) == ("70", 3, 0.12)
@@ -65,3 +65,59 @@ def test_material_and_capacitance(write, load):
 def test_faults_are_named(write, load, text, message):
     with pytest.raises(InputError, match=message):
         load(cables=write(text))
+
+
+def sheet(**columns):
+    row = {"Size": 240, "Ampacity": 480, "Cores": 3, "R": 0.098, "Price": 410} | columns
+    row = {heading: cell for heading, cell in row.items() if cell is not None}
+    return Table("sheet", list(row), [list(row.values())])
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "currency"),
+    [
+        ("Cost (k€/m)", 0.41, "EUR"),
+        ("Price MUSD/km", 0.41, "USD"),
+        ("单价(万元/km)", 41, "CNY"),
+        ("Cost (£/ft)", 124.968, "GBP"),
+    ],
+)
+def test_a_price_is_read_with_its_multiplier(load, heading, cell, currency):
+    catalogue = load(cables=sheet(Price=None, **{heading: cell})).catalogue
+    assert (catalogue.types[0].price_per_m, catalogue.currency) == (pytest.approx(410), currency)
+
+
+def test_the_resistance_in_service_is_chosen(load):
+    columns = {
+        "R dc 20°C": 0.0754,
+        "AC resistance at 20 °C": 0.08,
+        "Max. AC resistance at 90 °C, 50 Hz (mΩ/m)": 0.098,
+    }
+    assert load(cables=sheet(R=None, **columns)).catalogue.types[0].resistance_ohm_km == pytest.approx(0.098)
+    assert any("understated" in line for line in load(cables=sheet(R=None, Rdc=0.0754)).warnings)
+
+
+def test_an_unknown_unit_is_never_ignored(load):
+    with pytest.raises(InputError, match='"EUR/reel" is no known unit'):
+        load(cables=sheet(Price=None, **{"Price (EUR/reel)": 9000}))
+    assert any('"mH/km" is no known' in w for w in load(cables=sheet(**{"Reactance (mH/km)": 0.4})).warnings)
+
+
+@pytest.mark.parametrize(
+    ("columns", "metal"),
+    [
+        ({"Metal": "Aluminium"}, "aluminium"),
+        ({"Type": "3x240 Al/XLPE", "R": 0.16}, "aluminium"),
+        ({"Type": "3x240 XLPE/Al"}, "copper"),
+        ({"Screen material": "Al", "R": 0.16}, "copper"),
+    ],
+)
+def test_the_metal_under_another_heading(load, columns, metal):
+    assert load(cables=sheet(**columns)).catalogue.types[0].material == metal
+
+
+@pytest.mark.parametrize(
+    ("rating", "kv"), [(36, 33), (72.5, 66), ("38/66 (72.5) kV", 66), (145, 132), (34.5, 34.5)]
+)
+def test_the_system_voltage_of_a_rating(load, rating, kv):
+    assert load(cables=sheet(Voltage=rating)).settings.voltage_kv == kv

@@ -227,15 +227,16 @@ class Opener:
 
     def _open_geojson(self, path: Path, label: str, near: Near | None) -> RawLayer:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-            stated = 0
+            text = ""
             if path.stat().st_size <= _READ_WHOLE_BYTES:  # GDAL reads UTF-8 alone
                 text, warnings = decode(path.read_bytes(), label)
                 self.remarks.warnings.extend(warnings)
-                stated = _feature_count(text)
                 path = Path(folder, path.name)
                 path.write_bytes(text.strip().encode())
             layer = replace(self.gis.open_layer(LayerFile(str(path)), near), name=label)
-        if len(layer.geometries) < stated:  # GDAL skips the others without a word
+        # GDAL skips a faulty feature without a word. Counting is slow, so the keys first show if it may have.
+        most = max(text.count('"geometry"'), text.count('"properties"'))
+        if len(layer.geometries) < most and len(layer.geometries) < (stated := _feature_count(text)):
             raise InputError(
                 f"Only {len(layer.geometries)} of the {stated} features of {label} can be read. "
                 'Each needs "type": "Feature", spelled just so.'

@@ -1,15 +1,16 @@
 """The exclusion zones, with their buffers."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
 import shapely
+from scipy.sparse import coo_matrix
+from scipy.sparse.csgraph import connected_components
 from shapely.geometry.base import BaseGeometry
 
 from ...errors import InputError
 from ...formats.units import METRES
-from ...geometry.arrays import Floats
+from ...geometry.arrays import Floats, Geometries
 from ...limits import MAX_EXCLUSION_ZONES
 from ...model.farm.attachments import Attachment
 from ...model.rules.findings import TOLERANCE_M
@@ -153,10 +154,15 @@ def _zones(
     return split(shapes, parts.rows), [end for line in attached.values() for end in line.ends]
 
 
-def merged(polygons: Any) -> BaseGeometry:
-    """Only polygons that meet need a union, which is slow for thousands."""
-    first, second = shapely.STRtree(polygons).query(polygons, "intersects")
-    meeting = np.isin(np.arange(len(polygons)), first[first != second])
-    return polygons_of(
-        shapely.GeometryCollection([*polygons[~meeting], shapely.union_all(polygons[meeting])])
-    )
+def merged(polygons: Geometries) -> BaseGeometry:
+    """The union of polygons. Each group that meets is joined by itself, since one union of all is slow."""
+    pairs = shapely.STRtree(polygons).query(polygons, "intersects")
+    group = connected_components(coo_matrix((np.ones(pairs.shape[1]), pairs)), directed=False)[1]
+    order = np.argsort(group, kind="stable")
+    sizes = np.bincount(group)[group[order]]
+    joined = [polygons[order[sizes == 1]]]
+    for size in np.unique(sizes[sizes > 1]):
+        joined.append(shapely.union_all(polygons[order[sizes == size]].reshape(-1, size), axis=1))
+    parts = split(np.concatenate(joined))
+    areas = parts.shapes[parts.dimensions == 2]
+    return areas[0] if len(areas) == 1 else shapely.multipolygons(areas)

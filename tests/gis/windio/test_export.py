@@ -158,3 +158,11 @@ def test_nothing_is_written_over(capsys, options, words):
     status, answer = run(capsys, "evaluate", "plant.yaml", *options)
     assert status == 2 and words in answer["error"]
     assert {file: file.read_bytes() for file in Path().iterdir()} == before
+
+
+def test_ids_stay_text_for_readers_of_yaml_1_1():
+    ids = ["no", "Yes", "off", "1:30", "B2", "B3"]
+    result = windcable.evaluate(layer(*TURBINES_XY, name=ids), strings(), substations=substation())
+    layouts = saved(result)["wind_farm"]["layouts"]
+    assert (layouts[0] if isinstance(layouts, list) else layouts)["turbine_identifiers"] == ids
+    assert all(f"'{name}'" in Path("out.yaml").read_text() for name in ids[:4])
