@@ -19,7 +19,7 @@ _MEAN = "(?:mean|avg|average|horizontal|uid)?"  # words that leave the quantity 
 _BOOM = "(?:(?<=\\dm)(?:[nsew]{1,2}|[ab12]))?"  # one of a mast's instruments, as in Spd80mNW
 # A data sheet says under which conditions a figure holds, as in "Max. resistance at 90 °C, 50 Hz".
 _CONDITIONS = re.compile(
-    r"(?i)(?:\bat |@ ?)?\d+ ?(?:[°º] ?C|℃|deg ?C|Hz)(?![a-z])|\b(?:max|maximum|nominal|approx)\b\.?(?= \w{3})"
+    r"(?i)(?:\bat |@ ?)?\d+ ?(?:[°º] ?C|℃|deg ?C|Hz)(?![a-z])|\b(?:max|maximum|nominal|approx)\b\.?(?= \w{2})"
 )
 
 

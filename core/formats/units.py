@@ -53,6 +53,7 @@ AMPERES: Units = {"a amp amps ampere amperes": 1, "ka": 1000}
 KILOVOLTS: Units = {"kv": 1, "v": 0.001}
 PER_CENT: Units = {"pct percent percentage": 0.01}
 NO_UNIT: Units = {}
+SHAPEFILE_NAME_LENGTH = 10
 
 _OTHER_UNITS: Units = {"kva mva kwh mwh gwh": 1}
 _FAMILIES = (METRES, KILOWATTS, DEGREES, SQUARE_MILLIMETRES, KILOVOLTS, PER_CENT, _OTHER_UNITS)
@@ -154,11 +155,16 @@ def stated_unit(heading: str, units: Units) -> Stated:
     foreign = {spelling for family in _FAMILIES for spelling in factors_of(family)} - own.keys()
     in_brackets = [unit for part in bracketed(text) for unit in _runs_of_words(part, whole=True)]
     outside = [unit for unit in _runs_of_words(without_brackets(text)) if unit not in _WORDS_TOO]
-    joined = re.fullmatch(f"(?:{_STEMS})(..+)", normalise(text))  # as in a shapefile's BUFFERKM
+    joined = re.fullmatch(f"(?:{_STEMS})(.+)", normalise(text))  # as in a shapefile's BUFFERKM
+    if joined and len(heading) == SHAPEFILE_NAME_LENGTH and joined[1] not in own and len(joined[1]) == 1:
+        # A shapefile has cut the unit's second letter off, as in capacity_m and distance_k.
+        whole = [unit for unit in own if len(unit) == 2 and unit.startswith(joined[1])]
+        if whole and heading[-2] == "_":
+            return Stated(multiplier * own[whole[0]], whole[0])
     for unit in (*in_brackets, *outside, *(joined.groups() if joined else ())):
         if unit in own:
             return Stated(multiplier * own[unit], unit)
-        if unit in foreign:
+        if unit in foreign and (unit in in_brackets or unit not in _WORDS_TOO):
             raise ValueError(unit.replace("pct", "%"))
     return Stated(multiplier, "", next(filter(normalise, bracketed(text)), ""))
 

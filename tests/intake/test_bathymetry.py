@@ -131,7 +131,7 @@ def test_the_window_holds_the_way_round_a_zone(tmp_path):
 
 def test_colours_are_refused_and_centimetres_get_a_warning(tmp_path):
     path = write_raster(tmp_path / "sea.tif", 100 * SLOPE)
-    assert said(load(depth=path).study.warnings, "taken as metres")
+    assert said(load(depth=path).study.warnings, "greatest depth", "unlikely")
     with rasterio.open(path) as sea:
         profile = sea.profile | {"count": 3, "dtype": "uint8", "photometric": "RGB"}
     with rasterio.open(tmp_path / "chart.tif", "w", **profile) as chart:
@@ -148,7 +148,8 @@ def test_colours_are_refused_and_centimetres_get_a_warning(tmp_path):
         ("US survey foot", 10.66802),
         ("fathoms", 64.008),
         ("m", 35),
-        ("cm", 35),
+        ("cm", 0.35),
+        ("cubits", 35),
     ],
 )
 def test_a_stated_unit_is_converted_or_named(tmp_path, unit, depth_m):
@@ -159,4 +160,4 @@ def test_a_stated_unit_is_converted_or_named(tmp_path, unit, depth_m):
     loaded = load(depth=path, depth_fallback_m=70)
     assert depths(loaded, (50, 50), (250, 50)) == pytest.approx([depth_m, 70], abs=5e-6)
     assert said(loaded.study.notes, "converted to metres") == (depth_m != 35)
-    assert said(loaded.study.warnings, "taken as metres") == (unit == "cm")
+    assert said(loaded.study.warnings, "taken as metres") == (unit == "cubits")

@@ -33,5 +33,5 @@ def test_the_mark_on_a_line_of_several_cables_is_not_used():
 
 
 def test_a_bad_value_is_named():
-    with pytest.raises(InputError, match='"Open" of .* is "maybe" in feature 2'):
+    with pytest.raises(InputError, match='"Open" of .* is "maybe" in A2 to A3 .feature 2'):
         evaluate(RING, ["0", "maybe", "0"])

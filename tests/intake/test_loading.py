@@ -75,4 +75,4 @@ def test_a_section_that_disagrees_with_the_type_is_named():
     edited = windcable.evaluate(turbines(), cables, substations=substation())
     assert edited.objective == pytest.approx(first.objective)
     (warning,) = [line for line in edited.warnings if "disagree" in line]
-    assert "A3 to A2 (section 240" in warning and warning.count("(section") == 1
+    assert "A3 to A2 (feature 3) has section 240" in warning and warning.count("has section") == 1

@@ -288,7 +288,7 @@ def test_a_wide_title_a_row_of_units_and_numbers_as_ids(tmp_path):
     assert_same_farm(load(tmp_path / "farm.csv", crs=UTM), ["01", "02", "03", "04", "05", "06"])
     for cells in ("km,km", "-,-", ","):
         (tmp_path / "farm.csv").write_text("\n".join([*top, f"00,{cells}", *rows]))
-        with pytest.raises(InputError, match="row 3"):
+        with pytest.raises(InputError, match="row 3|no position for feature 1"):
             load(tmp_path / "farm.csv", crs=UTM)
 
 

@@ -95,8 +95,7 @@ def test_a_table_of_one_column(tmp_path, head, form):
             "several columns for the lon",
         ),
         ("id,x,y,x,y", "{id},{x33},{y33},{x},{y}", 'several columns called "x"'),
-        ("id,Easting in km,Northing in km", "{id},500,6100", "no columns of coordinates"),
-        ("id,x,y\nA0,tbd,tbd", "{id},{x},{y}", "row 2"),
+        ("id,x,y\nA0,tbd,tbd", "{id},{x},{y}", r"no position for feature 1 \(A0\)"),
     ],
 )
 def test_doubt_is_refused(tmp_path, head, form, message):

@@ -115,7 +115,7 @@ def _overruled_sections(
     for name, stated, text in zip(names, texts(layer, field, rows), texts(layer, section, rows), strict=True):
         index = find_type(catalogue, stated, name)
         if index is not None and abs(number(text) - catalogue.types[index].section_mm2) > 0.5:
-            differing.append(f"{name} (section {text}, type {catalogue.types[index].name})")
+            differing.append(f"{name} has section {text} and type {catalogue.types[index].name}")
     if not differing:
         return []
     return [

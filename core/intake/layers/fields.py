@@ -10,13 +10,12 @@ import numpy as np
 from ...errors import InputError
 from ...formats.currencies import MENTION, may_mean
 from ...formats.spelling import cell_text, normalise, to_number
-from ...formats.units import Units, split_cell, split_multiplier, stated_unit
+from ...formats.units import SHAPEFILE_NAME_LENGTH, Units, split_cell, split_multiplier, stated_unit
 from ...geometry.arrays import Floats, Ints
 from ...projection.backend import RawLayer
 from ...remarks import Remarks
 from ...wording import listed
 
-_SHAPEFILE_NAME_LENGTH = 10
 _ID_LENGTH = 40
 ID_NAMES = (
     *("turbineid", "wtgid", "wtid", "id", "name", "turbinename", "wtgname", "turbine", "wtg", "label"),
@@ -29,7 +28,7 @@ ID_NAMES = (
 def find_field(layer: RawLayer, name: str) -> str | None:
     if name in layer.fields:
         return name
-    spellings = normalise(name), normalise(name[:_SHAPEFILE_NAME_LENGTH])
+    spellings = normalise(name), normalise(name[:SHAPEFILE_NAME_LENGTH])
     return next((field for wanted in spellings for field in layer.fields if normalise(field) == wanted), None)
 
 
