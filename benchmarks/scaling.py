@@ -17,8 +17,8 @@ from windcable.model.farm.site import Site
 from windcable.model.farm.study import Study
 from windcable.model.farm.wakes import waked_speed_ms
 from windcable.search.anneal.compiled import best_runner
-from windcable.search.clock import Clock
-from windcable.search.run import Run
+from windcable.search.session.clock import Clock
+from windcable.search.session.run import Run
 from windcable.settings.checking import make_settings
 
 TURBINES_TO_A_SUBSTATION = 125
@@ -52,7 +52,7 @@ def set_up(count: int) -> str:
     idle_mb, begun = peak_mb(), time.monotonic()
     _ = study.production
     wakes_s = time.monotonic() - begun
-    graph = Run(study, 12, Clock(Control(), None), 1).graph(study.site.substations_xy)
+    graph = Run(study, 12, Clock(Control(), None), 1).routes.graph(study.site.substations_xy)
     conflicts = graph.conflicts().nnz // 2
     return (
         f"{count} turbines, {len(study.site.substation_ids)} substations: set-up "

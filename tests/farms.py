@@ -11,9 +11,10 @@ from windcable.model.farm.site import Site
 from windcable.model.farm.study import Study
 from windcable.model.farm.turbine import Turbine
 from windcable.model.farm.wind import Climate
-from windcable.search.clock import Clock
-from windcable.search.hybrid.refiner import Refiner
-from windcable.search.run import Run
+from windcable.search.hybrid.store import PlanStore
+from windcable.search.plans.space import SearchSpace
+from windcable.search.session.clock import Clock
+from windcable.search.session.run import Run
 from windcable.settings import Settings
 
 # 5 MW draws 86.8 A at 35 kV, so the three types carry 2, 4 and 6 turbines.
@@ -69,10 +70,14 @@ def make_study(turbines_xy, substations_xy=(), place=1, **more):
     return Study(site, settings=Settings(**more, explicit=frozenset(more)), **parts)
 
 
-def make_refiner(turbines_xy, substations_xy, bays, **more):
-    study = make_study(turbines_xy, substations_xy, **more)
-    run = Run(study, bays, Clock(Control(), None), 1)
-    return Refiner(run, run.graph(study.site.substations_xy))
+def make_run(study, bays):
+    return Run(study, bays, Clock(Control(), None), 1)
+
+
+def make_store(turbines_xy, substations_xy, bays, **more):
+    """The empty state of a hybrid search, on all candidate routes of a farm."""
+    run = make_run(make_study(turbines_xy, substations_xy, **more), bays)
+    return PlanStore(run, SearchSpace(run.routes.graph(run.fixed_xy), run.bays), run.rates)
 
 
 def grid(columns, rows, pitch_m=800.0):

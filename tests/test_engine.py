@@ -198,6 +198,23 @@ def test_a_start_layout_cannot_move_a_fixed_substation():
         optimize_study(study, straight_layout(study, [2, 2], substations_xy=[(400, 0)]))
 
 
-def test_a_time_limit_far_too_short_for_the_farm_is_told():
-    result = optimize_study(make_study(grid(8, 5), [(2800, 1200)], time_limit_s=0.1))
-    assert "left little time for 40 turbines" in result.warnings[-1]
+class BusyMachine(Control):
+    """Time races once there is a first layout, as if other work had taken the processor."""
+
+    def __init__(self):
+        layouts = []
+        super().__init__(improved=layouts.append)
+        object.__setattr__(self, "ticks", (len(layouts) and tick for tick in itertools.count()))
+
+    def seconds(self):
+        return next(self.ticks)
+
+
+def test_a_search_is_judged_converged_by_its_work_and_not_by_its_limit():
+    study = make_study(SCATTER, [(-600, 500)], time_limit_s=600)
+    starved = optimize_study(study, control=BusyMachine())
+    assert starved.valid and not starved.converged
+    assert "has not converged" in starved.warnings[-1] and "time_limit_s" in starved.warnings[-1]
+    finished = optimize_study(study.varied(time_limit_s=None))
+    assert finished.converged
+    assert not any("converged" in warning for warning in finished.warnings)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..settings import USUAL_MAX_FEEDERS
+from .charging import charging_warnings
 from .costs.pricing import Priced
 from .farm.layout import Cable, Layout
 from .farm.study import Study
@@ -71,7 +72,8 @@ def with_locks(study: Study, layout: Layout) -> Layout:
 def _warnings(study: Study, priced: Priced, opened: list[Cable]) -> Iterator[str]:
     settings, site, network = study.settings, study.site, priced.network
     for node, feeders in Counter(network.cables[head].target for head in network.heads).items():
-        if study.feeder_limits[node - study.count] is None and feeders > USUAL_MAX_FEEDERS:
+        is_auto = study.feeder_limits[node - study.count] is None and not settings.has_no_feeder_limit
+        if is_auto and feeders > USUAL_MAX_FEEDERS:
             yield (
                 f'Substation {site.structure_ids[node]} has {feeders} feeders: max_feeders = "auto" was '
                 f"raised from {USUAL_MAX_FEEDERS}. Check that it has the bays, "
@@ -79,6 +81,7 @@ def _warnings(study: Study, priced: Priced, opened: list[Cable]) -> Iterator[str
             )
     if settings.size_for == "mean":
         yield MEAN_SIZING_WARNING
+    yield from charging_warnings(study, network, priced.cables)
     deepest_m = site.depth.at(site.turbines_xy).max()
     if deepest_m > _DEEP_M and not (settings.end_allowance_m or settings.end_depth_factor):
         yield (

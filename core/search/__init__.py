@@ -1,1 +1,1 @@
-"""The searches for a cheap layout, and the bound on how cheap one can be."""
+"""The searches for a cheap layout. `attempts.py` is the way in, and docs/internals/search.md the guide."""

@@ -1,27 +1,24 @@
 import numpy as np
 import pytest
 import shapely
-from farms import make_study
-from windcable.control import Control
+from farms import make_run, make_study
 from windcable.model.assess import assess
 from windcable.routing.lanes.packing import Packer
-from windcable.search import construction
-from windcable.search.clock import Clock
-from windcable.search.run import Run
+from windcable.search.construction.building import dealer_of, pack
 
 FAR = [(x, 450 * k) for k in range(-4, 5) for x in (9000, 10_000)]
 
 
 def run_of(turbines, substations, bays, **more):
     more |= {"max_turbines_per_feeder": 2, "spacing_depth_factor": 5, "max_feeders": bays}
-    return Run(make_study(turbines, substations, **more), bays, Clock(Control(), None), 1)
+    return make_run(make_study(turbines, substations, **more), bays)
 
 
 def test_a_turbine_that_a_feeder_would_shut_in_joins_it():
     """T1 stands 150 m from the straight feeder to T2, so no cable fits between them at 100 m."""
     turbines = [(1500, 150), (9000, 0), (10_000, 0), (9000, 300), (10_000, 330), (9000, 3000)]
     run = run_of(turbines, [(0, 0)], 3)
-    seabed = run.seabed(run.fixed_xy)
+    seabed = run.routes.seabed(run.fixed_xy)
     packer = Packer(seabed, lambda home, own: [home, *sorted(own, key=lambda t: turbines[t])], lambda: None)
     assert packer._add_side(6, [1, 2, 3, 4, 0, 5], [2, 2, 2], 1, [])
     members = [set(packer.graph.ends[string].ravel().tolist()) - {6} for string in packer.strings]
@@ -35,7 +32,7 @@ def test_a_fan_hard_by_the_boundary_starts_from_that_side():
         10,
         boundary=shapely.box(-2000, -10, 10_040, 4090),
     )
-    seabed = run.seabed(run.fixed_xy)
+    seabed = run.routes.seabed(run.fixed_xy)
     packer = Packer(seabed, lambda home, own: [home, *sorted(own)], lambda: None)
     assert packer.add_fan(20, np.arange(20).reshape(10, 2).tolist())
     assert packer.graph.ends[packer.strings[0][0], 0] < 10
@@ -47,8 +44,8 @@ def test_packed_fans_of_two_substations_are_legal(topology):
     wreck, mirrored = shapely.Point(1500, 200).buffer(250), [(20_000 - x + 1000, y) for x, y in FAR[:16]]
     turbines = [(700, -300), *FAR[:15], *mirrored]
     run = run_of(turbines, [(0, 0), (21_000, 0)], 8, exclusions=wreck, topology=topology)
-    seabed, ringed = run.seabed(run.fixed_xy), topology == "ring"
-    wedges = construction._wedges(run, seabed, construction._sweeps(run, seabed, ringed), ringed, 0, 0.0)
-    laid = construction._packed(run, seabed, list(wedges))
+    seabed = run.routes.seabed(run.fixed_xy)
+    dealer = dealer_of(run, seabed)
+    laid = pack(run, seabed, dealer, list(dealer.wedges(dealer.sweeps())))
     result = assess(run.study, laid.graph.layout(laid.routes))
     assert (result.valid, result.feeders) == (True, 16)

@@ -3,15 +3,13 @@
 import numpy as np
 import pytest
 import shapely
-from farms import grid, make_study
-from windcable.control import Control
+from farms import grid, make_run, make_study
 from windcable.engine import optimize_study
 from windcable.model.assess import assess
 from windcable.model.farm.layout import Cable
-from windcable.search.clock import Clock
-from windcable.search.construction import construct
-from windcable.search.hybrid import rounds
-from windcable.search.run import Run
+from windcable.search.construction.building import construct
+from windcable.search.hybrid.refiner import Refiner
+from windcable.search.hybrid_search import hybrid_search
 
 
 def scatter(seed, count):
@@ -45,7 +43,7 @@ def test_construction_alone_gives_a_crowded_substation_a_legal_layout(seed, topo
         exclusions=wrecks - shapely.multipoints(turbines).buffer(150),
         **{"max_turbines_per_feeder": 3, "spacing_depth_factor": 5, "max_feeders": 16, "topology": topology},
     )
-    run = Run(study, 16, Clock(Control(), None), 1)
+    run = make_run(study, 16)
     construct(run, study.site.substations_xy)
     result = assess(study, run.layouts[-1])
     assert (result.valid, result.feeders) == (True, 16)
@@ -54,9 +52,9 @@ def test_construction_alone_gives_a_crowded_substation_a_legal_layout(seed, topo
 def test_annealing_of_rings_starts_from_the_constructed_ones(monkeypatch):
     """Four full rings, which leave annealing no room to move a turbine."""
     study = make_study(scatter(1, 48), [(-900, 2000)], topology="ring", max_feeders=8)
-    run, starts = Run(study, 8, Clock(Control(), None), 1), []
-    monkeypatch.setattr(rounds, "_refine", lambda refiner, *_: starts.append(refiner.cost))
-    rounds.hybrid_search(run, None)
+    run, starts = make_run(study, 8), []
+    monkeypatch.setattr(Refiner, "open", lambda refiner: starts.append(refiner.store.cost))
+    hybrid_search(run, None)
     assert starts == [pytest.approx(assess(study, run.layouts[0]).objective, rel=0.01)]
 
 
@@ -65,7 +63,7 @@ def test_construction_hands_a_turbine_that_pins_the_fan_to_another_feeder():
     turbines = [(600, 260), *((x, 450 * k) for k in range(9) for x in (9000, 10_000))][:-1]
     more = {"max_turbines_per_feeder": 2, "spacing_depth_factor": 5, "max_feeders": 9}
     study = make_study(turbines, [(0, 0)], boundary=shapely.box(-2000, -300, 11_000, 5000), **more)
-    run = Run(study, 9, Clock(Control(), None), 1)
+    run = make_run(study, 9)
     construct(run, study.site.substations_xy)
     assert assess(study, run.layouts[-1]).valid
 
@@ -85,14 +83,14 @@ def test_a_new_cable_runs_beside_a_locked_one_round_the_same_corner():
     wall, turbines = shapely.box(900, -9000, 1100, 1000), [(2000, 0), (300, 0), (3000, 600), (-700, 600)]
     lock = Cable(0, 1, np.array([(2000, 0), (1100.5, 1000.5), (899.5, 1000.5), (300, 0)]))
     study = make_study(turbines, [(-500, -900)], exclusions=wall, locked=(lock,), max_turbines_per_feeder=2)
-    graph = Run(study, 8, Clock(Control(), None), 1).graph(study.site.substations_xy)
+    graph = make_run(study, 8).routes.graph(study.site.substations_xy)
     assert any(not graph.conflicts_among([route, *graph.between[0, 1]]) for route in graph.between[2, 3])
     assert {"T3", "T4"} in [{c.from_id, c.to_id} for c in optimize_study(study.varied(max_feeders=2)).cables]
 
 
 def test_a_feeder_is_offered_the_way_round_the_far_side_of_a_turbine():
     study = make_study([(4000, 0), (2000, 300)], [(0, 0)])
-    graph = Run(study, 8, Clock(Control(), None), 1).graph(study.site.substations_xy)
+    graph = make_run(study, 8).routes.graph(study.site.substations_xy)
     assert sorted(graph.paths[route].imag.max() > 300 for route in graph.between[0, 2]) == [False, True]
 
 

@@ -118,10 +118,7 @@ def yearly_outage_kwh(study: Study, kind: CableType, used: Quantities) -> float:
 
 
 if TYPE_CHECKING:
-
-    class _Amounts:
-        def __init__(self, *amounts: float) -> None: ...
-        def __getattr__(self, term: str) -> float: ...
+    from .amounts import Amounts as _Amounts  # a generated stub, so that an editor completes each term
 else:
     _Amounts = make_dataclass("_Amounts", [(term.name, float, 0.0) for term in TERMS], frozen=True)
 
@@ -131,10 +128,12 @@ class Cost(_Amounts):
 
     @property
     def capex(self) -> float:
+        """What is paid before the farm runs: equipment, construction, export and substations."""
         return sum(getattr(self, term.name) for term in TERMS if term.capital)
 
     @property
     def total(self) -> float:
+        """The life-cycle cost: the sum of all terms."""
         return sum(vars(self).values())
 
     @property
@@ -146,6 +145,7 @@ class Cost(_Amounts):
         return Cost(*(getattr(self, term.name) + getattr(other, term.name) for term in TERMS))
 
     def as_dict(self) -> dict[str, float]:
+        """Return each term and the total, by name."""
         return {**vars(self), "total": self.total}
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from . import kernel, limits, state
+from . import kernel, rare_rules, state
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,13 @@ def _build() -> None:
         from numba.extending import register_jitable
     except ImportError:  # installed, but not for this numpy
         return
-    for helper in (kernel.anneal_sweeps, kernel.harvest_feeders, kernel.breach_price, *limits.HELPERS):
+    for helper in (kernel.anneal_sweeps, kernel.archive_feeders, kernel.rare_penalty, *rare_rules.HELPERS):
         register_jitable(helper)
-    whole, real = numba.int64, numba.float64
-    ints, reals = whole[::1], real[::1]
-    types = {int: whole, bool: numba.boolean, state.Wholes: ints, state.Reals: reals}
+    whole = numba.int64
+    real = numba.float64
+    ints = whole[::1]
+    reals = real[::1]
+    types = {int: whole, bool: numba.boolean, state.Integers: ints, state.Reals: reals}
     problem, tree, archive = (
         numba.types.BaseTuple.from_types([types[kind] for kind in group.__annotations__.values()], group)
         for group in (state.Problem, state.State, state.Archive)

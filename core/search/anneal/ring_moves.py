@@ -3,7 +3,8 @@
 Tour = tuple[int, ...]  # a ring's turbines, from one end to the other
 
 _TAIL = 1 << 20
-_TAKEN, _GIVEN = (1, 1, 1, 1, 2, 3, _TAIL, _TAIL), (0, 0, 0, 1, 1, 2, 3, _TAIL)
+_TAKEN = (1, 1, 1, 1, 2, 3, _TAIL, _TAIL)
+_GIVEN = (0, 0, 0, 1, 1, 2, 3, _TAIL)
 
 
 def moved_tours(own: Tour, theirs: Tour, turbine: int, other: int, dice: int) -> tuple[Tour, ...]:
@@ -15,7 +16,8 @@ def moved_tours(own: Tour, theirs: Tour, turbine: int, other: int, dice: int) ->
     if dice & 1:
         own = own[::-1]
     after = own.index(turbine) + 1
-    taken, given = _TAKEN[dice >> 2 & 7], _GIVEN[dice >> 5 & 7]
+    taken = _TAKEN[dice >> 2 & 7]
+    given = _GIVEN[dice >> 5 & 7]
     if not theirs:
         if dice & 2:
             return (own[:after], own[after:]) if after < len(own) else (own[::-1], ())

@@ -5,279 +5,227 @@ that passes gets routes that avoid the other cables, and is judged again.
 """
 
 import math
-from collections.abc import Callable
-from itertools import accumulate
+from functools import cache
 from operator import mul
 from random import Random
-from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
 from ...geometry.arrays import Ints
 from ...model.costs.rates import Rates
-from ...routing.graph import ties_beside
-from ..limits import SharedLimits
-from ..recombine.circuits import price_circuits
-from ..tree import CircuitRows, no_rows
+from ...routing.graph import RouteGraph
+from ..plans.circuits import price_circuits
+from ..plans.rows import CircuitRows, blank_rows
+from ..plans.space import SearchSpace
 from .ring_moves import Tour, moved_tours
-from .ring_tariff import ring_tariff
-from .schedule import Outcome, Schedule, adapted
-from .tariff import pitch_m
+from .ring_table import Ring, RingTable
+from .schedule import GoOn, Outcome, Schedule, adapted
+from .tuning import TUNING
 
-_MOVES = 4  # in a visit to a turbine; they take about as long as a visit to a tree
-_NEIGHBOURS = 9
-_NO_ROUTE, _LOCK_REWARD = 30.0, 30.0  # in links
-_ARCHIVED = 1200
-_MISFIT, _CLASHES, _OVERDRAW = range(3)
-
-
-class _Ring(NamedTuple):
-    """`routes` has one more entry than `tour`. `usage` pairs each shared limit with what the ring takes."""
-
-    tour: Tour
-    routes: tuple[int, ...]
-    cost: float
-    misfit: int
-    usage: list[tuple[int, float]]
+_RING_SIZE, _CONFLICTS, _SHARED_LIMITS = range(3)  # places in the lists of violations and penalties
 
 
 class RingAnnealer:
-    """In its tables, the node after the last turbine stands for any substation."""
+    """The arguments are those of `TreeAnnealer`, with rates and a number of feeders in place of a tariff."""
 
-    def __init__(self, limits: SharedLimits, rates: Rates, feeders: int, conflicts: str = "all") -> None:
-        self.limits, self.rates, self.feeders = limits, rates, feeders
-        self.graph = graph = limits.graph
-        self.study, self.shore = graph.seabed.study, graph.turbines
-        self.tariff = ring_tariff(self.study, rates, feeders)
-        typical = self.tariff[min(4, self.shore)].per_m
-        self.link_cost = abs(pitch_m(self.study) * (np.mean(typical) + rates.route_per_m)) or 1.0
-        self.cable_m = graph.cable_m.tolist()
-        self.fixed = (graph.fixed_cost - _LOCK_REWARD * self.link_cost * graph.locked).tolist()
-        self.options: list[dict[int, list[int]]] = [{} for _ in range(self.shore + 1)]
-        ends = np.minimum(graph.ends, self.shore).tolist()
-        beside = [graph.between[pair][0] for pair in ties_beside(self.study)]
-        self.locks = set(np.flatnonzero(graph.locked).tolist()) - set(beside)
-        order = np.argsort(np.array(self.fixed) + graph.usual_cost - graph.fixed_cost, kind="stable")
-        for route in order[~np.isin(order, beside)].tolist():
-            a, b = ends[route]
-            self.options[b][a] = self.options[a].setdefault(b, [])
-            self.options[a][b].append(route)
-        self.home = (graph.ends[:, 1] - self.shore).tolist()
-        self._conflicts, self._sets = graph.conflicts(conflicts), dict[int, frozenset[int]]()
-        self._gaps = [(2 * len(limits.bays) + np.flatnonzero(row)).tolist() for row in limits.through]
-        self.unit_kw = float(self.study.rated_kw.mean())
-        self.room = limits.room.tolist()
-        self.room[len(limits.bays) : 2 * len(limits.bays)] = (limits.power_kw / self.unit_kw).tolist()
-        self.shares = (self.study.rated_kw / self.unit_kw).tolist()
-        self.amps = self.study.design_a.tolist() if np.ptp(self.study.design_a) else None
-        self.floors: dict[Tour, tuple[float, int]] = {}
-
-    def conflicts(self, route: int) -> frozenset[int]:
-        if route not in self._sets:
-            first, last = self._conflicts.indptr[route : route + 2]
-            self._sets[route] = frozenset(self._conflicts.indices[first:last].tolist())
-        return self._sets[route]
-
-    def floor(self, tour: Tour) -> tuple[float, int]:
-        """A ring's cost on the cheapest routes, and its misfit."""
-        if (known := self.floors.get(tour)) is None:
-            options, nodes = self.options, (self.shore, *tour, self.shore)
-            routes = (
-                [options[a].get(b, (-1,))[0] for a, b in zip(nodes, nodes[1:], strict=False)] if tour else []
-            )
-            known = self.floors[tour] = self._cost(len(tour), routes), self._misfit(tour)
-        return known
-
-    def _cost(self, size: int, routes: list[int]) -> float:
-        per_m, constant, _, _ = self.tariff[size]
-        if -1 in routes:
-            laid = [route for route in routes if route >= 0]
-            missing = _NO_ROUTE * self.link_cost * (len(routes) - len(laid))
-            return constant + missing + sum(self.fixed[r] + self.cable_m[r] * per_m[0] for r in laid)
-        lengths = [self.cable_m[route] for route in routes]
-        cables = min(sum(map(mul, lengths, per_m)), sum(map(mul, lengths[::-1], per_m)))
-        return cables + constant + sum([self.fixed[route] for route in routes])
-
-    def _misfit(self, tour: Tour) -> int:
-        misfit = self.tariff[len(tour)].misfit
-        if self.amps and len(tour) > 1 and not misfit:  # unlike turbines: is there a place to open it?
-            *loads, total = accumulate(self.amps[turbine] for turbine in tour)
-            needed = max(
-                min(max(load, total - load) for load in loads), self.study.settings.redundancy * total
-            )
-            return int(needed > self.rates.capacity_a.max())
-        return misfit
-
-    def ring(self, tour: Tour, routes: list[int]) -> _Ring:
-        usage = [(gap, 1.0) for route in routes if route >= 0 for gap in self._gaps[route]]
-        middle = self.tariff[len(tour)].open_after
-        for route, string in zip(routes[:1] + routes[-1:], (tour[:middle], tour[middle:]), strict=False):
-            if route >= 0:
-                power = sum([self.shares[turbine] for turbine in string])
-                usage += [(self.home[route], 1.0), (len(self.limits.bays) + self.home[route], power)]
-        return _Ring(
-            tour, tuple(routes), self._cost(len(tour), routes), self._misfit(tour) + routes.count(-1), usage
-        )
+    def __init__(self, space: SearchSpace, rates: Rates, feeders: int, conflicts: str = "all") -> None:
+        self.space = space
+        self.rates = rates
+        self.feeders = feeders
+        self.table = RingTable(space, rates, feeders, conflicts)
 
     def anneal(
-        self,
-        start: list[Tour],
-        routes: Ints,
-        turbines: Ints,
-        schedule: Schedule,
-        seed: int,
-        go_on: Callable[[int], bool],
+        self, tours: list[Tour], routes: Ints, turbines: Ints, schedule: Schedule, seed: int, go_on: GoOn
     ) -> Outcome:
-        """From these tours, on these routes where they fit. `turbines` are those of whole rings."""
-        walk, prices = _Walk(self, start, routes.tolist(), turbines.tolist(), Random(seed)), np.full(3, 0.5)  # nosec B311
-        self.floors = {}
+        """Anneal from these tours, on these routes where they fit. `turbines` must make up whole rings."""
+        link_cost = self.table.link_cost
+        walk = _Walk(self.table, tours, routes.tolist(), turbines.tolist(), Random(seed))  # nosec B311
+        penalties = np.full(3, TUNING.first_penalty)
         for temperature, sweeps in schedule.steps(len(turbines)):
             if not go_on(sweeps * len(turbines)):
                 break
-            broken = walk.run(temperature * self.link_cost, (prices * self.link_cost).tolist(), sweeps)
-            prices = adapted(prices, np.array(broken) > 0.3)
-        rules = ("ring", "crossing", self.limits.rules[int(np.argmax(np.subtract(walk.used, self.room)))])
-        seen = list(walk.seen.values())[-_ARCHIVED:]
-        breaches = {rule: math.ceil(amount - 1e-6) for rule, amount in zip(rules, walk.breaches, strict=True)}
-        return Outcome(
-            self._plan(walk.best), walk.best_cost, self._plan(walk.rings), breaches, self._opened(seen, 1)
-        )
+            violated = walk.run(temperature * link_cost, (penalties * link_cost).tolist(), sweeps)
+            penalties = adapted(penalties, np.array(violated) > TUNING.conflict_share)
+        worst_limit = int(np.argmax(np.subtract(walk.used, self.table.capacities)))
+        violations: dict[str, int] = {}
+        for rule, amount in zip(
+            ("ring", "crossing", self.space.rule_of(worst_limit)), walk.violations, strict=True
+        ):
+            violations[rule] = violations.get(rule, 0) + math.ceil(amount - 1e-6)
+        seen = _opened(list(walk.seen.values())[-TUNING.archived_rings :], 1)
+        return Outcome(self._plan(walk.best), walk.best_cost, self._plan(walk.rings), violations, seen)
 
-    def _plan(self, rings: list[_Ring]) -> Ints | None:
-        """Each ring is opened where it costs least."""
+    def _plan(self, rings: list[Ring]) -> Ints | None:
+        """Return the plan of these rings, each opened where that costs least."""
         rings = [ring for ring in rings if ring.tour]
         if not rings or any(-1 in ring.routes or len(ring.tour) < 2 for ring in rings):
             return None
-        rows = self._opened(rings, self.shore)
-        priced = price_circuits(self.graph, self.rates, rows, self.feeders)
-        order = np.argsort(priced.own + priced.faults / self.feeders, kind="stable")
+        rows = _opened(rings, self.table.depot)
+        priced = price_circuits(self.space.graph, self.rates, rows, self.feeders)
+        order = np.argsort(priced.own_cost + priced.shared_faults / self.feeders, kind="stable")
         return rows[order[np.unique(rows.turbine[order, 0], return_index=True)[1]]].plan()
 
-    def _opened(self, rings: list[_Ring], reach: int) -> CircuitRows:
-        """Each ring, open at every place within this many of its middle. The middle comes first."""
-        cuts = [
-            (ring, cut)
-            for ring in rings
-            for cut in sorted(range(1, len(ring.tour)), key=lambda cut: abs(2 * cut - len(ring.tour)))
-            if abs(2 * cut - len(ring.tour)) <= 2 * reach
-        ]
-        rows = no_rows(max((len(ring.tour) for ring in rings), default=1), len(cuts))
-        for row, ((tour, routes, *_), cut) in enumerate(cuts):
-            rows.turbine[row, : len(tour)], rows.route[row, : len(tour)] = (
-                tour,
-                routes[:cut] + routes[cut + 1 :],
-            )
-            rows.tie[row] = routes[cut]
-        return rows.fitted(rows.width)
+
+def tours_of(graph: RouteGraph, plan: Ints) -> list[Tour]:
+    """Return the plan's rings, or none if it is not all rings."""
+    ends = graph.ends[plan]
+    if (np.bincount(ends.ravel())[: graph.turbines] != 2).any():
+        return []
+    links = nx.Graph(ends[ends[:, 1] < graph.turbines].tolist())
+    firsts = [min(t for t in ring if links.degree[t] == 1) for ring in nx.connected_components(links)]
+    return [tuple(nx.dfs_preorder_nodes(links, first)) for first in firsts]
+
+
+def _opened(rings: list[Ring], reach: int) -> CircuitRows:
+    """Return each ring, open at every place within this many of its middle. The middle comes first."""
+    cuts = [
+        (ring, cut)
+        for ring in rings
+        for cut in sorted(range(1, len(ring.tour)), key=lambda cut: abs(2 * cut - len(ring.tour)))
+        if abs(2 * cut - len(ring.tour)) <= 2 * reach
+    ]
+    rows = blank_rows(max((len(ring.tour) for ring in rings), default=1), len(cuts))
+    for row, ((tour, routes, *_), cut) in enumerate(cuts):
+        rows.turbine[row, : len(tour)] = tour
+        rows.route[row, : len(tour)] = routes[:cut] + routes[cut + 1 :]
+        rows.tie[row] = routes[cut]
+    return rows.fitted(rows.width)
 
 
 class _Walk:
-    """One annealing's rings, with what they break."""
+    """The rings of one annealing, with what they break. The last ring is empty, for a move that opens one."""
 
     def __init__(
-        self, table: RingAnnealer, tours: list[Tour], routes: list[int], turbines: list[int], rng: Random
+        self, table: RingTable, tours: list[Tour], routes: list[int], turbines: list[int], rng: Random
     ):
-        self.table, self.turbines, self.rng, self.shore = table, turbines, rng, table.shore
+        self.table = table
+        self.turbines = turbines
+        self.rng = rng
+        self.least_cost = cache(table.least_cost)
         inside = set(turbines)
         self.near = {
-            turbine: [*[n for n in table.options[turbine] if n in inside][:_NEIGHBOURS], self.shore]
+            turbine: [
+                *[n for n in table.options[turbine] if n in inside][: TUNING.ring_neighbours],
+                table.depot,
+            ]
             for turbine in turbines
         }
-        self.laid, self.used, self.breaches = set[int](), [0.0] * len(table.room), [0.0, 0.0, 0.0]
-        self.rings: list[_Ring] = []
+        self.in_use: set[int] = set()
+        self.used = [0.0] * len(table.capacities)
+        self.violations = [0.0, 0.0, 0.0]
+        self.rings: list[Ring] = []
         self.ring_of: dict[int, int] = {}
         for tour in [*tours, ()]:
-            self.rings.append(self._lay(tour, set(routes), [table.link_cost] * 3))
+            self.rings.append(self._add(tour, set(routes), [table.link_cost] * 3))
             self.ring_of |= dict.fromkeys(tour, len(self.rings) - 1)
-        self.best: list[_Ring] = []
-        self.best_cost, self.seen = math.inf, dict[Tour, _Ring]()
+        self.best: list[Ring] = []
+        self.best_cost = math.inf
+        self.seen: dict[Tour, Ring] = {}
         self._note(self.rings)
 
-    def run(self, temperature: float, prices: list[float], sweeps: int) -> list[float]:
-        """The share of visits that end with each breach."""
-        rng, rings, floor, broken = self.rng, self.rings, self.table.floor, [0, 0, 0]
+    def run(self, temperature: float, penalties: list[float], sweeps: int) -> list[float]:
+        """Make these sweeps, and return the share of the visits that ended with each kind of violation."""
+        rng = self.rng
+        rings = self.rings
+        violated = [0, 0, 0]
         for turbine in rng.choices(self.turbines, k=sweeps * len(self.turbines)):
-            for other in rng.choices(self.near[turbine], k=_MOVES):
-                first, second = self.ring_of[turbine], self.ring_of.get(other, len(rings) - 1)
+            for other in rng.choices(self.near[turbine], k=TUNING.ring_moves):
+                first = self.ring_of[turbine]
+                second = self.ring_of.get(other, len(rings) - 1)
                 places = [first] if first == second else [first, second]
                 tours = moved_tours(
                     rings[first].tour, rings[second].tour, turbine, other, rng.getrandbits(12)
                 )
                 allowed = temperature * rng.expovariate(1)
-                relief = (
-                    prices[_CLASHES] * min(self.breaches[_CLASHES], 2)
-                    + prices[_OVERDRAW] * self.breaches[_OVERDRAW]
-                )
-                change = 0.0
+                # The move may also end some violations, which only `_try` can tell.
+                change = -penalties[_CONFLICTS] * min(self.violations[_CONFLICTS], 2)
+                change -= penalties[_SHARED_LIMITS] * self.violations[_SHARED_LIMITS]
                 for place, tour in zip(places, tours, strict=False):
-                    cost, misfit = floor(tour)
-                    change += cost - rings[place].cost + prices[_MISFIT] * (misfit - rings[place].misfit)
-                if tours and change - relief < allowed:
-                    self._try(places, tours, prices, allowed)
-            for breach, amount in enumerate(self.breaches):
-                broken[breach] += amount > 1e-6
-        return [count / (sweeps * len(self.turbines)) for count in broken]
+                    cost, size_violation = self.least_cost(tour)
+                    change += cost - rings[place].cost
+                    change += penalties[_RING_SIZE] * (size_violation - rings[place].size_violation)
+                if tours and change < allowed:
+                    self._try(places, tours, penalties, allowed)
+            for kind, amount in enumerate(self.violations):
+                violated[kind] += amount > 1e-6
+        return [count / (sweeps * len(self.turbines)) for count in violated]
 
-    def _try(self, places: list[int], tours: tuple[Tour, ...], prices: list[float], allowed: float) -> None:
-        old, before, used = [self.rings[place] for place in places], list(self.breaches), list(self.used)
+    def _try(
+        self, places: list[int], tours: tuple[Tour, ...], penalties: list[float], allowed: float
+    ) -> None:
+        """Put these tours in the places of some rings, unless that adds more than is allowed."""
+        old = [self.rings[place] for place in places]
+        violations = list(self.violations)
+        used = list(self.used)
+        # A move that leaves the tour as it is asks for other routes.
         kept = {route for ring in old for route in ring.routes} if tours[0] != old[0].tour else set()
         for ring in old:
-            self._lift(ring)
-        new = [self._lay(tour, kept, prices) for tour in tours]
+            self._remove(ring)
+        new = [self._add(tour, kept, penalties) for tour in tours]
         change = sum(ring.cost for ring in new) - sum(ring.cost for ring in old)
-        if change + sum(map(mul, prices, self.breaches)) - sum(map(mul, prices, before)) < allowed:
+        change += sum(map(mul, penalties, self.violations)) - sum(map(mul, penalties, violations))
+        if change < allowed:
             for place, ring in zip(places, new, strict=True):
                 self.rings[place] = ring
                 self.ring_of |= dict.fromkeys(ring.tour, place)
             if self.rings[-1].tour:
-                self.rings.append(self._lay((), kept, prices))
+                self.rings.append(self._add((), kept, penalties))
             self._note(new)
         else:
-            self.laid.difference_update(*(ring.routes for ring in new))
-            self.laid.update(*(ring.routes for ring in old))
-            self.breaches, self.used = before, used
+            self.in_use.difference_update(*(ring.routes for ring in new))
+            self.in_use.update(*(ring.routes for ring in old))
+            self.violations = violations
+            self.used = used
 
-    def _lift(self, ring: _Ring) -> None:
+    def _remove(self, ring: Ring) -> None:
         for route in ring.routes:
-            if route >= 0 and route in self.laid:
-                self.laid.remove(route)
-                self.breaches[_CLASHES] -= len(self.table.conflicts(route) & self.laid)
+            if route >= 0 and route in self.in_use:
+                self.in_use.remove(route)
+                self.violations[_CONFLICTS] -= len(self.table.conflicts(route) & self.in_use)
         self._book(ring, -1)
 
-    def _lay(self, tour: Tour, kept: set[int], prices: list[float]) -> _Ring:
-        """Each cable stays on its route of `kept`, or takes the one that costs least with its conflicts."""
-        table, nodes, routes = self.table, (self.shore, *tour, self.shore), list[int]()
-        for a, b, per_m in zip(nodes, nodes[1:], table.tariff[len(tour)].per_m, strict=False):
+    def _add(self, tour: Tour, kept: set[int], penalties: list[float]) -> Ring:
+        """Give each cable its route among those `kept`, or else the cheapest with its conflicts."""
+        table = self.table
+        stops = (table.depot, *tour, table.depot)
+        routes: list[int] = []
+        for a, b, per_m in zip(stops, stops[1:], table.tariff[len(tour)].per_m, strict=False):
             options = table.options[a].get(b, ())
-            best, least, hits = -1, math.inf, 0
+            best = -1
+            least = math.inf
+            best_conflicts = 0
             for route in kept.intersection(options) or options:
                 cost = table.fixed[route] + table.cable_m[route] * per_m
                 if cost < least:
-                    own_hits = len(table.conflicts(route) & self.laid)
+                    conflicts = len(table.conflicts(route) & self.in_use)
                     home = table.home[route]
-                    cost += prices[_CLASHES] * own_hits
-                    cost += prices[_OVERDRAW] * (home >= 0 and self.used[home] + 1 > table.room[home])
+                    lacks_a_bay = home >= 0 and self.used[home] + 1 > table.capacities[home]
+                    cost += penalties[_CONFLICTS] * conflicts + penalties[_SHARED_LIMITS] * lacks_a_bay
                     if cost < least:
-                        best, least, hits = route, cost, own_hits
+                        best = route
+                        least = cost
+                        best_conflicts = conflicts
             routes.append(best)
-            if best >= 0 and best not in self.laid:
-                self.laid.add(best)
-                self.breaches[_CLASHES] += hits
+            if best >= 0 and best not in self.in_use:
+                self.in_use.add(best)
+                self.violations[_CONFLICTS] += best_conflicts
         ring = table.ring(tour, routes)
         self._book(ring, 1)
         return ring
 
-    def _book(self, ring: _Ring, sign: int) -> None:
-        self.breaches[_MISFIT] += sign * ring.misfit
+    def _book(self, ring: Ring, sign: int) -> None:
+        self.violations[_RING_SIZE] += sign * ring.size_violation
         for limit, amount in ring.usage:
-            over = self.used[limit] - self.table.room[limit]
+            excess = self.used[limit] - self.table.capacities[limit]
             self.used[limit] += sign * amount
-            self.breaches[_OVERDRAW] += max(over + sign * amount, 0) - max(over, 0)
+            self.violations[_SHARED_LIMITS] += max(excess + sign * amount, 0) - max(excess, 0)
 
-    def _note(self, new: list[_Ring]) -> None:
+    def _note(self, new: list[Ring]) -> None:
         for ring in new:
-            if ring.tour and not ring.misfit:
+            if ring.tour and not ring.size_violation:
                 self.seen[min(ring.tour, ring.tour[::-1])] = ring
-        legal = max(self.breaches) < 1e-6 and self.table.locks <= self.laid
-        if legal and (cost := sum(ring.cost for ring in self.rings)) < self.best_cost:
-            self.best, self.best_cost = list(self.rings), cost
+        is_legal = max(self.violations) < 1e-6 and self.table.locks <= self.in_use
+        if is_legal and (cost := sum(ring.cost for ring in self.rings)) < self.best_cost:
+            self.best = list(self.rings)
+            self.best_cost = cost

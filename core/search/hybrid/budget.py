@@ -1,94 +1,112 @@
-"""How much annealing a hybrid search does, and on what it runs."""
+"""How much work a hybrid search does, and on what it runs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 
 from ..anneal.compiled import PLAIN, best_runner
-from ..run import Run
-from ..settling import SIZING_S
-from .refiner import Job, Refiner
-from .workers import Workers
+from ..anneal.schedule import GoOn, Outcome
+from ..session.run import Run
+from .tuning import TUNING
 
-_PLAIN_VISIT_S, _COMPILED_VISIT_S = 55e-6, 2e-6  # first guesses, until measured
-_WAITING = 0.2  # of a time limit is spent waiting for numba, at most
-_VISITS, _LEAST_SWEEPS, _SWEEPS_PER_TURBINE = 260_000, 1200, 60  # without a time limit
-_IDLE_ROUNDS, _TIMED_IDLE_ROUNDS = 2, 30
+# One annealing that is ready to run, from a seed.
+Work = Callable[[int, GoOn], Outcome]
+
+# First guesses at the time of a visit, until it has been measured.
+_PLAIN_VISIT_S = 55e-6
+_COMPILED_VISIT_S = 2e-6
+_WAITING = 0.2  # at most this share of a time limit is spent waiting for numba
 
 
 class Budget:
-    """Work is counted in sweeps, each a visit to every turbine.
+    """The work of one search, counted in sweeps.
 
-    Without a time limit the work follows the farm's size alone, so a seed repeats on any machine.
-    A search ends sooner after `patience` rounds in a row that gain nothing.
+    Without a time limit the work follows the farm's size alone, so that a seed repeats on any machine.
+
+    Attributes:
+        planned_sweeps: The work that is done without a time limit, at one position of the substations.
+        done_sweeps: The work that has been done.
+        runner: The annealer's kernel, compiled or plain.
     """
 
     def __init__(self, run: Run) -> None:
-        self.run, self.timed, count, clock = run, run.clock.end_s is not None, run.study.count, run.clock
-        self.patience = _TIMED_IDLE_ROUNDS if self.timed else _IDLE_ROUNDS
-        self._planned = max(min(_SWEEPS_PER_TURBINE * count, _VISITS // count), _LEAST_SWEEPS)
-        self._planned *= 2 if run.fixed_xy is None else 1
-        self._done, self._workers, self._runner = 0.0, Workers(), PLAIN
-        self._sweep_s = dict.fromkeys((False, True), count * _PLAIN_VISIT_S)  # of trees, and of rings
+        clock = run.clock
+        count = run.study.count
+        self.run = run
+        self.is_timed = clock.end_s is not None
+        self.planned_sweeps = max(
+            min(TUNING.sweeps_per_turbine * count, TUNING.visits // count), TUNING.least_sweeps
+        )
+        self.done_sweeps = 0.0
+        self.runner = PLAIN
+        self._all_sweeps = self.planned_sweeps * (2 if run.fixed_xy is None else 1)
+        self._sweep_s = count * _PLAIN_VISIT_S
         self._pick_runner(clock.control.seconds() + _WAITING * clock.left_s())
-        self._begun_s, self._length_s = clock.control.seconds(), max(clock.left_s(), 0.2)
+        self._begun_s = clock.control.seconds()
+        self._length_s = max(clock.left_s(), 0.2)
 
-    def _pick_runner(self, wait_until_s: float) -> None:
-        clock = self.run.clock
-        if not self._runner.compiled and self.run.study.settings.topology != "ring":
-            self._runner = best_runner(lambda: clock.over() or clock.control.seconds() > wait_until_s)
-            if self._runner.compiled:
-                self._sweep_s[False] = self.run.study.count * _COMPILED_VISIT_S / self.run.threads
+    def spent(self) -> float:
+        """Return the share of the budget that is spent."""
+        if self.is_timed:
+            return (self.run.clock.control.seconds() - self._begun_s) / self._length_s
+        return self.done_sweeps / self._all_sweeps
 
-    def jobs(self, fewest: int, refiner: Refiner) -> int:
-        """The annealings of a round: at least `fewest`, and under a time limit enough for every core."""
-        threads = self.run.threads if self.timed and self._runner.compiled and not refiner.ties_pay else 1
+    def share_of(self, seconds: float) -> float:
+        """Return the share of the budget that this time is. Without a time limit, time is free."""
+        return seconds / self._length_s if self.is_timed else 0.0
+
+    def time_at(self, share: float) -> float | None:
+        """Return the time at which this share will be spent, or None without a time limit."""
+        return self._begun_s + share * self._length_s if self.is_timed else None
+
+    def sweeps(self, share: float) -> int:
+        """Return the sweeps that this share of the budget buys."""
+        sweeps = share * (self._length_s / self._sweep_s if self.is_timed else self._all_sweeps)
+        return max(int(sweeps), TUNING.quick.sweeps)
+
+    def job_count(self, fewest: int) -> int:
+        """Return how many annealings to run at a time. Under a time limit, they fill every core."""
+        threads = self.run.threads if self.is_timed and self.runner.compiled else 1
         return -(-fewest // threads) * threads
 
-    def share(self) -> float:
-        """How much of the budget is spent."""
-        if self.timed:
-            return (self.run.clock.control.seconds() - self._begun_s) / self._length_s
-        return self._done / self._planned
+    def count_visits(self, visits: float) -> None:
+        """Book work that is not annealing, as so many visits to a turbine."""
+        self.done_sweeps += visits / self.run.study.count
+        self._show(visits)
 
-    def finishing_share(self) -> float:
-        """What is kept back for polishing the best plan."""
-        study = self.run.study
-        slow = study.may_tie or study.site.cost_zones is not None or study.site.lines is not None
-        seconds = study.count * (0.004 + 0.008 * slow + SIZING_S * study.may_tie)
-        return min(seconds / self._length_s, 0.1) * self.timed
-
-    def sweeps(self, share: float, refiner: Refiner) -> int:
-        """The sweeps that this share of the whole budget buys."""
-        sweep_s = self._sweep_s[refiner.ringed or refiner.ties_pay]
-        return max(int(share * (self._length_s / sweep_s if self.timed else self._planned)), 25)
-
-    def spend(self, refiner: Refiner, jobs: Sequence[Job]) -> float:
-        """Anneal, and hand the outcomes to the refiner. Returns the share that the annealing alone took."""
-        run, clock, count = self.run, self.run.clock, self.run.study.count
-        run.iteration += 1
-        works = [self._workers.work(refiner, self._runner, job) for job in jobs]
-        seeds = run.rng.integers(1 << 62, size=len(jobs)).tolist()
+    def anneal(self, works: Sequence[Work], sweeps: float) -> list[Outcome]:
+        """Run these annealings, side by side where that helps. They make this many sweeps in all."""
+        run = self.run
+        clock = run.clock
+        run.count_iteration()
+        seeds = run.rng.integers(1 << 62, size=len(works)).tolist()
 
         def go_on(visits: int) -> bool:
-            clock.work_share += 0 if self.timed else visits / count / self._planned
+            self._show(visits)
             return not clock.over()
 
-        sweeps = sum(
-            job.schedule.sweeps * (1 if job.turbines is None else len(job.turbines) / count) for job in jobs
-        )
-        begun_s, rings = clock.control.seconds(), any(job.rings for job in jobs)
-        if self._runner.compiled and min(run.threads, len(jobs)) > 1 and not rings:
+        begun_s = clock.control.seconds()
+        if self.runner.compiled and min(run.threads, len(works)) > 1:
             with ThreadPoolExecutor(run.threads) as threads:
                 futures = [threads.submit(work, seed, go_on) for work, seed in zip(works, seeds, strict=True)]
                 while wait(futures, timeout=0.1).not_done:
-                    clock.over()
+                    clock.over()  # only this thread reports progress
             outcomes = [future.result() for future in futures]
         else:
             outcomes = [work(seed, go_on) for work, seed in zip(works, seeds, strict=True)]
-        spent_s = clock.control.seconds() - begun_s
-        self._done += sweeps
-        if len(jobs) > 1:  # a lone job leaves cores idle
-            self._sweep_s[rings] = (self._sweep_s[rings] + spent_s / sweeps) / 2
-        refiner.absorb(jobs, outcomes)
+        if not clock.over():
+            self.done_sweeps += sweeps
+            if len(works) > 1:  # a lone job leaves cores idle
+                self._sweep_s = (self._sweep_s + (clock.control.seconds() - begun_s) / sweeps) / 2
         self._pick_runner(0)
-        return spent_s / self._length_s if self.timed else sweeps / self._planned
+        return outcomes
+
+    def _show(self, visits: float) -> None:
+        if not self.is_timed:
+            self.run.clock.advance(visits / self.run.study.count / self._all_sweeps)
+
+    def _pick_runner(self, wait_until_s: float) -> None:
+        clock = self.run.clock
+        if not self.runner.compiled and self.run.study.settings.topology != "ring":
+            self.runner = best_runner(lambda: clock.over() or clock.control.seconds() > wait_until_s)
+            if self.runner.compiled:
+                self._sweep_s = self.run.study.count * _COMPILED_VISIT_S / self.run.threads

@@ -1,265 +1,223 @@
-"""The search for the best plan at one position of the substations, round by round."""
+"""The rounds in which a plan is improved."""
 
-from collections.abc import Sequence
-from copy import copy
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from itertools import cycle, islice
 
 import numpy as np
 
 from ...geometry.arrays import Ints
-from ...model.costs.rates import Rates
-from ...routing.detours import untangle
-from ...routing.graph import RouteGraph, ties_beside
-from ...routing.lanes.laying import Placement, lay_cables
-from ..anneal.schedule import Outcome, Schedule
-from ..anneal.tariff import Tariff, make_tariff
-from ..feasibility import feeder_sizes
-from ..limits import SharedLimits
-from ..recombine.circuits import price_circuits
-from ..recombine.cover import beyond_region, recombine, regions
-from ..recombine.growing import grow_pool
-from ..recombine.pool import CircuitPool
-from ..recombine.ranking import rank
-from ..run import Run
-from ..settling import best_types, keep_laid, tied_types, tightened
-from ..tree import circuit_rows, nearest_plan, no_rows
-from .ties import further_ties, tied_pairs, untied
-
-_COVER_STEPS = 25_000
-_PROMISING = 1.001  # a plan within this of the best is worth detours for its conflicts
-_CHALLENGING = 1.03  # other types get a trial if a plan with them is within this of the best
-_DEAR_LANE = 0.02  # of a mean cable's cost
-LAST_WORD_S = 0.4  # a stopped search may take this long to lay its best plan
-_REPRICED = 4000
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    """One annealing. It starts from the best plan unless given another, and heeds these `conflicts`."""
-
-    schedule: Schedule
-    conflicts: str = "all"
-    start: Ints | None = None
-    turbines: Ints | None = None  # those of whole circuits, if the others are to stay as they are
-    rings: bool = False
-    any_type: bool = False  # as if their number had no limit
+from ..anneal.schedule import Schedule
+from ..recombine.steps import beyond_region, can_generate, region_centres, ties_may_pay
+from ..session.clock import Stopped
+from ..session.keeping import SIZING_S, size_again
+from .annealing import Annealing, Job
+from .budget import Budget
+from .lane_trials import LAST_WORD_S, LaneTrials
+from .store import PlanStore
+from .tuning import TUNING, RoundShares
+from .type_trials import TypeTrials
 
 
 class Refiner:
-    """Keeps the `best` plan by the search's estimate, which leaves out lanes, and pools the circuits seen.
+    """Improves the plan of a store, and offers the run each better one that fits in lanes.
 
-    `settle` puts the best plan into lanes and offers it to the run. On a sketch of a graph nothing is routed.
+    Args:
+        given_starts: Plans that the user gave. Each is annealed once, even if it is not the best.
     """
 
-    def __init__(self, run: Run, graph: RouteGraph, sketch: bool = False) -> None:
-        self.run, self.graph, self.sketch = run, graph, sketch
-        study, self.limits = run.study, SharedLimits(graph, run.bays)
-        self.best: Ints | None = None
-        self.cost, self.stage = np.inf, ""
-        self.fallback = nearest_plan(graph)  # where annealing starts while no plan is legal
-        needed = study.design_a.sum() / run.rates.capacity_a.max()
-        self.feeders = min(int(run.bays.sum()), int(1.3 * needed) + 1, graph.turbines)
-        self._length_m, self.drop_weight = float(graph.cable_m[self.fallback].sum()), 0.0
-        self._routed: set[frozenset[int]] = set()
-        self._settled: list[Ints] = []
-        self._cheapest: tuple[Placement, Ints | None] | None = None  # of those laid, with its types
-        self._laid_cost = np.inf
-        self._typed_for: Ints | None = None
-        self._types_tried: set[bytes] = set()
-        self._challenger: tuple[Rates, Ints] | None = None
-        width = min(feeder_sizes(study, run.rates)[1] * (1 + study.may_tie), study.count)
-        self.pool = CircuitPool(self.limits, run.rates, width)
-        self.present = self.pool.circuits
-        settings = study.settings
-        self.ringed = settings.topology == "ring"
-        self.ties_pay = (
-            settings.allow_ties
-            and not self.ringed
-            and bool(run.rates.per_m_kw.any() or run.rates.per_feeder_kw)
-        )
-
-    def rates(self, any_type: bool = False) -> Rates:
-        return self.run.rates if any_type else self.pool.rates
-
-    def tariff(self, any_type: bool = False) -> Tariff:
-        return make_tariff(
-            self.run.study, self.rates(any_type), self.feeders, self._length_m, self.drop_weight
-        )
+    def __init__(self, store: PlanStore, budget: Budget, given_starts: Sequence[Ints] = ()) -> None:
+        self._store = store
+        self._budget = budget
+        self._run = store.run
+        self._given_starts = list(given_starts)
+        self._annealing = Annealing(budget)
+        self._types = TypeTrials(store.run)
+        self._lanes = LaneTrials(store.run)
+        self._kinds = cycle(TUNING.jobs)
+        self._gains: list[float] = []
+        self._sweeps_before = budget.done_sweeps
 
     @property
-    def start(self) -> Ints:
-        return self.fallback if self.best is None else self.best
+    def store(self) -> PlanStore:
+        """The store of the best cable types so far."""
+        return self._store
 
-    def patch(self, circuits: int) -> Ints:
-        """The turbines of a few neighbouring circuits of the best plan, drawn at random."""
-        rng, rows = self.run.rng, self.present.rows
-        centres = self.present.centres(self.graph)
-        distance = np.abs(centres - rng.choice(centres)) * rng.uniform(0.7, 1.3, len(rows))
-        chosen = rows[np.argsort(distance)[:circuits]]
-        return chosen.turbine[chosen.used]
+    @property
+    def cost(self) -> float:
+        """The objective of the cheapest layout that this refiner has made."""
+        return self._lanes.cost
 
-    def absorb(self, jobs: Sequence[Job], outcomes: Sequence[Outcome]) -> None:
-        run, sagging = self.run, self.run.obstacles["voltage_drop"]
-        # Legal plans first: they must be kept even if time is up.
-        for outcome in outcomes:
-            if outcome.plan is None:
-                run.obstacles.update(rule for rule, count in outcome.breaches.items() if count)
-            else:
-                self.offer(outcome.plan, "annealing", route=False)
-        for job, outcome in zip(jobs, outcomes, strict=True):
-            if job.any_type and outcome.plan is not None:
-                self.choose_types(outcome.plan)
-        if 2 * (run.obstacles["voltage_drop"] - sagging) > sum(o.plan is not None for o in outcomes):
-            self.drop_weight = min(2 * self.drop_weight + 0.25, 100)
-        else:
-            self.drop_weight *= 0.8
-        seen = no_rows(self.pool.width)
-        for outcome in outcomes:
-            plan = outcome.last_plan if outcome.plan is None else outcome.plan
-            if plan is not None:
-                self.fallback = plan
-                if self.graph.conflicts_among(plan):
-                    self.offer(plan, "detours")
-            seen += outcome.circuits.fitted(self.pool.width)
-        self.pool.add(seen + untied(self.graph, seen) if self.ties_pay else seen, self.feeders)
+    @property
+    def has_converged(self) -> bool:
+        """Whether it has done a fair amount of work, and its last whole round gained next to nothing."""
+        work = (self._budget.done_sweeps - self._sweeps_before) / self._budget.planned_sweeps
+        return bool(self._gains) and self._gains[-1] < TUNING.settled_gain and work >= TUNING.settled_work
 
-    def recombine(self, effort: float = 1.0) -> None:
-        if self.best is not None and self.best is not self._typed_for:
-            self.choose_types(self.best)
-        self._recombine(steps := int(effort * _COVER_STEPS))
-        challenger, self._challenger = self._challenger, None
-        if challenger and self.best is not None:
-            pool, best, cost, stage = self.pool, self.best, self.cost, self.stage
-            try:
-                self.pool = copy(pool)
-                self._use_types(*challenger)
-                self._recombine(steps)
-            finally:
-                if self.cost >= cost:
-                    self.pool, self.stage = pool, stage
-                    self._restart_from([best])
+    def find_first_plan(self) -> None:
+        """Anneal briefly, which gives a plan and the first circuits, and choose cable types for it."""
+        self._annealing.run(self._store, [Job(TUNING.quick)])
+        self._store = self._types.fit(self._store)
 
-    def _recombine(self, steps: int) -> None:
-        pool, rng = self.pool, self.run.rng
-        if self.ties_pay:
-            rank(pool, self.present, np.zeros(len(self.present), bool), self.feeders)
-            pool.add(tied_pairs(pool), self.feeders)
-        for centre in regions(pool, self.present, rng):
-            present, fixed = self.present, beyond_region(pool, self.present, centre)
-            if not self.ringed:
-                grow_pool(pool, self.tariff(), present, fixed, self.feeders)
-            if ranking := rank(pool, present, fixed, self.feeders):
-                for conflicts in ("all",) if self.sketch else ("all", "links"):
-                    plan = recombine(pool, ranking, present, self.cost, steps, conflicts, rng)
-                    if plan is not None:
-                        self.offer(plan, "recombination")
+    def open(self) -> None:
+        """Get to a good layout as soon as may be."""
+        self._run.clock.enter("refining")
+        self._work_until(1.0, self._opening)
 
-    def choose_types(self, plan: Ints) -> None:
-        """Where the number of types is limited, take those that suit this plan if it is then the best.
-
-        The best plan has been fitted to its types, so if this one comes near, its types get one trial.
-        """
-        if self.run.study.settings.max_cable_types is None or not self._fits(plan):
-            return
-        rates, cost = best_types(self.graph, self.run.rates, plan)
-        unchosen, self._typed_for = self.pool.rates is self.run.rates, plan
-        if np.array_equal(rates.capacity_a, self.pool.rates.capacity_a) or np.isinf(cost):
-            return
-        if unchosen or cost < self.cost:
-            self._use_types(rates, plan)
-        elif cost < self.cost * _CHALLENGING and rates.capacity_a.tobytes() not in self._types_tried:
-            self._challenger = rates, plan
-
-    def _use_types(self, rates: Rates, plan: Ints) -> None:
-        self._types_tried.add(rates.capacity_a.tobytes())
-        self.pool.reprice(rates, self.feeders, _REPRICED)
-        self._restart_from([plan, self.start])
-
-    def offer(self, plan: Ints, stage: str, route: bool = True) -> None:
-        """Keep a plan if it is legal and the best. With `route`, a promising one gets detours."""
-        run, graph = self.run, self.graph
-        rows = circuit_rows(graph, plan, self.pool.width)
-        if rows.width > self.pool.width:
-            return
-        feeders = graph.count_feeders(plan)
-        circuits = price_circuits(graph, self.pool.rates, rows, feeders)
-        over = np.flatnonzero(self.pool.usage(circuits).sum(axis=0) > self.limits.room)
-        if broken := {*circuits.broken.tolist(), *(self.limits.rules[limit] for limit in over)} - {""}:
-            run.obstacles.update(broken)
-            return
-        cost, clashing = circuits.total(run.rates), bool(graph.conflicts_among(plan))
-        if cost < self.cost * (1 - 1e-9) and not clashing:
-            self.best, self.cost, self.present, self.stage = plan, cost, circuits, stage
-            self.feeders, self._length_m = feeders, float(graph.cable_m[plan].sum())
-        elif clashing and route and not self.sketch and cost < self.cost * _PROMISING:
-            self._detour(plan)
-
-    def _fits(self, plan: Ints) -> bool:
-        return not self.graph.conflicts_among(plan) and bool(
-            (self.limits.through[plan].sum(axis=0) <= self.limits.gap_room).all()
+    def refine(self, until: float, rounds: int = TUNING.rounds) -> None:
+        """Work in about this many rounds until this share of the budget is spent, or gains end."""
+        self._work_until(
+            until, lambda: self._rounds(until - self._budget.share_of(self._lanes.seconds), rounds)
         )
 
-    def _detour(self, plan: Ints) -> None:
-        if frozenset(plan.tolist()) not in self._routed:
-            self._routed.add(frozenset(plan.tolist()))
-            parted = np.array(untangle(self.graph, plan, long_detours=self.best is None))
-            self.run.obstacles["crossing"] += bool(self.graph.conflicts_among(parted))
-            self.offer(parted, "detours", route=False)
-            self.pool.add(circuit_rows(self.graph, parted), self.feeders)
+    def finish(self) -> None:
+        """Polish the cheapest layout."""
+        self._run.clock.enter("polishing")
+        self._lanes.polish(self._store)
+        size_again(self._run)
 
-    def settle(self) -> bool:
-        """Lay the best plan, unless that is done. If it cannot be laid, learn why and give it up."""
-        if self.best is not None and self._typed_for is None:
-            self.choose_types(self.best)
-        plan, graph, sagging = self.best, self.graph, self.run.obstacles["voltage_drop"]
-        if plan is None or any(np.array_equal(plan, earlier) for earlier in self._settled):
-            return True
-        laid, kept = self._lay(plan, self._types(plan), self.stage)
-        diverted = np.array(graph.add(laid.chosen))[: len(plan)]
-        for gap in laid.bottlenecks:
-            self.limits.learn(gap)
-        if kept:
-            self._settled.append(diverted)
-        elif self._fits(plan):  # no gap explains it
-            longer = laid.graph.length_m[laid.routes[: len(plan)]] > graph.length_m[plan]
-            longer &= self.run.obstacles["voltage_drop"] > sagging
-            blamed = [k for k in laid.conflicting if k < len(plan)] or np.flatnonzero(longer).tolist()
-            self.limits.forbid(plan[blamed] if blamed else plan)
-        if not kept or laid.bottlenecks:
-            self.fallback = diverted
-            self._restart_from(self._settled[-5:])
-        return kept
+    def finishing_share(self) -> float:
+        """Return the share of the budget to keep back for `finish`."""
+        study = self._run.study
+        is_slow = study.may_tie or self._store.graph.seabed.is_priced
+        seconds = study.count * (0.004 + 0.008 * is_slow + SIZING_S * study.may_tie)
+        return min(self._budget.share_of(seconds), 0.07)
 
-    def _types(self, plan: Ints) -> Ints | None:
-        """Without ties, the model's own sizing is quick enough."""
-        return tied_types(self.graph, plan, self.pool.rates) if len(plan) > self.graph.turbines else None
+    def _work_until(self, share: float, work: Callable[[], None]) -> None:
+        """Do this work, but end it in time to put the best plan in lanes by that share of the budget."""
+        clock = self._run.clock
+        end_s = self._budget.time_at(share)
+        try:
+            with clock.stopping_at(
+                None if end_s is None or not self._run.layouts else end_s - self._lanes.seconds
+            ):
+                work()
+            self._lay_best()
+        except Stopped:
+            clock.allow(LAST_WORD_S)
+            self._store = self._types.fit(self._store)
+            self._lanes.lay_best(self._store)
+            raise
 
-    def _lay(self, plan: Ints, types: Ints | None, stage: str) -> tuple[Placement, bool]:
-        run, graph = self.run, self.graph
-        beside = [graph.between[pair][0] for pair in ties_beside(run.study)]
-        sketch = [graph.route(number) for number in [*plan, *beside]]
-        laid = lay_cables(graph.seabed, sketch, graph.checkpoint, long_detours=not run.layouts)
-        if graph.seabed.is_priced:  # lanes are blind to prices, and may have led a cable onto dear ground
-            loss = laid.graph.usual_cost[laid.routes] - graph.usual_cost[[*plan, *beside]]
-            laid = tightened(run, laid, np.flatnonzero(loss > _DEAR_LANE * graph.usual_cost[plan].mean()))
-        if (cost := keep_laid(run, laid, stage, types)) < self._laid_cost:
-            self._cheapest, self._laid_cost = (laid, types), cost
-        return laid, cost < np.inf
+    def _opening(self) -> None:
+        if not len(self._store.pool.circuits) or not self._store.best:
+            self.find_first_plan()
+        if not self._run.layouts:  # so that an early stop has something to keep
+            self._lay_best()
+        self._recombine(self._store, 0.5)
 
-    def _restart_from(self, plans: list[Ints]) -> None:
-        self.best, self.cost, self.present = None, np.inf, self.pool.circuits[np.empty(0, int)]
-        for plan in plans:
-            self.offer(plan, self.stage, route=False)
+    def _rounds(self, until: float, rounds: int) -> None:
+        run = self._run
+        budget = self._budget
+        patience = TUNING.timed_idle_rounds if budget.is_timed else TUNING.idle_rounds
+        usual_share = max(until - budget.spent(), 0.02) / rounds
+        overhead = 0.0  # what recombination and lanes took of the last round
+        idle = 0
+        # Under a time limit, a search that has no layout goes on until the clock stops it.
+        while (left := until - budget.spent()) > 0.02 * usual_share or (budget.is_timed and not run.layouts):
+            share = usual_share if left - overhead > 1.4 * usual_share else left - overhead
+            before = self.cost
+            overhead = self._round(max(share, 0.2 * usual_share))
+            gain = (before - self.cost) / abs(self.cost or 1) if np.isfinite(before) else np.inf
+            self._gains.append(gain)
+            idle = 0 if np.isfinite(self.cost) and gain > TUNING.least_gain else idle + 1
+            if idle >= patience or (run.may_give_up and not run.layouts and budget.spent() > 0.3):
+                return
 
-    def polish(self) -> None:
-        """What is worth doing once: further ties, and each route at its own cable's price."""
-        if self.settle() and self.ties_pay and self.best is not None:
-            types = tied_types(self.graph, self.best, self.pool.rates)
-            plan, types = further_ties(self.graph, self.present, self.best, types, self.run.clock.over)
-            if plan is not self.best:
-                self.run.clock.allow(LAST_WORD_S)
-                self._lay(plan, types, "ties")
-        if self._cheapest:
-            laid, chosen = self._cheapest
-            longest_first = np.argsort(-laid.graph.length_m[laid.routes], kind="stable")
-            keep_laid(self.run, tightened(self.run, laid, longest_first), "tightening", chosen)
+    def _round(self, share: float) -> float:
+        """Do one round that anneals for this share of the budget. Returns the share that the rest took."""
+        shares = self._shares()
+        if shares.whole_farm:
+            share = self._anneal_whole_farm(share * shares.whole_farm) / shares.whole_farm
+        self._repeat(self._anneal_patches, share * shares.patches)
+        self._repeat(self._recombine_region, share * shares.regions)
+        begun = self._budget.spent()
+        self._recombine(self._store)
+        self._try_other_types()
+        self._lay_best()
+        return self._budget.spent() - begun
+
+    def _shares(self) -> RoundShares:
+        study = self._run.study
+        if not can_generate(study, self._store.rates) or not self._store.best:
+            return TUNING.large_feeders
+        return TUNING.rings if study.settings.topology == "ring" else TUNING.small_feeders
+
+    def _repeat(self, step: Callable[[], None], share: float) -> None:
+        """Repeat a step that improves the best plan, for this share of the budget."""
+        until = self._budget.spent() + share
+        while self._store.best and self._budget.spent() < until:
+            self._run.clock.checkpoint()
+            step()
+
+    def _anneal_whole_farm(self, share: float) -> float:
+        """Anneal once in each of the ways. Returns the share that this took, which a huge budget exceeds."""
+        kinds = list(islice(self._kinds, self._budget.job_count(len(TUNING.jobs))))
+        bought = self._budget.sweeps(share / len(kinds))
+        sweeps = min(bought, TUNING.most_sweeps)
+        cooler = min(TUNING.long_sweeps / sweeps, 1) ** (1 / 3)
+        jobs = []
+        for kind in kinds:
+            start = self._given_starts.pop(0) if kind.takes_given_start and self._given_starts else None
+            jobs.append(
+                Job(Schedule(sweeps, kind.hot * cooler, TUNING.cold), kind.conflicts, kind.any_type, start)
+            )
+        study = self._run.study
+        if ties_may_pay(study, self._store.rates) and not can_generate(study, self._store.rates):
+            jobs.append(
+                Job(Schedule(min(sweeps, TUNING.long_sweeps), TUNING.patch_hot, TUNING.cold), as_rings=True)
+            )
+        for job, outcome in zip(jobs, self._annealing.run(self._store, jobs), strict=True):
+            if job.any_type and outcome.plan is not None:
+                self._store = self._types.fit(self._store, outcome.plan)
+        return share * sweeps / bought
+
+    def _anneal_patches(self) -> None:
+        """Anneal a few neighbouring circuits at a time, which finds what is too fine for the whole farm."""
+        rng = self._run.rng
+        circuits = self._store.circuits
+        centres = circuits.centres(self._store.graph)
+        most = TUNING.tied_patch_circuits if (circuits.rows.tie >= 0).any() else TUNING.patch_circuits
+        jobs = []
+        for _ in range(self._budget.job_count(2)):
+            distance = np.abs(centres - rng.choice(centres)) * rng.uniform(0.7, 1.3, len(centres))
+            rows = circuits.rows[np.argsort(distance)[: rng.integers(2, most + 1)]]
+            turbines = rows.turbine[rows.used]
+            schedule = Schedule(TUNING.patch_sweeps * len(turbines), TUNING.patch_hot, TUNING.cold)
+            jobs.append(Job(schedule, turbines=turbines))
+        self._annealing.run(self._store, jobs)
+
+    def _recombine_region(self) -> None:
+        """Generate circuits for a few neighbouring ones alone, so that they fit in with the rest."""
+        store = self._store
+        rng = self._run.rng
+        centre = rng.choice(store.graph.seabed.nodes[: store.graph.turbines])
+        turbines = int(rng.integers(*TUNING.region_turbines))
+        is_fixed = beyond_region(store.pool, store.circuits, centre, turbines)
+        if ranking := store.rank(is_fixed, TUNING.region_passes):
+            store.cover(ranking, TUNING.region_effort)
+        self._budget.count_visits(TUNING.region_visits)
+
+    def _recombine(self, store: PlanStore, effort: float = 1.0, to_beat: float = np.inf) -> None:
+        """Recombine all of the farm, unless the linear programme shows that it cannot beat this cost."""
+        for centre in region_centres(store.pool, store.circuits, self._run.rng):
+            ranking = store.rank(beyond_region(store.pool, store.circuits, centre))
+            if ranking and (centre is not None or ranking.lower_bound < to_beat):
+                store.cover(ranking, effort)
+
+    def _try_other_types(self) -> None:
+        self._store = self._types.fit(self._store)
+        if trial := self._types.next_trial(self._store):
+            self._recombine(trial, to_beat=self._store.cost)
+            if trial.cost < self._store.cost:
+                self._store = trial
+
+    def _lay_best(self) -> None:
+        """Put the best plan in lanes. If it does not fit, mend it under what was learnt, and retry."""
+        for _ in range(TUNING.repairs):
+            self._store = self._types.fit(self._store)
+            failed = self._store.start
+            if self._lanes.lay_best(self._store):
+                return
+            self._annealing.run(self._store, [Job(TUNING.quick, start=failed)])
+            self._recombine(self._store, 0.3)
+        self._lanes.lay_best(self._store)

@@ -1,47 +1,24 @@
-"""The cheapest layout that can be put together from circuits of different layouts.
+"""The cheapest plan that can be put together from ranked circuits.
 
-A depth-first search for an exact cover of the turbines, pruned by the linear programme's reduced costs.
-Sets of circuits are the bits of Python integers. Unlike a call of a MILP solver, it knows the conflicts
-between routes at no extra cost, stops when asked and repeats exactly.
+This is a depth-first search for an exact cover of the turbines, pruned by the linear programme's reduced
+costs. Sets of circuits are the bits of Python integers. Unlike a call of a MILP solver, it knows the
+conflicts between routes at no extra cost, stops when asked, and repeats exactly.
 """
 
-from collections.abc import Iterator
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
-from ...geometry.arrays import Flags, Ints, Points
-from .circuits import Circuits
+from ...geometry.arrays import Flags, Ints
+from ..plans.circuits import Circuits
+from ..plans.sizes import feeder_sizes
 from .pool import CircuitPool
 from .ranking import Ranking
-
-_WINDOW = (5, 13)  # neighbouring circuits that are chosen anew, where all of a region's are too many
-_WINDOW_STEPS = 1000
-_REGION_TURBINES = 200
+from .tuning import TUNING
 
 
-def regions(pool: CircuitPool, present: Circuits, rng: np.random.Generator) -> Iterator[complex | None]:
-    """Centres of regions that cover the farm, or None for a farm that is one region."""
-    if pool.graph.turbines <= _REGION_TURBINES:
-        yield None
-        return
-    centres, covered = present.centres(pool.graph), np.zeros(len(present), bool)
-    for index in rng.permutation(len(present)):
-        if not covered[index]:
-            covered |= ~beyond_region(pool, present, centres[index])
-            yield centres[index]
-
-
-def beyond_region(pool: CircuitPool, present: Circuits, centre: complex | None) -> Flags:
-    """Which of the present circuits stay as they are."""
-    fixed = np.zeros(len(present), bool)
-    if centre is not None:
-        order = np.argsort(np.abs(present.centres(pool.graph) - centre), kind="stable")
-        fixed[order[3:]] = present.rows.used[order].sum(axis=1).cumsum()[3:] > 0.8 * _REGION_TURBINES
-    return fixed
-
-
-def recombine(
+def cheapest_cover(
     pool: CircuitPool,
     ranking: Ranking,
     present: Circuits,
@@ -50,129 +27,165 @@ def recombine(
     conflicts: str,
     rng: np.random.Generator,
 ) -> Ints | None:
-    """The plan of a layout cheaper than `to_beat`, if about this many steps find one."""
+    """Return a plan that is cheaper than `to_beat`, if about this many steps find one.
+
+    A quarter of the steps search the whole region. If that does not finish, the rest choose a few
+    neighbouring circuits of the best plan anew at a time.
+
+    Args:
+        present: The circuits of the best plan, or none.
+        conflicts: The kind of conflicts to avoid, as `RouteGraph.conflicts` names them.
+    """
     search = _Cover(pool, ranking, present, to_beat, conflicts)
-    start = search.best_cost
-    fixed = list(compress(search.best, ranking.fixed))
-
-    def loose() -> list[int]:
-        return [column for column in search.best if column not in fixed]
-
+    first_cost = search.best_cost
+    fixed = list(compress(search.best, ranking.is_fixed))
     if not search.complete(fixed, steps // 4):
         steps -= steps // 4
-        while steps > 0 and len(circuits := loose()) > _WINDOW[0]:
-            centres = search.centres(circuits)
+        while steps > 0 and len(free := [c for c in search.best if c not in fixed]) > TUNING.window[0]:
+            centres = search.centres[free]
             distance = np.abs(centres - rng.choice(centres)) * rng.uniform(0.7, 1.3, len(centres))
-            beyond = np.argsort(distance)[rng.integers(*_WINDOW) :]
-            search.complete(fixed + np.take(circuits, beyond).tolist(), _WINDOW_STEPS)
-            steps -= _WINDOW_STEPS - search.steps + len(search.best)
-    if search.best_cost >= start:
+            beyond = np.argsort(distance)[rng.integers(*TUNING.window) :]
+            search.complete(fixed + np.take(free, beyond).tolist(), TUNING.window_steps)
+            steps -= TUNING.window_steps - search.steps + len(search.best)
+    if search.best_cost >= first_cost:
         return None
     return search.rows[np.array(search.best)].plan()
 
 
+class _Column(NamedTuple):
+    """A circuit's turbines, the circuits that fit beside it, and what it uses of the limits."""
+
+    compatible: int
+    turbines: set[int]
+    usage: list[tuple[int, float]]
+
+
 class _Cover:
-    """The present circuits come last and outside `everything`: they can be kept, not chosen."""
+    """Columns are the ranked circuits, and after them the present ones, which can be kept but not chosen."""
 
     def __init__(
         self, pool: CircuitPool, ranking: Ranking, present: Circuits, to_beat: float, conflicts: str
     ) -> None:
         graph = pool.graph
-        self.pool, self.floor, self.conflicts = pool, ranking.floor, graph.conflicts(conflicts)
+        self.pool = pool
+        self.lower_bound = ranking.lower_bound
+        self.conflicts = graph.conflicts(conflicts)
         self.best_cost = to_beat * (1 - 1e-9)
-        size = int(ranking.regret.searchsorted(self.best_cost - self.floor))
-        self.circuits = circuits = ranking.columns[np.arange(size)] + present
-        self.everything, self.best = (1 << size) - 1, list(range(size, len(circuits)))
-        self.rows, self.sorted_regret = circuits.rows, ranking.regret[:size]
-        self.regret = np.r_[self.sorted_regret, ranking.present_regret].tolist()
-        self.own, self.faults = circuits.own.tolist(), circuits.faults.tolist()
+        size = int(ranking.reduced_cost.searchsorted(self.best_cost - self.lower_bound))
+        circuits = ranking.columns[np.arange(size)] + present
+        self.all_columns = (1 << size) - 1
+        self.best = list(range(size, len(circuits)))
+        self.rows = circuits.rows
+        self.routes = circuits.rows.all_routes
+        self.centres = circuits.centres(graph)
+        self.sorted_reduced_cost = ranking.reduced_cost[:size]
+        self.reduced_cost = np.r_[self.sorted_reduced_cost, ranking.present_reduced_cost].tolist()
+        self.own_cost = pool.own_cost(circuits).tolist()
+        self.shared_faults = circuits.shared_faults.tolist()
         self.feeders = circuits.feeders.tolist()
-
-        column, cell = np.nonzero(self.rows.used[:size])
-        self.covering = _bit_sets(self.rows.turbine[column, cell], column, graph.turbines, size)
-        self.routes = self.rows.all_routes
-        column, cell = np.nonzero(self.routes[:size] >= 0)
-        self.using = _bit_sets(self.routes[column, cell], column, len(graph.paths), size)
-
-        # Limits that no layout can overdraw are left out. The last one is the capacity that feeders may
-        # leave unused, which is what all bays together have to spare.
-        study, bays = graph.seabed.study, pool.limits.bays
-        full_a = min(
-            pool.rates.capacity_a.max(),
-            (study.settings.max_turbines_per_feeder or np.inf) * study.design_a.max(),
-        )
-        waste_a = full_a * circuits.feeders - (study.design_a[self.rows.turbine] * self.rows.used).sum(axis=1)
-        usage = np.c_[pool.usage(circuits), np.maximum(waste_a, 0).round(6)]
-        room = np.r_[pool.limits.room, bays.sum() * full_a - study.design_a.sum() + 1e-3]
-        binding = (usage / self.rows.used.sum(axis=1)[:, None]).max(axis=0, initial=0) * graph.turbines > room
-        self.usage, self.room = usage[:, binding], room[binding].tolist()
-        self._clashing: dict[int, int] = {}
-        self._fitting: dict[int, tuple[int, set[int], list[tuple[int, float]]]] = {}
-        self._within: dict[tuple[int, float], int] = {}
         self.steps = 0
 
-    def centres(self, columns: list[int]) -> Points:
-        return self.circuits[np.array(columns)].centres(self.pool.graph)
+        column, slot = np.nonzero(self.rows.used[:size])
+        self.covering = _bit_sets(self.rows.turbine[column, slot], column, graph.turbines, size)
+        column, slot = np.nonzero(self.routes[:size] >= 0)
+        self.using = _bit_sets(self.routes[column, slot], column, len(graph.paths), size)
+
+        # One more limit prunes early where every bay is needed: the feeders together can leave no more
+        # current unused than all bays have to spare. Limits that no plan can exceed are left out.
+        study = pool.space.study
+        full_a = min(pool.rates.capacity_a.max(), feeder_sizes(study, pool.rates)[1] * study.design_a.max())
+        unused_a = full_a * circuits.feeders - (study.design_a[self.rows.turbine] * self.rows.used).sum(
+            axis=1
+        )
+        usage = np.column_stack([pool.usage(circuits), np.maximum(unused_a, 0).round(6)])
+        capacities = np.r_[
+            pool.space.capacities, pool.space.bays.sum() * full_a - study.design_a.sum() + 1e-3
+        ]
+        per_turbine = (usage / self.rows.used.sum(axis=1)[:, None]).max(axis=0, initial=0)
+        can_bind = per_turbine * graph.turbines > capacities
+        self.usage = usage[:, can_bind]
+        self.capacities = capacities[can_bind].tolist()
+        self._columns: dict[int, _Column] = {}
+        self._in_conflict: dict[int, int] = {}
+        self._within: dict[tuple[int, float], int] = {}
 
     def complete(self, kept: list[int], steps: int) -> bool:
-        """Search all ways to complete these circuits. False if the steps ran out first."""
-        free, room, left = self.everything, self.room, set(range(self.pool.graph.turbines))
-        for limit, rest in enumerate(room):
+        """Search all ways to complete these columns to a plan. Returns False if the steps ran out first."""
+        free = self.all_columns
+        left = self.capacities
+        uncovered = set(range(self.pool.graph.turbines))
+        for limit, rest in enumerate(left):
             free &= self._taking_at_most(limit, rest)
         for column in kept:
-            free, room = self._after(column, free, room)
-            left -= self._fitting[column][1]
+            free, left = self._after(column, free, left)
+            uncovered -= self._columns[column].turbines
         self.steps = steps
-        self._descend(kept, free, sorted(left), sum(self.regret[c] for c in kept), room)
+        self._descend(kept, free, sorted(uncovered), sum(self.reduced_cost[c] for c in kept), left)
         return self.steps > 0
 
     def _descend(
-        self, chosen: list[int], free: int, left: list[int], regret: float, room: list[float]
+        self, chosen: list[int], free: int, uncovered: list[int], reduced: float, left: list[float]
     ) -> None:
-        if not left:
+        """Try each free column for the turbine that has the fewest.
+
+        Args:
+            free: The columns that fit beside those chosen.
+            reduced: The sum of the chosen columns' reduced costs.
+            left: What they leave of each limit.
+        """
+        if not uncovered:
             feeders = sum(self.feeders[c] for c in chosen)
-            cost = sum(self.own[c] + self.faults[c] / feeders for c in chosen) + self.pool.rates.constant
-            if cost < self.best_cost:
-                self.best, self.best_cost = chosen, cost * (1 - 1e-9)
+            cost = sum(self.own_cost[c] + self.shared_faults[c] / feeders for c in chosen)
+            if cost + self.pool.rates.constant < self.best_cost:
+                self.best = chosen
+                self.best_cost = (cost + self.pool.rates.constant) * (1 - 1e-9)
             return
         self.steps -= 1
         if self.steps % 256 == 0:
             self.pool.graph.checkpoint()
-        free &= (1 << int(self.sorted_regret.searchsorted(self.best_cost - self.floor - regret))) - 1
-        options, fewest = 0, 1 << 30
-        for turbine in left:
+        free &= (
+            1 << int(self.sorted_reduced_cost.searchsorted(self.best_cost - self.lower_bound - reduced))
+        ) - 1
+        options = 0
+        fewest = 1 << 30
+        for turbine in uncovered:
             covering = free & self.covering[turbine]
             if not covering:
                 return
             if (number := covering.bit_count()) < fewest:
-                options, fewest = covering, number
+                options = covering
+                fewest = number
         while options and self.steps > 0:
             lowest = options & -options
             options ^= lowest
             column = lowest.bit_length() - 1
-            if self.floor + regret + self.regret[column] >= self.best_cost:
+            if self.lower_bound + reduced + self.reduced_cost[column] >= self.best_cost:
                 return
-            remaining, rest = self._after(column, free, room)
-            members = self._fitting[column][1]
-            others = [turbine for turbine in left if turbine not in members]
-            self._descend([*chosen, column], remaining, others, regret + self.regret[column], rest)
+            still_free, still_left = self._after(column, free, left)
+            members = self._columns[column].turbines
+            others = [turbine for turbine in uncovered if turbine not in members]
+            self._descend(
+                [*chosen, column], still_free, others, reduced + self.reduced_cost[column], still_left
+            )
 
-    def _after(self, column: int, free: int, room: list[float]) -> tuple[int, list[float]]:
-        """The circuits that are still free, and the room that is left, once this one is chosen too."""
-        if column not in self._fitting:
-            members, blocked = set(self.rows.turbine[column].tolist()) - {-1}, 0
+    def _after(self, column: int, free: int, left: list[float]) -> tuple[int, list[float]]:
+        """Return the columns that are still free once this one is chosen, and what is left of limits."""
+        if column not in self._columns:
+            members = set(self.rows.turbine[column].tolist()) - {-1}
+            blocked = 0
             for turbine in members:
                 blocked |= self.covering[turbine]
             for route in set(self.routes[column].tolist()) - {-1}:
-                blocked |= self._clashing_with(route)
-            taken = [(limit, amount) for limit, amount in enumerate(self.usage[column].tolist()) if amount]
-            self._fitting[column] = self.everything & ~blocked, members, taken
-        fitting, _, taken = self._fitting[column]
-        free, room = free & fitting, list(room)
-        for limit, amount in taken:
-            room[limit] -= amount
-            free &= self._taking_at_most(limit, room[limit])
-        return free, room
+                blocked |= self._in_conflict_with(route)
+            usage = [(limit, amount) for limit, amount in enumerate(self.usage[column].tolist()) if amount]
+            self._columns[column] = _Column(self.all_columns & ~blocked, members, usage)
+        compatible, _, usage = self._columns[column]
+        free &= compatible
+        left = list(left)
+        for limit, amount in usage:
+            left[limit] -= amount
+            free &= self._taking_at_most(limit, left[limit])
+        return free, left
 
     def _taking_at_most(self, limit: int, rest: float) -> int:
         if (limit, rest) not in self._within:
@@ -180,17 +193,18 @@ class _Cover:
             self._within[limit, rest] = int.from_bytes(fits.tobytes(), "little")
         return self._within[limit, rest]
 
-    def _clashing_with(self, route: int) -> int:
-        if route not in self._clashing:
+    def _in_conflict_with(self, route: int) -> int:
+        if route not in self._in_conflict:
             blocked = 0
             first, last = self.conflicts.indptr[route : route + 2]
             for other in self.conflicts.indices[first:last].tolist():
                 blocked |= self.using[other]
-            self._clashing[route] = blocked
-        return self._clashing[route]
+            self._in_conflict[route] = blocked
+        return self._in_conflict[route]
 
 
 def _bit_sets(owner: Ints, bit: Ints, owners: int, bits: int) -> list[int]:
+    """Return for each owner an integer in which its bits are set."""
     table: Flags = np.zeros((owners, bits // 8 + 1), np.uint8)
     np.bitwise_or.at(table, (owner, bit // 8), (1 << bit % 8).astype(np.uint8))
     return [int.from_bytes(row.tobytes(), "little") for row in table]

@@ -7,76 +7,102 @@ from scipy.optimize import linprog
 from scipy.sparse import csc_matrix, hstack, identity, vstack
 
 from ...geometry.arrays import Flags, Floats
-from .circuits import Circuits
+from ..plans.circuits import Circuits
 from .pool import CircuitPool
-
-_ENTERING = 400  # circuits that join the programme in one pass
-_PASSES = 12
-_COLUMNS = 4000  # are handed on
-_LEFT_OUT = 5.0  # the cost of a turbine left out, in mean circuits; it keeps the programme feasible
+from .tuning import TUNING
 
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """The `fixed` circuits and some of the `columns` cost at least `floor` plus the columns' `regret`.
+    """A plan of the fixed circuits and some `columns` costs at least `lower_bound` plus their reduced costs.
 
-    Columns come least regret first. `present_regret` is that of the present circuits, and 0 for the fixed.
+    Attributes:
+        columns: Pooled circuits, the least reduced cost first.
+        share: How much of each column the programme chose, from 0 to 1.
+        is_fixed: Which circuits of the present plan were to stay.
+        present_reduced_cost: That of each present circuit, and 0 for the fixed ones.
     """
 
     columns: Circuits
-    regret: Floats
-    floor: float
-    fixed: Flags
-    present_regret: Floats
+    reduced_cost: Floats
+    share: Floats
+    lower_bound: float
+    is_fixed: Flags
+    present_reduced_cost: Floats
 
 
-def rank(pool: CircuitPool, present: Circuits, fixed: Flags, feeders: int) -> Ranking | None:
-    """Averaged faults, which fall with the number of feeders, are taken as linear near the present layout."""
-    count, room, faults = pool.graph.turbines, pool.limits.room, present.faults.sum()
-    unit = np.maximum(room, 1)  # rows in kW would dwarf the others
+def rank(pool: CircuitPool, present: Circuits, is_fixed: Flags, feeders: int) -> Ranking | None:
+    """Solve the programme for the turbines that the fixed circuits leave, and tell the pool its dual values.
+
+    Args:
+        present: The circuits of the best plan, or none.
+        is_fixed: Which of them are to stay.
+        feeders: The expected number of feeders. Averaged faults are taken as linear in it, near there.
+
+    Returns:
+        None if the pool has no circuit for those turbines, or the solver fails.
+    """
+    count = pool.graph.turbines
+    capacities = pool.space.capacities
+    unit = np.maximum(capacities, 1)  # rows in kW would dwarf the others
+    faults = present.shared_faults.sum()
 
     def linear(some: Circuits) -> tuple[Floats, csc_matrix]:
-        column, cell = np.nonzero(some.rows.used)
-        covered = csc_matrix(
-            (np.ones(len(cell)), (some.rows.turbine[column, cell], column)), (count, len(some))
-        )
+        column, slot = np.nonzero(some.rows.used)
+        cells = some.rows.turbine[column, slot], column
+        covered = csc_matrix((np.ones(len(slot)), cells), (count, len(some)))
         matrix = vstack([covered, csc_matrix((pool.usage(some) / unit).T)], format="csc")
-        return some.own + some.faults / feeders - some.feeders * faults / feeders**2, matrix
+        return pool.own_cost(some) + some.shared_faults / feeders - some.feeders * faults / feeders**2, matrix
 
     present_cost, present_matrix = linear(present)
-    limits = np.maximum(np.r_[np.ones(count), room / unit] - present_matrix @ fixed, 0)
+    left = np.maximum(np.r_[np.ones(count), capacities / unit] - present_matrix @ is_fixed, 0)
     rows = pool.circuits.rows
-    columns = np.flatnonzero(((limits[rows.turbine] > 0) | ~rows.used).all(axis=1))
+    columns = np.flatnonzero(((left[rows.turbine] > 0) | ~rows.used).all(axis=1))
     if not len(columns):
         return None
     cost, matrix = linear(pool.circuits[columns])
-    open_rows = np.r_[np.flatnonzero(limits[:count] > 0), np.arange(count, len(limits))]
-    matrix, scale = matrix[open_rows], np.abs(cost).mean() or 1.0
-    spare, spare_cost = identity(len(open_rows), format="csc"), np.where(open_rows < count, _LEFT_OUT, 0)
-    pool.duals = np.r_[pool.duals, np.zeros(len(limits) - len(pool.duals))]
-    regret = (
-        cost - pool.duals[open_rows] @ matrix if pool.duals.any() else cost / rows.used[columns].sum(axis=1)
-    )
-    inside = np.zeros(len(cost), bool)
-    inside[np.argsort(regret, kind="stable")[: 3 * _ENTERING]] = True
-    for _ in range(_PASSES):
+    open_rows = np.r_[np.flatnonzero(left[:count] > 0), np.arange(count, len(left))]
+    matrix = matrix[open_rows]
+    scale = np.abs(cost).mean() or 1.0
+    slack = identity(len(open_rows), format="csc")
+    slack_cost = np.where(open_rows < count, TUNING.uncovered_cost, 0)
+    duals = np.r_[pool.duals, np.zeros(len(left) - len(pool.duals))]
+
+    # The solver sees only the likeliest columns at first. Those that would lower its value then join them.
+    reduced = cost - duals[open_rows] @ matrix if duals.any() else cost / rows.used[columns].sum(axis=1)
+    is_inside = pool.reduced_cost[columns] < 1e-6 * scale
+    is_inside[np.argsort(reduced, kind="stable")[: 2 * TUNING.entering]] = True
+    for _ in range(TUNING.passes):
         pool.graph.checkpoint()
+        inside = np.flatnonzero(is_inside)
         answer = linprog(
-            np.r_[cost[inside] / scale, spare_cost],
-            A_eq=hstack([matrix[:, inside], spare]),
-            b_eq=limits[open_rows],
+            np.r_[cost[inside] / scale, slack_cost],
+            A_eq=hstack([matrix[:, inside], slack]),
+            b_eq=left[open_rows],
             method="highs-ds",
             options={"presolve": False},
         )
         if not answer.success:
             return None
-        regret = cost - scale * answer.eqlin.marginals @ matrix
-        entering = np.argsort(np.where(inside, np.inf, regret), kind="stable")[:_ENTERING]
-        if regret[entering[0]] > -1e-6 * scale or inside.all():
+        reduced = cost - scale * answer.eqlin.marginals @ matrix
+        entering = np.argsort(np.where(is_inside, np.inf, reduced), kind="stable")[: TUNING.entering]
+        if reduced[entering[0]] > -1e-6 * scale or is_inside.all():
             break
-        inside[entering] = True
-    pool.duals[open_rows], pool.regret[columns] = scale * answer.eqlin.marginals, regret
-    order = np.argsort(regret, kind="stable")[:_COLUMNS]
-    floor = scale * answer.fun + present_cost[fixed].sum() + faults / feeders + pool.rates.constant
-    present_regret = np.where(fixed, 0, present_cost - pool.duals @ present_matrix)
-    return Ranking(pool.circuits[columns[order]], regret[order], floor, fixed, present_regret)
+        is_inside[entering] = True
+
+    duals[open_rows] = scale * answer.eqlin.marginals
+    pool.note_ranking(duals, columns, reduced)
+    share = np.zeros(len(columns))
+    share[inside] = answer.x[: len(inside)]
+    order = np.argsort(reduced, kind="stable")[: TUNING.ranked]
+    return Ranking(
+        columns=pool.circuits[columns[order]],
+        reduced_cost=reduced[order],
+        share=share[order],
+        lower_bound=scale * answer.fun
+        + present_cost[is_fixed].sum()
+        + faults / feeders
+        + pool.rates.constant,
+        is_fixed=is_fixed,
+        present_reduced_cost=np.where(is_fixed, 0, present_cost - duals @ present_matrix),
+    )

@@ -1,1 +1,1 @@
-"""Where substations may stand, and the search for their positions."""
+"""The hybrid's choices about substations: where they stand, and how many export circuits each gets."""

@@ -15,8 +15,10 @@ class Bats:
     """A bat stays where it is until it accepts a better place."""
 
     def __init__(self, swarm: Swarm, iterations: int, rng: np.random.Generator) -> None:
-        self.swarm, self.rng = swarm, rng
-        self.positions, self.fitness = swarm.best_positions.copy(), swarm.best_fitness.copy()
+        self.swarm = swarm
+        self.rng = rng
+        self.positions = swarm.best_positions.copy()
+        self.fitness = swarm.best_fitness.copy()
         self.velocities = np.zeros_like(self.positions)
         self.loudness = np.full(len(self.fitness), LOUDNESS)
         self.pulse_rates = np.full(len(self.fitness), PULSE_RATE)
@@ -34,5 +36,6 @@ class Bats:
         trials = clipped(np.where(walking[:, None], walks, flights))
         values = self.swarm.visit(trials, self.fitness)
         moved = (values < self.fitness) & (self.rng.random(len(trials)) < self.loudness)
-        self.positions[moved], self.fitness[moved] = trials[moved], values[moved]
+        self.positions[moved] = trials[moved]
+        self.fitness[moved] = values[moved]
         return moved

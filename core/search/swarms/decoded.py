@@ -6,42 +6,27 @@ from functools import cached_property
 import numpy as np
 
 from ...geometry.arrays import Floats, Ints, Points
+from ...model.costs.forest import Forest
 
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """A row for each vector, and a column for each substation or turbine.
+    """One layout to a row.
 
-    `rank` is the step at which Prim's algorithm joined a turbine, so a parent's is less than its child's.
-    `liking` has a column for each cable type where their number is limited, and else none.
+    Attributes:
+        substations: Shape (layouts, substations). Their positions.
+        parent: Shape (layouts, turbines). The node that each turbine's cable leads to.
+        upsize: The same shape. From 0 for the smallest type that carries the load, to 1 for the largest.
     """
 
     substations: Points
     parent: Ints
     upsize: Floats
-    liking: Floats
-    rank: Ints
 
     @cached_property
-    def _levels(self) -> list[tuple[Ints, Ints]]:
-        """Rank by rank, the flat places of the turbines that hang on another, and of those others."""
-        count = self.parent.shape[1]
-        child = np.flatnonzero(self.parent < count)
-        child = child[np.argsort(self.rank.flat[child].astype(np.int16), kind="stable")]
-        cuts = np.flatnonzero(np.diff(self.rank.flat[child])) + 1
-        above = child - child % count + self.parent.flat[child]
-        return list(zip(np.split(child, cuts), np.split(above, cuts), strict=True))
+    def forest(self) -> Forest:
+        return Forest(np.where(self.parent < self.parent.shape[1], self.parent, -1))
 
-    def carried(self, own: Floats) -> Floats:
-        """The sum of `own` over the turbines that each cable carries."""
-        total = np.tile(own, len(self.parent))
-        for child, above in reversed(self._levels):
-            total[above] += total[child]
-        return total.reshape(self.parent.shape)
-
-    def along(self, values: Floats) -> Floats:
-        """The sum of the cables' values from each turbine to its substation."""
-        total = values.flatten()
-        for child, above in self._levels:
-            total[child] += total[above]
-        return total.reshape(values.shape)
+    def carried(self, by_turbine: Floats) -> Floats:
+        """Return for each cable the sum of `by_turbine` over the turbines that it carries."""
+        return self.forest.carried(np.tile(by_turbine, (len(self.parent), 1)))

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...geometry.arrays import Flags, Floats, Ints, Points
 from ...geometry.segments import as_complex
-from ..run import Run
+from ..plans.sizes import feeder_sizes
+from ..session.run import Run
 from .decoded import Decoded
 from .locks import Locks
 from .spans import Spans
@@ -27,39 +28,42 @@ class Encoding:
     - for each substation, one: a turn of the bearing at which its groups start;
     - with several substations, a handicap on the distance to each, and for each turbine a switch to the
       second nearest;
-    - with a limit on the number of cable types, a liking for each;
     - for each placed substation, x and y within the farm's box, so zero is the farm's centre in any CRS.
 
     Turbines that locked cables join go where the first of them goes.
     """
 
     def __init__(self, run: Run, spans: Spans) -> None:
-        self.run, self.pitch_m, self.locks = run, spans.pitch_m, Locks(run.study)
-        study, settings, count, stations = run.study, run.study.settings, run.study.count, run.substations
+        self.run = run
+        self.pitch_m = spans.pitch_m
+        self.locks = Locks(run.study)
+        study = run.study
+        settings = run.study.settings
+        count = run.study.count
+        stations = run.substations
         self.turbines = as_complex(study.site.turbines_xy)
         self.capacity_a = run.rates.capacity_a.max()
-        self._most = (
-            (settings.max_turbines_per_feeder or count) if settings.max_cables_per_turbine != 1 else 1
-        )
+        self._fewest, self._most = feeder_sizes(study, run.rates)
         carried = int(self.capacity_a / max(study.design_a.mean(), 1e-3))
         self._per_feeder = max(min(self._most, carried), 1)
-        self._balanced = (settings.min_turbines_per_feeder or 1) > 1
+        self._balanced = self._fewest > 1
         self._most_in = (
             1 if settings.topology != "branched" else (settings.max_cables_per_turbine or count + 1) - 1
         )
 
         # Columns: what it takes to join each turbine. One that its locks fill is joined by one of those.
         closed_m = _SURE_M * (self.locks.degree > self._most_in)
-        self._link_m, (a, b) = spans.weight_m[:, :count] + closed_m, self.locks.links.T
+        self._link_m = spans.weight_m[:, :count] + closed_m
+        (a, b) = self.locks.links.T
         self._link_m[a, b] = self._link_m[b, a] = -_SURE_M
         self._feeder_m = np.where(self.locks.station >= 0, -2 * _SURE_M, closed_m)
         self._fixed_m = spans.weight_m[:, count:]  # no columns where the substations are placed
 
-        several, placed = stations > 1, run.fixed_xy is None
-        kinds = len(study.catalogue.types)
-        liked = kinds * ((settings.max_cable_types or kinds) < kinds)
-        sizes = [count] * 4 + [stations, stations * several, count * several, liked, 2 * stations * placed]
-        self._splits, self.size = np.cumsum(sizes)[:-1], sum(sizes)
+        several = stations > 1
+        placed = run.fixed_xy is None
+        sizes = [count] * 4 + [stations, stations * several, count * several, 2 * stations * placed]
+        self._splits = np.cumsum(sizes)[:-1]
+        self.size = sum(sizes)
         self._box = run.area.box if placed else None
 
     def first_population(self, population: int, rng: np.random.Generator, random: bool = False) -> Floats:
@@ -70,9 +74,7 @@ class Encoding:
 
     def decode(self, genes: Floats) -> Decoded:
         active = np.sign(genes) * np.maximum(np.abs(genes) - NEUTRAL, 0) / (1 - NEUTRAL)
-        turn, cut, handicap, upsize, start, remoteness, switch, liking, _ = np.split(
-            active, self._splits, axis=1
-        )
+        turn, cut, handicap, upsize, start, remoteness, switch, _ = np.split(active, self._splits, axis=1)
         substations = self._substations(genes[:, self._splits[-1] :])
         offset = self.turbines[:, None] - substations[:, None, :]
         home = np.zeros(turn.shape, int)
@@ -88,25 +90,28 @@ class Encoding:
         feeder_m = (
             self._fixed_m[np.arange(len(self.turbines)), home] if self._fixed_m.size else np.abs(offset)
         )
-        to_home_m, pull_m = (feeder_m + self._feeder_m)[cells], 2 * self.pitch_m * handicap[cells]
-        above, joined = self._prim(members, to_home_m, pull_m, not self._balanced)
+        to_home_m = (feeder_m + self._feeder_m)[cells]
+        pull_m = 2 * self.pitch_m * handicap[cells]
+        above = self._prim(members, to_home_m, pull_m, not self._balanced)
 
         # Prim's algorithm may join a group to the substation more than once, if there are bays for it.
         station = home[owner, members[:, 0]]
         bay = owner * self.run.substations + station
         feeders = np.bincount(bay, ((above < 0) & (members >= 0)).sum(axis=1))
         if (again := feeders[bay] > self.run.bays[station]).any():
-            above[again], joined[again] = self._prim(members[again], to_home_m[again], pull_m[again], False)
-        parent, rank = np.empty_like(home), np.empty_like(home)
+            above[again] = self._prim(members[again], to_home_m[again], pull_m[again], False)
+        parent = np.empty_like(home)
         group, slot = np.nonzero(members >= 0)
-        cell, over = (owner[group], members[group, slot]), above[group, slot]
+        cell = (owner[group], members[group, slot])
+        over = above[group, slot]
         parent[cell] = np.where(over < 0, len(self.turbines) + home[cell], members[group, over])
-        rank[cell] = joined[group, slot]
-        return Decoded(substations, parent, np.abs(upsize), liking, rank)
+        return Decoded(substations, parent, np.abs(upsize))
 
     def _homes(self, distance_m: Floats, switched: Flags) -> Ints:
         """Each turbine's substation. One that is over its capacity lets go those that lose least by it."""
-        study, locks, rows = self.run.study, self.locks, np.arange(len(distance_m))[:, None]
+        study = self.run.study
+        locks = self.locks
+        rows = np.arange(len(distance_m))[:, None]
         distance_m[rows, np.arange(study.count), distance_m.argmin(axis=2)] += _SURE_M * switched
         distance_m = distance_m[:, locks.leads]
         distance_m[:, locks.home >= 0, locks.home[locks.home >= 0]] = -np.inf
@@ -123,11 +128,14 @@ class Encoding:
         if self._box is None:
             return np.tile(as_complex(np.asarray(self.run.fixed_xy)), (len(genes), 1))
         centre, half = self._box
-        return self.run.area.settle(centre + half.real * genes[:, ::2] + 1j * half.imag * genes[:, 1::2])
+        return self.run.area.nearest_legal(
+            centre + half.real * genes[:, ::2] + 1j * half.imag * genes[:, 1::2]
+        )
 
     def _sweep(self, clockwise: Floats, home: Ints, start: Points) -> Floats:
         """Each turbine's angle from the end of the widest gap round its substation."""
-        swept, rows = np.empty_like(clockwise), np.arange(len(clockwise))
+        swept = np.empty_like(clockwise)
+        rows = np.arange(len(clockwise))
         for substation in range(self.run.substations):
             own = home == substation
             angles = np.sort(np.where(own, clockwise, clockwise[rows, own.argmax(axis=1), None]), axis=1)
@@ -141,19 +149,24 @@ class Encoding:
         leads = np.broadcast_to(self.locks.leads, home.shape)
         order = np.lexsort((leads, bearing + 4 * _TURN * home), axis=1)
         cells = np.arange(len(order))[:, None], order
-        bearing, home = bearing[cells], home[cells]
+        bearing = bearing[cells]
+        home = home[cells]
         opens = self._opens(order, home, cut[cells])
 
         # A group over more than half a turn is split at the middle of its angle, if a bay is free.
-        first, bearing, home = np.flatnonzero(opens), bearing.ravel(), home.ravel()
+        first = np.flatnonzero(opens)
+        bearing = bearing.ravel()
+        home = home.ravel()
         group = opens.cumsum() - 1
-        low, high = bearing[first], bearing[np.r_[first[1:], len(bearing)] - 1]
+        low = bearing[first]
+        high = bearing[np.r_[first[1:], len(bearing)] - 1]
         bay = first // order.shape[1] * self.run.substations + home[first]
         wide = (high - low > np.pi) & (np.bincount(bay)[bay] < self.run.bays[home[first]])
         beyond = wide[group] & (bearing > ((low + high) / 2)[group]) & (not self._balanced)
         starts = opens.ravel() | (beyond & ~np.roll(beyond, 1))
 
-        first, group = np.flatnonzero(starts), starts.cumsum() - 1
+        first = np.flatnonzero(starts)
+        group = starts.cumsum() - 1
         slot = np.arange(len(group)) - first[group]
         members = np.full((len(first), slot.max() + 1), -1)
         members[group, slot] = order.ravel()
@@ -162,8 +175,8 @@ class Encoding:
 
     def _opens(self, order: Ints, home: Ints, cut: Flags) -> Flags:
         """Which turbines of the sweep start a group: as few as the largest cable and the limits allow."""
-        study, leads = self.run.study, self.locks.leads
-        fewest = study.settings.min_turbines_per_feeder or 1
+        study = self.run.study
+        leads = self.locks.leads
         # A block takes its current, its turbines and its locked feeder into a group all at once.
         needs = np.array(
             [
@@ -171,13 +184,15 @@ class Encoding:
                 for own in (study.design_a, np.ones(study.count), self.locks.station >= 0)
             ]
         )
-        needs, room = needs[:, order], np.array([[self.capacity_a], [self._most], [1]])
+        needs = needs[:, order]
+        room = np.array([[self.capacity_a], [self._most], [1]])
         new_home = np.diff(home, axis=1, prepend=-1) != 0
         if self._balanced:
             cut = cut | self._even_cuts(home)
-        opens, held = np.zeros_like(cut), np.zeros((3, len(order)))
+        opens = np.zeros_like(cut)
+        held = np.zeros((3, len(order)))
         for rank in range(study.count):
-            wanted = (cut[:, rank] & (held[1] >= fewest)) | (held + needs[..., rank] > room).any(axis=0)
+            wanted = (cut[:, rank] & (held[1] >= self._fewest)) | (held + needs[..., rank] > room).any(axis=0)
             opens[:, rank] = new_home[:, rank] | (wanted & (needs[1, :, rank] > 0))
             held = np.where(opens[:, rank], 0, held) + needs[..., rank]
         return opens
@@ -190,21 +205,26 @@ class Encoding:
         groups = -(-total // self._per_feeder)
         return (total - left) * groups % total < groups
 
-    def _prim(
-        self, members: Ints, to_home_m: Floats, pull_m: Floats, many_feeders: bool
-    ) -> tuple[Ints, Ints]:
-        """Each member's parent as a slot, or -1 for the substation, and the step at which it joined."""
-        barred, incoming = np.where(members >= 0, 0, np.inf), np.zeros(members.shape, int)
-        reach, via = to_home_m + barred, np.full(members.shape, -1)
-        above, joined = via.copy(), via.copy()
+    def _prim(self, members: Ints, to_home_m: Floats, pull_m: Floats, many_feeders: bool) -> Ints:
+        """Join each group by Prim's algorithm. Returns each member's parent, or -1 for the substation."""
+        barred = np.where(members >= 0, 0, np.inf)
+        incoming = np.zeros(members.shape, int)
+        reach = to_home_m + barred
+        via = np.full(members.shape, -1)
+        above = via.copy()
+        joined = via.copy()
         from_home = to_home_m if many_feeders else np.full(members.shape, np.inf)
         # The largest groups come first, so those still growing are the first rows.
         for step, growing in enumerate((members >= 0).sum(axis=0).tolist()):
-            reach, via = reach[:growing], via[:growing]
+            reach = reach[:growing]
+            via = via[:growing]
             cell = np.arange(growing), reach.argmin(axis=1)
-            above[cell], joined[cell], barred[cell] = via[cell], step, np.inf
+            above[cell] = via[cell]
+            joined[cell] = step
+            barred[cell] = np.inf
             if self._most_in <= 1 or step == 0:
-                reach, via = from_home[:growing], np.full_like(via, -1)
+                reach = from_home[:growing]
+                via = np.full_like(via, -1)
             elif self._most_in < members.shape[1]:
                 incoming[cell[0], above[cell]] += above[cell] >= 0
                 # Where a turbine has taken its last cable, the others look for the next best.
@@ -217,4 +237,4 @@ class Encoding:
             offer += pull_m[cell][:, None]
             np.copyto(via, cell[1][:, None], where=offer < reach)
             reach = np.minimum(offer, reach) + barred[:growing]
-        return above, joined
+        return above

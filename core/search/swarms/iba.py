@@ -19,10 +19,12 @@ class DirectionalBats(Bats):
 
     def __init__(self, swarm: Swarm, iterations: int, rng: np.random.Generator) -> None:
         super().__init__(swarm, iterations, rng)
-        self.loudness[:], self.pulse_rates[:] = LOUDNESS[0], PULSE_RATE[0]
+        self.loudness[:] = LOUDNESS[0]
+        self.pulse_rates[:] = PULSE_RATE[0]
 
     def step(self, share: float) -> None:
-        here, count = self.positions, len(self.positions)
+        here = self.positions
+        count = len(self.positions)
         others = (np.arange(count) + self.rng.integers(1, count, size=count)) % count
         to_other = (here[others] - here) * (self.fitness[others] < self.fitness)[:, None]
         to_leader = self.swarm.leader - here
@@ -30,7 +32,8 @@ class DirectionalBats(Bats):
         stride = _along(WALK, share) * self.loudness.mean()
         walks = here + stride * self.rng.uniform(-1, 1, here.shape)
         moved = self.try_out(here + MAX_FREQUENCY * echoes, walks)
-        self.loudness[moved], self.pulse_rates[moved] = _along(LOUDNESS, share), _along(PULSE_RATE, share)
+        self.loudness[moved] = _along(LOUDNESS, share)
+        self.pulse_rates[moved] = _along(PULSE_RATE, share)
 
 
 def _along(ends: tuple[float, float], share: float) -> float:

@@ -16,11 +16,13 @@ class Locks:
     """
 
     def __init__(self, study: Study) -> None:
-        count, locked = study.count, study.site.locked
+        count = study.count
+        locked = study.site.locked
         self.ends: Ints = np.array([sorted((c.source, c.target)) for c in locked], int).reshape(-1, 2)
         self.types: Ints = np.array([-1 if c.type_index is None else c.type_index for c in locked], int)
         is_link = self.ends[:, 1] < count
-        self.links, feeders = self.ends[is_link], self.ends[~is_link]
+        self.links = self.ends[is_link]
+        feeders = self.ends[~is_link]
         joins = coo_matrix((np.ones(len(self.links)), tuple(self.links.T)), (count, count))
         block = connected_components(joins, directed=False)[1]
         self.leads: Ints = np.unique(block, return_index=True)[1][block]

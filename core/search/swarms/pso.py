@@ -4,7 +4,8 @@ import numpy as np
 
 from .swarm import GENE_RANGE, Swarm, clipped
 
-FIRST_INERTIA, LAST_INERTIA = 0.9, 0.4
+FIRST_INERTIA = 0.9
+LAST_INERTIA = 0.4
 PULL = 2.0
 MAX_SPEED = 0.2 * GENE_RANGE
 
@@ -13,7 +14,8 @@ class Particles:
     """Particles start at rest."""
 
     def __init__(self, swarm: Swarm, iterations: int, rng: np.random.Generator) -> None:
-        self.swarm, self.rng = swarm, rng
+        self.swarm = swarm
+        self.rng = rng
         self.positions = swarm.best_positions.copy()
         self.velocities = np.zeros_like(self.positions)
         self.own_pull = self.social_pull = PULL

@@ -6,7 +6,7 @@ from ...geometry.arrays import Floats, Ints, Points
 from ...geometry.segments import as_xy
 from ...model.costs.measures import end_lengths_m, measure_routes, open_water_measures
 from ...routing.graph import UNROUTED, RouteGraph
-from ..run import Run
+from ..session.run import Run
 
 _NEAR_PITCHES = 6  # a longer line with no route is taken to meet a zone, if there is one
 _BARRED_M = 1e7
@@ -19,8 +19,11 @@ class Spans:
     """
 
     def __init__(self, run: Run, graph: RouteGraph) -> None:
-        self.run, self._seabed = run, graph.seabed
-        study, count, nodes = run.study, run.study.count, graph.seabed.nodes
+        self.run = run
+        self._seabed = graph.seabed
+        study = run.study
+        count = run.study.count
+        nodes = graph.seabed.nodes
         length_m = np.abs(nodes[:count, None] - nodes)
         self.pitch_m = float(np.sort(length_m[:, :count], axis=1)[:, 1].mean()) if count > 1 else 1.0
         self.route = np.full(length_m.shape, -1, np.int32)
@@ -32,7 +35,7 @@ class Spans:
         ends_m = end_lengths_m(study, as_xy(nodes))
         ends_m = (ends_m[:count, None] + ends_m).ravel()
         far = open_water_measures(
-            study, length_m.ravel() * (1 if run.zones.area.is_empty else UNROUTED), ends_m
+            study, length_m.ravel() * (1 if run.routes.zones.area.is_empty else UNROUTED), ends_m
         )
         tables = np.reshape([far.length_m, far.cable_m, run.rates.fixed(far)], (3, *length_m.shape))
         tables[:, near[0], near[1]] = self._straight(nodes[near[0]], nodes[near[1]])
@@ -57,7 +60,8 @@ class Spans:
         """The cable length and the fixed cost of each turbine's cable. Placed substations' are straight."""
         count = self.run.study.count
         cells = np.arange(count), np.minimum(parent, self.cable_m.shape[1] - 1)
-        cable_m, fixed = self.cable_m[cells], self.fixed[cells]
+        cable_m = self.cable_m[cells]
+        fixed = self.fixed[cells]
         row, turbine = np.nonzero(parent >= self.cable_m.shape[1])
         if len(row):
             ends = self._seabed.nodes[turbine], substations[row, parent[row, turbine] - count]

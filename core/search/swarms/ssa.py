@@ -18,11 +18,14 @@ class Sparrows:
     """
 
     def __init__(self, swarm: Swarm, iterations: int, rng: np.random.Generator) -> None:
-        self.swarm, self.iterations, self.rng = swarm, iterations, rng
+        self.swarm = swarm
+        self.iterations = iterations
+        self.rng = rng
 
     def step(self, share: float) -> None:
         order = np.argsort(self.swarm.best_fitness, kind="stable")
-        ranked, fitness = self.swarm.best_positions[order], self.swarm.best_fitness[order]
+        ranked = self.swarm.best_positions[order]
+        fitness = self.swarm.best_fitness[order]
         count = len(ranked)
         producers = max(1, round(PRODUCER_SHARE * count))
         fed = max(producers, count // 2)

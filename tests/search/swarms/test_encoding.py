@@ -5,8 +5,8 @@ from farms import make_study, straight_layout
 from windcable.control import Control
 from windcable.geometry.segments import as_xy
 from windcable.model.assess import assess
-from windcable.search.clock import Clock
-from windcable.search.run import Run
+from windcable.search.session.clock import Clock
+from windcable.search.session.run import Run
 from windcable.search.swarms.fitness import Fitness
 
 FARM = np.random.default_rng(5).uniform(0, 9000, (17, 2))
@@ -19,7 +19,7 @@ def fitness_of(turbines=FARM, max_feeders=17, **more):
         Clock(Control(), None),
         1,
     )
-    return Fitness(run, run.link_graph)
+    return Fitness(run, run.routes.link_graph)
 
 
 def papers_first_layout(substation):

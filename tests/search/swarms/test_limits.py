@@ -10,8 +10,8 @@ from windcable.geometry.segments import as_xy
 from windcable.model.assess import assess
 from windcable.model.farm.depth import DepthGrid
 from windcable.model.farm.layout import Cable
-from windcable.search.clock import Clock
-from windcable.search.run import Run
+from windcable.search.session.clock import Clock
+from windcable.search.session.run import Run
 from windcable.search.swarms.fitness import Fitness
 from windcable.search.swarms.flight import fly
 
@@ -54,7 +54,7 @@ LIMITS = {
 def fitness_of(substations, **more):
     study = make_study(FARM, substations, structure_clearance_m=0, spacing_depth_factor=0, **more)
     run = Run(study, more.get("max_feeders", 14), Clock(Control(), None), 1)
-    return Fitness(run, run.link_graph if run.fixed_xy is None else run.graph(run.fixed_xy))
+    return Fitness(run, run.routes.link_graph if run.fixed_xy is None else run.routes.graph(run.fixed_xy))
 
 
 def checked(fitness, genes):

@@ -1,0 +1,105 @@
+"""The constants of the hybrid that were chosen by trial, on made-up farms."""
+
+from dataclasses import dataclass
+
+from ..anneal.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class JobKind:
+    """One way to anneal the whole farm.
+
+    Attributes:
+        hot: Its first temperature, as a share of the cost of a typical link.
+        conflicts: "all", or "links" to let feeders cross other cables and give them detours later.
+        any_type: Whether it may use more cable types than are allowed, to find a better set of them.
+        takes_given_start: Whether it starts from a layout that the user gave, in place of the best plan.
+    """
+
+    hot: float
+    conflicts: str = "all"
+    any_type: bool = False
+    takes_given_start: bool = False
+
+
+OTHER_TYPES = JobKind(0.3, any_type=True)
+LOOSE_FEEDERS = JobKind(0.3, conflicts="links")
+REHEAT = JobKind(0.14, takes_given_start=True)
+RESTART = JobKind(0.3)
+
+
+@dataclass(frozen=True)
+class RoundShares:
+    """How a round is shared between annealing the farm, annealing patches, and recombining regions."""
+
+    whole_farm: float
+    patches: float
+    regions: float
+
+
+@dataclass(frozen=True)
+class HybridTuning:
+    """Temperatures are shares of the cost of a typical link. A sweep is one visit to each turbine.
+
+    Attributes:
+        jobs: The annealings of the whole farm in one round.
+        rounds: The budget is shared among this many rounds.
+        small_feeders, large_feeders, rings: The shares of a round, where column generation works on trees,
+            where it does not work, and where it works on rings.
+        cold: The last temperature of an annealing.
+        long_sweeps: A longer annealing starts cooler. It has time to loosen the tree, and gains most late.
+        most_sweeps: Where the budget buys more than this for one annealing, there are more rounds.
+        quick: The annealing that gives a first plan, or mends one whose lanes did not fit.
+        patch_hot, patch_sweeps: A patch's first temperature, and its sweeps for each of its turbines.
+        patch_circuits, tied_patch_circuits: The most circuits in a patch, without ties and with them.
+        region_turbines: The fewest and most turbines in a region that is recombined by itself.
+        region_passes, region_effort: Its passes of column generation, and its share of a full search's steps.
+        region_visits: The work that it counts as.
+        repairs: How often in a row a plan whose lanes do not fit is mended.
+        worth_detours: A plan within this factor of the best gets detours for its conflicts.
+        worth_type_trial: Other cable types get a trial if a plan with them is within this factor of the best.
+        dear_lane: A cable whose lane adds this share of a mean cable's cost is routed again at once.
+        notable_lanes: The search learns what lanes cost once they add this share of the layout's cost.
+        failure_surcharge: What cables that failed in their lanes pay together, in typical links.
+        visits, least_sweeps, sweeps_per_turbine: Without a time limit, the work is this many visits, but at
+            least so many sweeps, and otherwise no more than so many for each turbine.
+        least_gain: A round that gains less than this share is idle.
+        idle_rounds, timed_idle_rounds: A search ends after so many idle rounds in a row.
+        settled_gain, settled_work: A search has converged if its last round gained less than this share,
+            and it has done this share of the work that it would do without a time limit.
+    """
+
+    jobs: tuple[JobKind, ...] = (OTHER_TYPES, LOOSE_FEEDERS, REHEAT, RESTART)
+    rounds: int = 4
+    small_feeders: RoundShares = RoundShares(0.4, 0.3, 0.3)
+    large_feeders: RoundShares = RoundShares(0.5, 0.5, 0.0)
+    rings: RoundShares = RoundShares(0.0, 0.5, 0.5)
+    cold: float = 0.015
+    long_sweeps: int = 500
+    most_sweeps: int = 20_000
+    quick: Schedule = Schedule(25, 0.1, 0.02)
+    patch_hot: float = 0.15
+    patch_sweeps: int = 12
+    patch_circuits: int = 5
+    tied_patch_circuits: int = 3
+    region_turbines: tuple[int, int] = (20, 45)
+    region_passes: int = 3
+    region_effort: float = 0.15
+    region_visits: int = 4000
+    repairs: int = 4
+    worth_detours: float = 1.001
+    worth_type_trial: float = 1.03
+    dear_lane: float = 0.02
+    notable_lanes: float = 1e-3
+    failure_surcharge: float = 0.2
+    visits: int = 260_000
+    least_sweeps: int = 1200
+    sweeps_per_turbine: int = 60
+    least_gain: float = 2e-4
+    idle_rounds: int = 2
+    timed_idle_rounds: int = 30
+    settled_gain: float = 3e-3
+    settled_work: float = 0.1
+
+
+TUNING = HybridTuning()

@@ -1,0 +1,90 @@
+"""The choice of cable types, where the study limits their number."""
+
+import numpy as np
+
+from ...geometry.arrays import Ints
+from ..plans.circuits import CircuitBatch
+from ..plans.sizes import feeder_sizes, ring_sizes
+from ..plans.type_sets import TypeSet, neighbouring_sets, ranked_type_sets, usable_types
+from ..session.run import Run
+from .store import PlanStore
+from .tuning import TUNING
+
+
+class TypeTrials:
+    """Keeps a store on the best set of types that is known.
+
+    The best plan has been fitted to its types, which makes any other set look dearer than it is. So a set
+    that comes near gets a trial: a recombination of its own.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._rates = run.rates
+        self._study = run.study
+        self._most = run.study.settings.max_cable_types or np.inf
+        self.is_needed = len(usable_types(run.rates)) > self._most
+        self._tried: set[TypeSet] = set()
+        self._suggested: dict[TypeSet, tuple[float, Ints]] = {}
+
+    def fit(self, store: PlanStore, plan: Ints | None = None) -> PlanStore:
+        """Return a store with the types that suit this plan, if that makes it the best, and else this store.
+
+        Args:
+            plan: By default the store's best. It may have been found with any types.
+        """
+        plan = store.best.plan if plan is None and store.best else plan
+        if not self.is_needed or plan is None or not store.space.has_room_for(plan):
+            return store
+        surcharge = store.space.surcharges[plan].sum()
+        ranked = [
+            (cost + surcharge, kinds) for cost, kinds in ranked_type_sets(store.graph, self._rates, plan)
+        ]
+        for cost, kinds in ranked:
+            if cost < self._suggested.get(kinds, (np.inf,))[0]:
+                self._suggested[kinds] = cost, plan
+        cost, kinds = ranked[0]
+        has_too_many = len(usable_types(store.rates)) > self._most
+        if np.isinf(cost) or kinds == usable_types(store.rates) or not (has_too_many or cost < store.cost):
+            return store
+        other = store.with_rates(self._rates.only(kinds))
+        other.offer(plan, "cable types")
+        return other
+
+    def next_trial(self, store: PlanStore) -> PlanStore | None:
+        """Return a store for the most promising set that has had no trial, or None if there is none."""
+        if not self.is_needed or not store.best:
+            return None
+        present = usable_types(store.rates)
+        self._tried.add(present)
+        candidates = dict(self._suggested)
+        batch = CircuitBatch(store.graph, store.circuits.rows)
+        for kinds in neighbouring_sets(self._rates, present):
+            if kinds not in self._tried and kinds not in candidates and self._has_enough_bays(store, kinds):
+                cost = store.pool.total(batch.priced(self._rates.only(kinds), store.feeders))
+                # Where the best plan overloads a smaller type, only a trial with smaller feeders can tell.
+                candidates[kinds] = (
+                    cost if np.isfinite(cost) else store.cost * (1 + TUNING.worth_type_trial) / 2,
+                    store.best.plan,
+                )
+        untried = [
+            (cost, sorted(kinds)) for kinds, (cost, _) in candidates.items() if kinds not in self._tried
+        ]
+        if not untried or min(untried)[0] > store.cost * TUNING.worth_type_trial:
+            return None
+        kinds = frozenset(min(untried)[1])
+        self._tried.add(kinds)
+        trial = store.with_rates(self._rates.only(kinds))
+        trial.offer(candidates[kinds][1], "cable types")
+        return trial
+
+    def _has_enough_bays(self, store: PlanStore, kinds: TypeSet) -> bool:
+        study = self._study
+        rates = self._rates.only(kinds)
+        if any(lock.type_index not in (None, *kinds) for lock in study.site.locked):
+            return False
+        is_ring = study.settings.topology == "ring"
+        fewest, most = (ring_sizes if is_ring else feeder_sizes)(study, rates)
+        carries_each = rates.capacity_a.max() >= study.design_a.max()
+        return (
+            carries_each and fewest <= most and store.space.bays.sum() // (1 + is_ring) * most >= study.count
+        )

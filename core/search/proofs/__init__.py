@@ -1,0 +1,1 @@
+"""Proofs, before any search, that a study can have no layout."""

@@ -1,0 +1,57 @@
+"""The constants of recombination that were chosen by trial, on made-up farms."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class RecombineTuning:
+    """Sizes that trade the quality of recombination against its time.
+
+    Attributes:
+        pool_size: The circuits that the pool keeps, at least.
+        pool_size_per_turbine: The same for each turbine of a large farm.
+        repriced: The circuits that are kept when the cable types or the substations change.
+        entering: The circuits that join the linear programme in one pass.
+        passes: The most passes of the linear programme in one ranking.
+        ranked: The circuits that a ranking hands on to the search for a cover.
+        uncovered_cost: The cost of leaving a turbine out, in mean circuits. It keeps the programme feasible.
+        beam: The partial feeders that are kept for each turbine and size.
+        beam_pairs: The beam narrows where it would try more pairs of partial feeders than this.
+        new_per_turbine: The circuits that one pass of generation offers, for each turbine.
+        generation_passes: The most passes of generation before a search for a cover.
+        generation_effort: A limit on passes × turbines × turbines on a feeder, which the time follows.
+        largest_generated: With more turbines than this on a feeder, annealing makes better use of the time.
+        least_gain: Generation ends once a pass lowers the programme's value by less than this share.
+        tied_feeders: The best feeders of the pool that are tried in pairs, with a tie.
+        tied_pairs: How many such pairs are priced in full.
+        tie_saving: A first guess at the share of the faults below its ends that a tie saves.
+        cover_steps: The steps of one search for a cover.
+        window: The fewest and most neighbouring circuits that are chosen anew, where all are too many.
+        window_steps: The steps for one such window.
+        region_turbines: Larger farms are recombined region by region.
+    """
+
+    pool_size: int = 25_000
+    pool_size_per_turbine: int = 60
+    repriced: int = 3000
+    entering: int = 400
+    passes: int = 12
+    ranked: int = 4000
+    uncovered_cost: float = 5.0
+    beam: int = 30
+    beam_pairs: int = 400_000
+    new_per_turbine: int = 10
+    generation_passes: int = 8
+    generation_effort: int = 6000
+    largest_generated: int = 12
+    least_gain: float = 3e-4
+    tied_feeders: int = 400
+    tied_pairs: int = 1000
+    tie_saving: float = 0.6
+    cover_steps: int = 25_000
+    window: tuple[int, int] = (5, 13)
+    window_steps: int = 1000
+    region_turbines: int = 200
+
+
+TUNING = RecombineTuning()

@@ -1,0 +1,250 @@
+"""The search for the substations' positions and export circuits.
+
+A siting is valued with straight feeders, by the linear programme of recombination. A circuit's turbines and
+links do not depend on where it ends, so each trial hands its pool of circuits on to the next.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...geometry.arrays import Floats, Ints, Points
+from ...geometry.segments import as_complex, as_xy
+from ...routing.graph import RouteGraph
+from ..anneal.schedule import Schedule
+from ..hybrid.annealing import Annealing, Job
+from ..hybrid.budget import Budget
+from ..hybrid.refiner import Refiner
+from ..hybrid.store import PlanStore
+from ..plans.circuits import Circuits
+from ..plans.plan import nearest_plan
+from ..plans.space import SearchSpace
+from ..plans.tariff import pitch_m
+from ..recombine.steps import can_generate
+from ..recombine.tuning import TUNING as RECOMBINE
+from ..session.run import Run
+from .export import allotments, export_cost, has_choice_of_circuits, moved_circuit, power_limits_kw
+from .tuning import TUNING
+
+
+class Siting(NamedTuple):
+    """Where each substation stands, and its number of export circuits."""
+
+    substations: Points
+    export_circuits: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A siting, about the least that a layout costs there, and what was found for it."""
+
+    siting: Siting
+    cost: float
+    store: PlanStore
+
+
+def first_sitings(run: Run) -> list[Siting]:
+    """Return guesses, the best first.
+
+    Each substation first stands where it would serve its share of the turbines by straight, full cables.
+    Then come the centres of those shares, and spots at random about the first.
+    """
+    if run.fixed_xy is not None:
+        return _with_circuits(run, as_complex(run.fixed_xy))
+    area = run.area
+    centres = as_complex(area.centres())
+    load = max(run.rates.capacity_a.max() / run.study.design_a.mean(), 1)
+    per_m = (np.median(run.rates.per_m) + run.rates.route_per_m) / load
+    sitings = []
+    for _, circuits in _with_circuits(run, centres):
+        spots = centres.copy()
+        for _ in range(3):
+            home = np.abs(area.turbines[:, None] - spots).argmin(axis=1)
+            for index in np.unique(home).tolist():
+                own = area.turbines[home == index]
+                spots[index] = _best_spot(
+                    run, centres[index], own, np.full(len(own), 2 * per_m), circuits[index]
+                )
+            spots = area.nearest_legal(spots)
+        sitings.append(Siting(spots, circuits))
+    best, circuits = sitings[0]
+    scatter = run.rng.normal(size=(TUNING.trials // 4, run.substations, 2)) @ np.array([1, 1j])
+    others = [centres, *area.nearest_legal(best + TUNING.scatter * pitch_m(run.study) * scatter)]
+    return sitings + [Siting(spots, circuits) for spots in others]
+
+
+def store_at(
+    run: Run, siting: Siting, graph: RouteGraph, earlier: PlanStore | None, is_routed: bool
+) -> PlanStore:
+    """Return a store for this siting, with the types, the plan and the circuits of an earlier one."""
+    space = SearchSpace(graph, run.bays, power_limits_kw(run, siting.export_circuits))
+    store = PlanStore(run, space, earlier.rates if earlier else run.rates, is_routed)
+    if earlier:
+        store.inherit(earlier)
+    return store
+
+
+class SitingSearch:
+    """Tries the first guesses, and then sitings near the best.
+
+    Args:
+        pairs: The nodes of each cable of a layout to start from.
+
+    Attributes:
+        trials: The best so far that differ from each other, the cheapest first.
+    """
+
+    def __init__(self, run: Run, budget: Budget, guesses: list[Siting], pairs: Ints) -> None:
+        self._run = run
+        self._budget = budget
+        self._pitch_m = pitch_m(run.study)
+        self._annealing = Annealing(budget)
+        self._queue = [guesses[row] for row in _distinct(guesses, TUNING.seeds_apart * self._pitch_m)]
+        store = self._store_at(guesses[0], None)
+        store.fall_back_on(nearest_plan(store.graph, pairs))
+        first = Refiner(store, budget)
+        first.find_first_plan()
+        self._latest = first.store
+        self.trials: list[Trial] = []
+
+    def try_next(self) -> Trial:
+        """Value one more siting, and move its substations to better spots while that gains."""
+        siting = self._queue.pop(0) if self._queue else self._near_the_best()
+        trial, moved = self._value(siting, is_new=True)
+        for _ in range(TUNING.moves * (self._run.fixed_xy is None)):
+            if np.abs(moved - trial.siting.substations).max() < 0.01 * self._pitch_m:
+                break
+            nearer, moved = self._value(siting._replace(substations=moved), is_new=False)
+            if nearer.cost >= trial.cost:
+                break
+            trial = nearer
+        return trial
+
+    @property
+    def has_guesses_left(self) -> bool:
+        return bool(self._queue)
+
+    def _value(self, siting: Siting, is_new: bool) -> tuple[Trial, Points]:
+        """Return the siting's trial, and the best spots for the feeders that the programme chose there."""
+        run = self._run
+        budget = self._budget
+        run.clock.checkpoint()
+        store = self._store_at(siting, self._latest)
+        share = TUNING.share / TUNING.trials
+        generates = can_generate(run.study, store.rates) and run.study.count <= RECOMBINE.region_turbines
+        if is_new and not generates:
+            jobs = budget.job_count(1)
+            schedule = Schedule(
+                budget.sweeps(share * (0.6 if budget.is_timed else 1) / jobs), TUNING.hot, TUNING.cold
+            )
+            self._annealing.run(store, [Job(schedule)] * jobs)
+        elif is_new and not budget.is_timed:
+            budget.count_visits(budget.sweeps(share) * run.study.count)
+        ranking = store.rank(passes=TUNING.passes if self.trials else RECOMBINE.generation_passes)
+        cost = store.cost
+        chosen = store.circuits
+        shares: Floats = np.ones(len(store.circuits))
+        if ranking and (ranking.lower_bound < cost):
+            cost = ranking.lower_bound
+            chosen = ranking.columns[ranking.share > 0]
+            shares = ranking.share[ranking.share > 0]
+            if not generates:
+                store.cover(ranking, 0.2)
+        trial = Trial(
+            siting, cost + export_cost(run, as_xy(siting.substations), siting.export_circuits), store
+        )
+        self._latest = store
+        trials = sorted([*self.trials, trial], key=lambda one: one.cost)
+        distinct = _distinct([one.siting for one in trials], TUNING.apart * self._pitch_m)
+        self.trials = [trials[row] for row in distinct[: TUNING.remembered]]
+        if run.fixed_xy is not None:
+            return trial, siting.substations
+        return trial, best_spots(store, siting, chosen, shares)[0]
+
+    def _store_at(self, siting: Siting, earlier: PlanStore | None) -> PlanStore:
+        routes = self._run.routes
+        xy = as_xy(siting.substations)
+        if self._run.fixed_xy is not None:
+            return store_at(self._run, siting, routes.graph(xy), earlier, is_routed=True)
+        return store_at(
+            self._run,
+            siting,
+            routes.link_graph.with_straight_feeders(routes.seabed(xy)),
+            earlier,
+            is_routed=False,
+        )
+
+    def _near_the_best(self) -> Siting:
+        """Return one of the best sitings, with one substation moved by about a pitch or one circuit moved."""
+        run = self._run
+        rng = run.rng
+        trial = self.trials[min(int(rng.exponential(1.0)), len(self.trials) - 1)]
+        substations, circuits = trial.siting
+        self._latest = trial.store
+        if has_choice_of_circuits(run) and (run.fixed_xy is not None or rng.random() < 0.3):
+            moved = moved_circuit(run, circuits)
+            if moved is not circuits or run.fixed_xy is not None:
+                return Siting(substations, moved)
+        step = np.zeros(run.substations, complex)
+        step[rng.integers(run.substations)] = rng.uniform(*TUNING.step) * np.exp(2j * np.pi * rng.random())
+        return Siting(run.area.nearest_legal(substations + self._pitch_m * step), circuits)
+
+
+def best_spots(store: PlanStore, siting: Siting, circuits: Circuits, shares: Floats) -> tuple[Points, float]:
+    """Return the best spots for the substations with these shares of these circuits, and the saving."""
+    run = store.run
+    graph = store.graph
+    ends = graph.ends[circuits.rows.route]
+    per_m = (circuits.per_m[:, :-1] * (1 + run.study.settings.slack) + run.rates.route_per_m) * shares[
+        :, None
+    ]
+    spots = siting.substations.copy()
+    for index in range(len(spots)):
+        if (own := circuits.rows.used & (ends[..., 1] == graph.turbines + index)).any():
+            anchors = graph.seabed.nodes[ends[own][:, 0]]
+            spots[index] = _best_spot(run, spots[index], anchors, per_m[own], siting.export_circuits[index])
+    spots = run.area.nearest_legal(spots)
+
+    def cost(substations: Points) -> float:
+        is_feeder = circuits.rows.used & (ends[..., 1] >= graph.turbines)
+        turbine, home = ends[is_feeder].T
+        feeders = per_m[is_feeder] @ np.abs(graph.seabed.nodes[turbine] - substations[home - graph.turbines])
+        return float(feeders) + export_cost(run, as_xy(substations), siting.export_circuits)
+
+    return spots, cost(siting.substations) - cost(spots)
+
+
+def _with_circuits(run: Run, substations: Points) -> list[Siting]:
+    """Return these positions with each allotment of export circuits that is worth trying."""
+    study = run.study
+    home = np.abs(as_complex(study.site.turbines_xy)[:, None] - substations).argmin(axis=1)
+    natural_kw = np.bincount(home, study.rated_kw, len(substations)).astype(float)
+    for _ in substations:  # what a substation cannot take goes to the others
+        excess_kw = np.maximum(natural_kw - study.capacities_kw, 0)
+        has_room = natural_kw < study.capacities_kw
+        natural_kw += excess_kw.sum() * has_room / max(has_room.sum(), 1) - excess_kw
+    return [Siting(substations, circuits) for circuits in allotments(run, natural_kw)]
+
+
+def _best_spot(run: Run, spot: complex, anchors: Points, per_m: Floats, export_circuits: int) -> complex:
+    """The nearest landfall pulls like one more cable."""
+    shore = as_complex(run.study.site.landfalls_xy)
+    if len(shore):
+        anchors = np.r_[anchors, shore[np.abs(shore - spot).argmin()]]
+        per_m = np.r_[per_m, export_circuits * run.rates.per_export_m]
+    return run.area.best_spot(complex(spot), anchors, np.maximum(per_m, 1e-9))
+
+
+def _distinct(sitings: list[Siting], apart_m: float) -> list[int]:
+    """Return the places of the sitings that are unlike all earlier ones, in any order of substations."""
+
+    def differ(one: Siting, other: Siting) -> bool:
+        is_near = np.abs(one.substations[:, None] - other.substations) <= apart_m
+        return not (is_near & (one.export_circuits[:, None] == other.export_circuits)).any(axis=1).all()
+
+    kept: list[int] = []
+    for row, siting in enumerate(sitings):
+        if all(differ(siting, sitings[other]) for other in kept):
+            kept.append(row)
+    return kept

@@ -1,0 +1,43 @@
+"""The constants of the search for substations that were chosen by trial, on made-up farms."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class SitingTuning:
+    """Distances are in pitches: the mean distance from a turbine to the next.
+
+    Attributes:
+        share: The share of the budget for trying positions.
+        trials: That share is planned for this many trials.
+        passes: The passes of column generation at each position.
+        moves: How often a trial moves the substations to the best spots for its feeders.
+        remembered: The best trials that are kept.
+        apart, seeds_apart: Positions nearer than this count as the same, among trials and among guesses.
+        scatter: How far the random first guesses lie from the best guess.
+        step: The least and the most that a substation is moved for a new trial.
+        hot, cold: The temperatures of a trial's annealing.
+        finalists: The most positions that are routed in full.
+        finalists_until: No further one is begun after this share of the budget.
+        finalist_share: The share for which each is refined before one is chosen.
+        worth_moving: A routed layout is moved only if that promises this share of its cost.
+    """
+
+    share: float = 0.45
+    trials: int = 24
+    passes: int = 2
+    moves: int = 2
+    remembered: int = 8
+    apart: float = 0.15
+    seeds_apart: float = 0.7
+    scatter: float = 1.5
+    step: tuple[float, float] = (0.4, 1.3)
+    hot: float = 0.25
+    cold: float = 0.04
+    finalists: int = 3
+    finalists_until: float = 0.62
+    finalist_share: float = 0.04
+    worth_moving: float = 2e-5
+
+
+TUNING = SitingTuning()
