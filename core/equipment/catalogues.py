@@ -51,7 +51,7 @@ _AMPACITY = _data_sheet(
     "ampacity_a",
     "ampacity currentrating ratedcurrent currentcapacity 载流量",
     AMPERES,
-    stand_ins="continuouscurrentrating currentcarryingcapacity",
+    stand_ins="continuouscurrentrating currentcarryingcapacity maxi imax",
 )
 _PRICE = _data_sheet(
     "price_per_m",
@@ -65,14 +65,15 @@ _DIAMETER = _data_sheet(
     {spellings: 1000 * metres for spellings, metres in METRES.items()},
 )
 _CORES = Quantity("cores", "cores (?:number|no)ofcores 芯数")
-_VOLTAGE = _data_sheet("voltage_kv", "voltage ratedvoltage systemvoltage 电压", KILOVOLTS)
+_VOLTAGE = _data_sheet("voltage_kv", "voltage ratedvoltage systemvoltage 电压", KILOVOLTS, stand_ins="un um")
 _CURRENCY = Quantity("currency", "currency 币种")
 _MATERIAL = Quantity("material", "material conductormaterial 导体材料 材料")
 _CAPACITANCE = _data_sheet("capacitance_uf_km", "capacitance 电容", per_length(MICROFARADS, 1000))
-_OF_THE_CONDUCTOR = re.compile("cond|core|metal|material|leiter|导体")
+_OF_THE_CONDUCTOR = re.compile("cond|core|metal|material|werkstoff|leiter|导体")
 _OF_OTHER_PARTS = re.compile("screen|sheath|armo|shield|foil|tape|schirm|mantel|屏蔽|护套|铠装")
 # Data sheets often give the highest voltage for equipment (IEC 60038) in place of the system's own.
 _SYSTEM_KV = {12: 11, 24: 22, 36: 33, 40.5: 35, 52: 45, 72.5: 66, 123: 110, 145: 132, 170: 150, 245: 220}
+_USUAL_KV = {*_SYSTEM_KV.values(), 10, 13.8, 15, 20, 30, 34, 34.5, 60, 69, 115, 138}
 _METALS: dict[str, Literal["copper", "aluminium"]] = {
     **dict.fromkeys(("copper", "cu", "kupfer", "铜"), "copper"),
     **dict.fromkeys(("aluminium", "aluminum", "al", "alu", "铝"), "aluminium"),
@@ -266,5 +267,10 @@ def _voltage(columns: Columns, remarks: Remarks) -> float | None:
         remarks.warnings.append(
             f"In {columns.name}, {max(stated_kv):g} kV is read as the highest voltage for equipment, so the "
             f"cables are for a system of {min(system_kv):g} kV. electrical.voltage_kv sets the farm's own."
+        )
+    elif not system_kv <= _USUAL_KV:
+        remarks.warnings.append(
+            f"In {columns.name}, {min(system_kv):g} kV is read as the voltage between phases, but no usual "
+            "array has that. If it is the voltage to earth, as in 38/66 kV, give the larger figure."
         )
     return system_kv.pop()

@@ -9,7 +9,7 @@ from ..formats.columns import SPEED, Columns, Headings, Quantity
 from ..formats.safe_xml import attribute, descendants, parse_xml
 from ..formats.spelling import shown, to_number
 from ..formats.tables import Table
-from ..formats.units import KILOWATTS
+from ..formats.units import KILOWATTS, PER_CENT
 from ..geometry.arrays import Floats
 from ..limits import MAX_CURVE_ROWS
 from ..remarks import Remarks
@@ -20,7 +20,7 @@ _POWER = Quantity(
     "power p poweroutput electricalpower activepower output 功率",
     KILOWATTS,
 )
-_THRUST = Quantity("ct", "ct thrustcoefficient thrustcoefficientct thrustcoeff thrustcoef 推力系数")
+_THRUST = Quantity("ct", "ct thrustcoefficient thrustcoefficientct thrustcoeff thrustcoef 推力系数", PER_CENT)
 HEADINGS = Headings((SPEED, _POWER, _THRUST))
 
 _AIR_KG_M3 = 1.225

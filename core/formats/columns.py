@@ -12,7 +12,15 @@ from ..remarks import Remarks
 from .currencies import MENTION
 from .spelling import cell_text, is_number, normalise, shown
 from .tables import Table
-from .units import METRES_PER_SECOND, Units, bracketed, factors_of, split_multiplier, without_brackets
+from .units import (
+    METRES_PER_SECOND,
+    Units,
+    bracketed,
+    factors_of,
+    split_cell,
+    split_multiplier,
+    without_brackets,
+)
 
 _HEIGHT = r"(?:(?:at)?(?P<{}>[1-9]\d\d?)(?:m|meters?|metres?)?(?:agl|asl|amsl)?)?"
 _MEAN = "(?:mean|avg|average|horizontal|uid)?"  # words that leave the quantity as it is
@@ -159,7 +167,15 @@ class Columns:
     def numbers(self, quantity: Quantity, column: str | None = None, blank: float | None = None) -> Floats:
         column = column or self.need(quantity)
         self.used.add(column)
-        return self.table.numbers(column, blank) * quantity.factor(column)
+        try:
+            return self.table.numbers(column, blank) * quantity.factor(column)
+        except InputError:  # the cells may state units, which is slow to look for and rare
+            cells = [split_cell(cell, quantity.units) for cell in self.table.texts(column)]
+            if all(factor is None for _, factor in cells):
+                raise
+        figures = replace(self.table, header=[column], rows=[[figure] for figure, _ in cells])
+        factors = [quantity.factor(column) if factor is None else factor for _, factor in cells]
+        return figures.numbers(column, blank) * factors
 
     def _unknown_unit(self, quantity: Quantity) -> str | None:
         """A message on a column that has the quantity's name, but a unit that cannot be converted."""

@@ -28,7 +28,7 @@ METRES: Units = {
     "yd yard yards": 0.9144,
     "fath fathom fathoms ftm fm fms fth": 1.8288,
     "mi mile miles": 1609.344,
-    "nm nmi nauticalmile nauticalmiles sm seemeilen 海里": 1852,
+    "nm nmi nauticalmile nauticalmiles nautmi nautmiles sm seemeilen 海里": 1852,
 }
 KILOWATTS: Units = {
     "w watt watts": 0.001,
@@ -58,7 +58,7 @@ SHAPEFILE_NAME_LENGTH = 10
 _OTHER_UNITS: Units = {"kva mva kwh mwh gwh": 1}
 _FAMILIES = (METRES, KILOWATTS, DEGREES, SQUARE_MILLIMETRES, KILOVOLTS, PER_CENT, _OTHER_UNITS)
 _WORDS_TOO = frozenset(("in", "rad", "sm", "v", "w", "fm", "dm", "mi"))  # units only in brackets
-_STEMS = "buff?(?:er)?|rad(?:ius)?|dist(?:ance)?|width|depth|cap(?:acity)?|power|rat(?:ing|ed)|max"
+_STEMS = "buff?(?:er)?|rad(?:ius)?|dist(?:ance)?|abstand|width|depth|cap(?:acity)?|power|rat(?:ing|ed)|max"
 _BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
 
 _SCALES = (
@@ -167,6 +167,13 @@ def stated_unit(heading: str, units: Units) -> Stated:
         if unit in foreign and (unit in in_brackets or unit not in _WORDS_TOO):
             raise ValueError(unit.replace("pct", "%"))
     return Stated(multiplier, "", next(filter(normalise, bracketed(text)), ""))
+
+
+def states_unit(cell: str) -> bool:
+    """Whether a cell in a row of units holds a unit, a currency or a multiplier."""
+    unit = normalise(cell.replace("%", "pct"))
+    is_money = bool(MENTION.search(cell)) or split_multiplier(cell)[1] != 1
+    return is_money or any(unit in factors_of(family) for family in _FAMILIES)
 
 
 def split_cell(cell: str, units: Units) -> tuple[str, float | None]:

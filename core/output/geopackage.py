@@ -67,7 +67,7 @@ def record_in(path: Path, table: str) -> str:
     if not has_content(path):
         return ""
     with database(path) as package:
-        found = []
+        found: list[tuple[str | None]] = []
         if has_table(package, "gpkg_metadata_reference"):
             found += package.execute(
                 "SELECT metadata FROM gpkg_metadata JOIN gpkg_metadata_reference ON id = md_file_id "

@@ -31,13 +31,13 @@ def violations_section(result: Result) -> Markup | None:
 def rules_section(result: Result) -> Markup:
     broken = Counter(violation.rule for violation in result.violations)
     tightest = {finding.rule: finding for finding in result.margins}
-    rows = []
+    rows: list[tuple[object, ...]] = []
     for name, rule in RULES.items():
         finding = tightest.get(name)
         if broken[name]:
             status = tag("b", f"Broken ({broken[name]})", class_="broken")
         elif reason := rule.idle(result.study):
-            if not rule.optional:
+            if not rule.optional and isinstance(reason, str):
                 rows.append(
                     (rule.title, tag("span", "Not in force", class_="muted"), "", with_labels(reason))
                 )

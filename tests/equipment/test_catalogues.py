@@ -121,3 +121,15 @@ def test_the_metal_under_another_heading(load, columns, metal):
 )
 def test_the_system_voltage_of_a_rating(load, rating, kv):
     assert load(cables=sheet(Voltage=rating)).settings.voltage_kv == kv
+
+
+def test_cells_may_state_their_units(load):
+    (kind,) = load(cables=sheet(Ampacity="0.48 kA", R="98 mΩ/km", Size="240 sqmm")).catalogue.types
+    assert (kind.ampacity_a, kind.resistance_ohm_km, kind.section_mm2) == pytest.approx((480, 0.098, 240))
+    with pytest.raises(InputError, match='"480 kV" is not a number'):
+        load(cables=sheet(Ampacity="480 kV"))
+
+
+def test_a_voltage_to_earth_is_doubted(load):
+    assert any("voltage to earth" in line for line in load(cables=sheet(Voltage=38)).warnings)
+    assert not any("voltage to earth" in line for line in load(cables=sheet(Voltage=66)).warnings)

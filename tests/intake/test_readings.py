@@ -96,7 +96,9 @@ def test_points_that_may_be_vertices_are_discs_with_a_warning_unless_they_have_n
     assert excluded(loaded, (210, 200), (450, 200)) == [True, False]
     assert said(loaded.study.warnings, "only the disc")
     assert excluded(load(exclusions=points, crs=UTM), (450, 450)) == [True]
-    wrecks = load(exclusions=table(SQUARE, name=list("abcd")), exclusion_buffer_m=20, crs=UTM)
+    wrecks = load(
+        exclusions=table([SQUARE[i] for i in (0, 2, 1, 3)], name=list("abcd")), exclusion_buffer_m=20, crs=UTM
+    )
     assert not said(wrecks.study.warnings, "disc")
 
 
@@ -285,3 +287,36 @@ def test_locks_need_not_reach_every_structure_and_messages_name_a_cable_by_its_e
     assert not said(load(locked_cables=past_a2).study.warnings, "just miss")
     with pytest.raises(InputError, match=r"of A1 to A3 \(feature 1\) is not in the catalogue"):
         load(locked_cables=past_a2.assign(cable_type="big"))
+
+
+@pytest.mark.parametrize("order", ["Eckpunkt", "corner"])
+def test_corners_in_any_language_make_an_area(order):
+    loaded = load(exclusions=table(SQUARE, **{order: [1, 2, 3, 4]}), exclusion_buffer_m=10, crs=UTM)
+    assert excluded(loaded, (450, 450)) == [True]
+
+
+@pytest.mark.parametrize(("field", "warns"), [("id", True), ("wreck", False)])
+def test_points_that_trace_an_outline_get_a_warning_unless_they_are_named_as_objects(field, warns):
+    loaded = load(exclusions=table(SQUARE, **{field: [1, 2, 3, 4]}), exclusion_buffer_m=10, crs=UTM)
+    assert said(loaded.study.warnings, "only the disc") == warns
+
+
+def test_a_row_of_units_holds_for_every_column(tmp_path):
+    east, north = ORIGIN
+    (tmp_path / "wrecks.csv").write_text(f"x,y,radius\nm,m,nm\n{east + 500},{north - 900},0.25\n")
+    rows = [f"{east + x},{north + y},100" for x in (-9000, 9000) for y in (-9000, 9000)]
+    (tmp_path / "sea.csv").write_text("\n".join(["x,y,depth", "[m],[m],[ft]", *rows]))
+    loaded = load(
+        exclusions=tmp_path / "wrecks.csv",
+        exclusion_buffer_field="radius",
+        depth=tmp_path / "sea.csv",
+        crs=UTM,
+    )
+    assert np.sqrt(loaded.study.site.exclusions.area / np.pi) == pytest.approx(463, rel=0.011)
+    assert said(loaded.study.notes, "30.5 to 30.5 m deep")
+
+
+def test_a_letter_with_a_unit_names_an_axis():
+    east, north = (np.array(TURBINES_XY, float) + ORIGIN).T / 1000
+    site = load(pd.DataFrame({"E [km]": east, "N [km]": north}), crs=UTM).study.site
+    assert site.turbines_xy == pytest.approx(load().study.site.turbines_xy, abs=0.01)

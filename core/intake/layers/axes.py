@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from ...formats.angles import is_angle
 from ...formats.spelling import normalise
+from ...formats.units import without_brackets
 
 Pair = tuple[str, str]  # east, then north
 
@@ -60,7 +61,7 @@ def axis_of(heading: str) -> Axis | None:
     if is_angle(heading):  # such as "54 deg North"
         return None
     words = words_of(heading)
-    bare = re.sub(r"[(\[（](?!\s*km).*?[)\]）]", "", heading, flags=re.IGNORECASE)
+    bare = without_brackets(heading)
     for rank, (degrees, *both) in enumerate(_WORDS):
         plain_forms = _plain_forms(HEMISPHERE.sub("", bare) if degrees else bare)
         plain = [not plain_forms.isdisjoint(names.split()) for names in both]

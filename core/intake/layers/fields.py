@@ -10,7 +10,14 @@ import numpy as np
 from ...errors import InputError
 from ...formats.currencies import MENTION, may_mean
 from ...formats.spelling import cell_text, normalise, to_number
-from ...formats.units import SHAPEFILE_NAME_LENGTH, Units, split_cell, split_multiplier, stated_unit
+from ...formats.units import (
+    SHAPEFILE_NAME_LENGTH,
+    Units,
+    split_cell,
+    split_multiplier,
+    stated_unit,
+    without_brackets,
+)
 from ...geometry.arrays import Floats, Ints
 from ...projection.backend import RawLayer
 from ...remarks import Remarks
@@ -26,10 +33,13 @@ ID_NAMES = (
 
 
 def find_field(layer: RawLayer, name: str) -> str | None:
+    """The field of this name, whatever its letter case, cut short by a shapefile, or with a unit after it."""
     if name in layer.fields:
         return name
     spellings = normalise(name), normalise(name[:SHAPEFILE_NAME_LENGTH])
-    return next((field for wanted in spellings for field in layer.fields if normalise(field) == wanted), None)
+    found = [field for wanted in spellings for field in layer.fields if normalise(field) == wanted]
+    found += [field for field in layer.fields if normalise(without_brackets(field)) == spellings[0]]
+    return next(iter(found), None)
 
 
 def need_field(layer: RawLayer, name: str, key: str) -> str:
@@ -93,7 +103,7 @@ def measures(
             raise InputError(f"{subject} is in {listed(foreign)}, but the study in {currency}. Convert it.")
     if stated.unknown:
         remarks.warnings.append(
-            f'{subject} is read without heed of "{stated.unknown}", which is no known unit.'
+            f'{subject} states "{stated.unknown}", which is no known unit, so its figures are not converted.'
         )
     if stated.factor != 1:
         remarks.notes.append(

@@ -323,7 +323,11 @@ def existing(path: Path, key: str) -> Path:
 
 def _feature_count(text: str) -> int:
     try:
-        return len(json.loads(text, strict=False)["features"])
+        # Dropping each feature as it is parsed saves the time and the memory that its coordinates take.
+        collection = json.loads(
+            text, strict=False, object_hook=lambda own: own if "features" in own else None
+        )
+        return len(collection["features"])
     except (ValueError, TypeError, KeyError, RecursionError):
         return 0  # no collection, or a fault that GDAL forgives or names
 

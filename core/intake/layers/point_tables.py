@@ -15,7 +15,7 @@ from ...errors import InputError
 from ...formats.angles import split_position, to_degrees
 from ...formats.spelling import cell_text, is_number, normalise
 from ...formats.tables import Table, is_blank, read_table
-from ...formats.units import METRES, stated_unit
+from ...formats.units import METRES, stated_unit, states_unit
 from ...geometry.arrays import Floats
 from ...projection.backend import WGS84, Gis, RawLayer
 from ...projection.plane import globe_xyz
@@ -95,7 +95,8 @@ def table_layer(table: Table, crs: str | None, gis: Gis, remarks: Remarks) -> Ra
         f'Positions in {table.name} are "{columns[0]}" (east) and "{columns[1]}" (north){datum}.'
     )
     others = {name: values for name, values in fields.items() if name not in sum(degrees, columns)}
-    points = np.where(np.isnan(xy).all(axis=1), None, shapely.points(xy))
+    points = shapely.points(xy)
+    points[np.isnan(xy).all(axis=1)] = None
     return RawLayer(table.name, layer_crs if datum else None, points, others, from_table=True)
 
 
@@ -108,11 +109,19 @@ def _under_whole_header(table: Table) -> Table:
             break
         merged: Iterable[str] = accumulate(table.header, lambda left, name: name or left)
         header = [
-            f"{spread} {cell}".strip() if not name or (axis_of(name) and _UNIT.fullmatch(cell)) else name
+            _continued(name, spread, cell)
             for name, spread, cell in zip(table.header, merged, cells, strict=False)
         ]
         table = table.under(header)
     return _with_parts_joined(table)
+
+
+def _continued(name: str, merged: str, below: str) -> str:
+    """A heading with the cell below it. One that is empty stands under the `merged` heading to its left."""
+    if not name or (axis_of(name) and _UNIT.fullmatch(below)):
+        return f"{merged} {below}".strip()
+    unit = below.strip("()[]")
+    return f"{name} ({unit})" if not axis_of(name) and states_unit(unit) else name
 
 
 def _with_parts_joined(table: Table) -> Table:
@@ -207,7 +216,7 @@ def _where_given(table: Table, pair: Pair, read: Callable[[Table, Pair], Floats]
 
 def _pair_of_angles(table: Table, pair: Pair) -> Floats:
     degrees = np.c_[_angles(table, pair[0], "EW"), _angles(table, pair[1], "NS")]
-    in_radians = [any(word.startswith("rad") for word in words_of(column)) for column in pair]
+    in_radians = np.array([any(word.startswith("rad") for word in words_of(column)) for column in pair])
     return np.where(in_radians, np.degrees(degrees), degrees)
 
 

@@ -1,7 +1,7 @@
 """Points that stand for lines or areas: the corners of a lease, or a route position list."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -25,8 +25,10 @@ _GROUP = re.compile(
     "(?:zone|area|polygon|ring|lease|site|line|route|cable|pipeline|pipe|string|feeder|mooring|feature|shape|"
     "(?:vertex)?part|name|id|label|名称)(?:name|id|no|nr|number)?"
 )
-_OF_A_LINE = re.compile("kp|chainage|waypoint|line|route|cable|pipe|mooring|rpl")
-_OF_AN_AREA = re.compile("corner|eckpunkt|拐点|polygon|area|zone|lease|boundary")
+_OF_A_LINE = re.compile("^kp|chainage|waypoint|(?<!out)line|route|cable|pipe|mooring|rpl")
+_OF_AN_AREA = re.compile("corner|eckpunkt|拐点|polygon|area|zone|lease|boundary|outline")
+_OF_OBJECTS = re.compile("wreck|uxo|boulder|contact|target|anomal|obstruction|buoy|anchor")
+_MOST_TYPED_VERTICES = 1000
 _NAMES = ("name", "id", "label")
 
 
@@ -105,7 +107,7 @@ def _runs(layer: RawLayer, order: str | None) -> tuple[list[_Run], str | None]:
     for field in layer.fields:
         if field != order and _GROUP.fullmatch(normalise(field)):
             names = _filled_down(texts(layer, field, rows))
-            if any(names) and all(names.count(name) > 1 for name in set(names)):
+            if any(names) and min(Counter(names).values()) > 1:
                 groups[field] = names
     members = defaultdict(list)
     for index, row in enumerate(rows):
@@ -173,7 +175,11 @@ def _shared(layer: RawLayer, field: str, rows: list[int]) -> str | None:
 
 
 def _say_they_are_discs(layer: RawLayer, in_doubt: bool, remarks: Remarks) -> None:
+    """Points are in doubt also if they trace a line that never crosses itself, as a survey's seldom do."""
+    xy = shapely.get_coordinates(layer.geometries)
+    of_objects = _OF_OBJECTS.search(normalise(" ".join([layer.name, *layer.fields])))
     in_doubt |= bool(re.search("corner|vertic|pipe|route|rpl|boundary", normalise(layer.name)))
+    in_doubt |= not of_objects and 2 < len(xy) <= _MOST_TYPED_VERTICES and shapely.LineString(xy).is_simple
     (remarks.warnings if in_doubt and layer.from_table else remarks.notes).append(
         f"Each point of {layer.name} excludes only the disc of its buffer. If the points are the vertices of "
         'an area or a line, number them in a field "vertex".'

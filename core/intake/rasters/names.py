@@ -8,7 +8,7 @@ from ...formats.units import METRES, stated_unit, without_brackets
 
 # Surest first.
 _DEPTHS = (
-    "(water)?depth|elevation|bathymetry",
+    "((water)?depth|elevation|bathymetry)(m|ft)?",
     "(z|band1|topo|height|alt|altitude|sounding|(wasser)?tiefe|水深|高程)(m|ft)?",
     ".*(depth|elev|bathy).*",
 )

@@ -84,7 +84,10 @@ def _open(source: Any, opener: Opener) -> Raster:
     if band:
         raster = gis.open_raster(opened, band + 1)
     elif len(bands) > 1 and not (wanted or any(bands)):
-        opener.remarks.notes.append(f"The first band of {name} is read. Choose another with |layername=2.")
+        opener.remarks.warnings.append(
+            f"The {len(bands)} bands of {name} have no names, so the first is read. "
+            "Choose one by its number, as in |layername=2."
+        )
     return replace(raster, name=name, unit=raster.unit or unit_in(bands[band]))
 
 

@@ -37,7 +37,7 @@ def read_exclusions(
     remarks = opener.remarks
     field = settings.exclusion_buffer_field
     bare = not (field or settings.exclusion_buffer_m)
-    zones = []
+    zones: list[BaseGeometry] = []
     fields = []
     attachments = []
     for source in settings.exclusions:
