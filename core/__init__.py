@@ -1,6 +1,7 @@
 """Cable layouts for offshore wind farms at the lowest life-cycle cost.
 
-`optimize` lays out a farm, `evaluate` prices and checks a given layout, and `compare` ranks several cases.
+`optimize` lays out a farm, `evaluate` prices and checks a given layout, `revise` mends one after a change,
+and `compare` ranks several cases.
 """
 
 from importlib import import_module
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from .errors import InputError, NoLayoutError, WindcableError
 
 if TYPE_CHECKING:
-    from .gis.api import Comparison, Result, compare, evaluate, optimize
+    from .gis.api import Comparison, Result, compare, evaluate, optimize, revise
 
 __version__ = "0.2.0"
 __all__ = [
@@ -21,6 +22,7 @@ __all__ = [
     "compare",
     "evaluate",
     "optimize",
+    "revise",
 ]
 
 

@@ -48,15 +48,17 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
 
     optimize = command("optimize", "lay out a farm's cables")
     evaluate = command("evaluate", "price a given layout and check it against every rule")
+    revise = command("revise", "fit an earlier or hand-drawn layout to the study, with few changes")
     compare = command("compare", "set cases side by side: settings, designs, given layouts or methods")
 
-    evaluate.add_argument(
-        "layout",
-        metavar="LAYOUT",
-        nargs="?",
-        help="a line layer, a GeoPackage from optimize, or a windIO plant; by default a STUDY plant's own",
-    )
-    for own in (optimize, evaluate):
+    for own in (evaluate, revise):
+        own.add_argument(
+            "layout",
+            metavar="LAYOUT",
+            nargs="?",
+            help="a line layer, a GeoPackage from optimize, or a windIO plant; by default a STUDY plant's",
+        )
+    for own in (optimize, evaluate, revise):
         own.add_argument(
             "-o",
             "--output",
@@ -116,14 +118,14 @@ def parse_arguments(argv: Sequence[str]) -> Namespace:
     compare.add_argument(
         "--save-layouts", type=Path, metavar="FOLDER", help="write each case's best layout as a GeoPackage"
     )
-    for own, scope in ((optimize, "the whole command"), (compare, "each run")):
+    for own, scope in ((optimize, "the whole command"), (revise, "the whole command"), (compare, "each run")):
         own.add_argument("--seed", metavar="N", help="without a time limit, a seed repeats its result")
         own.add_argument("--time-limit", dest="time_limit_s", metavar="S", help=f"seconds for {scope}")
     basis_help = (
         f"the defaults: {' or '.join(RECOMMENDED_BASES)} for a farm of today, and the paper's without it; "
         f"one of {', '.join(SETTINGS['basis'].choices)}"
     )
-    for own in (optimize, evaluate, compare):
+    for own in (optimize, evaluate, revise, compare):
         own.add_argument("--basis", metavar="NAME", help=basis_help)
         own.add_argument(
             "--set",

@@ -42,9 +42,20 @@ def _optimize(arguments: Namespace, control: Control, terminal: Terminal) -> boo
 
 
 def _evaluate(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
-    job = Job(arguments.study, _overrides(arguments), own_layout(arguments.study, arguments.layout))
+    job = Job(
+        arguments.study, _overrides(arguments), own_layout(arguments.study, arguments.layout, "evaluate")
+    )
     files = _prepare_layout_files(arguments, job)
     return _deliver(job.evaluate(control), arguments, job, terminal, files)
+
+
+def _revise(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
+    job = Job(arguments.study, _overrides(arguments), own_layout(arguments.study, arguments.layout, "revise"))
+    files = _prepare_layout_files(arguments, job)
+    earlier = job.earlier()
+    _introduce(earlier.study, terminal)
+    with stoppable(control) as control:
+        return _deliver(job.revise(earlier, control), arguments, job, terminal, files)
 
 
 def _compare(arguments: Namespace, control: Control, terminal: Terminal) -> bool:
@@ -92,6 +103,7 @@ def _compare(arguments: Namespace, control: Control, terminal: Terminal) -> bool
 _COMMANDS: dict[str, Callable[[Namespace, Control, Terminal], bool]] = {
     "optimize": _optimize,
     "evaluate": _evaluate,
+    "revise": _revise,
     "compare": _compare,
 }
 

@@ -1,4 +1,4 @@
-"""`windcable.optimize`, `evaluate` and `compare`."""
+"""`windcable.optimize`, `evaluate`, `revise` and `compare`."""
 
 import logging
 from collections.abc import Callable, Mapping, Sequence
@@ -66,8 +66,32 @@ def evaluate(turbines: Any, layout: Any = None, **settings: Any) -> Result:
         InputError: An input is wrong or ambiguous.
     """
     control = Control()
-    job = Job(turbines, settings, own_layout(turbines, layout))
+    job = Job(turbines, settings, own_layout(turbines, layout, "evaluate"))
     return _announced(Result(job.evaluate(control), job.site.plane, job.inputs, job.plant))
+
+
+@with_settings
+def revise(turbines: Any, layout: Any = None, *, progress: Progress | None = None, **settings: Any) -> Result:
+    """Fit an earlier or hand-drawn layout to today's study, and change as few of its routes as will do.
+
+    Args:
+        turbines: As for `optimize`, with the structures, zones, prices and rules of today.
+        layout: The earlier layout, as for `evaluate`.
+        progress: As for `optimize`.
+        **settings: As for `optimize`. With `change_price`, a route is changed wherever that saves more.
+
+    Returns:
+        A layout that has passed the check of every rule. `changes` says what became of each cable.
+
+    Raises:
+        InputError: An input is wrong or ambiguous.
+        NoLayoutError: No legal layout exists or none was found.
+    """
+    control = _control(progress)
+    job = Job(turbines, settings, own_layout(turbines, layout, "revise"))
+    earlier = job.earlier()
+    with stoppable(control) as control:
+        return _announced(Result(job.revise(earlier, control), job.site.plane, job.inputs, job.plant))
 
 
 @with_settings

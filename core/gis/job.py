@@ -14,6 +14,7 @@ import pandas as pd
 from ..control import Control
 from ..errors import InputError
 from ..formats.sources import path_beside, split_source
+from ..intake.drawings.lock_rules import refuse_broken_locks
 from ..intake.loading import Loaded, load_layout, load_study
 from ..model.assess import assess
 from ..model.comparison import Comparison
@@ -32,12 +33,13 @@ from .windio.plant import Plant
 
 if TYPE_CHECKING:
     from ..comparing import Case
+    from ..revision import Earlier
 
 
 class Job:
     """`study` is a study file, a windIO plant or a turbine layer, and `overrides` are settings on top of it.
 
-    `layout` is the one to evaluate. Making a job checks the settings; no layer is read until it is needed.
+    `layout` is the one to evaluate or revise. Making a job checks the settings, and reads no layer yet.
     """
 
     def __init__(self, study: Any, overrides: Mapping[str, Any], layout: Any = None) -> None:
@@ -82,6 +84,19 @@ class Job:
         start = self.settings.start_layout
         loaded = self.site if start is None else self._with_layout("start_layout", start)
         return optimize_study(loaded.study, loaded.layout, control)
+
+    def earlier(self) -> "Earlier":
+        """Read the layout to revise."""
+        from ..revision import load_earlier
+
+        source, loaded, substations = self._layout_parts("layout", self._layout)
+        refuse_broken_locks(loaded.study)
+        return load_earlier(source, loaded, self._gis, substations)
+
+    def revise(self, earlier: "Earlier", control: Control) -> Result:
+        from ..revision import revise_study
+
+        return revise_study(earlier, control)
 
     def cases(
         self,
@@ -128,7 +143,13 @@ class Job:
         return compare_cases(self.site.study, cases, runs, control, executor)
 
     def _with_layout(self, key: str, source: Any) -> Loaded:
-        substations, loaded = None, self.site
+        cables, loaded, substations = self._layout_parts(key, source)
+        return load_layout(cables, loaded, self._gis, substations)
+
+    def _layout_parts(self, key: str, source: Any) -> tuple[Any, Loaded, Any]:
+        """Return a layout's line layer, the study with what was said on opening it, and any substations."""
+        substations = None
+        loaded = self.site
         if is_plant(source):
             is_study = self.plant and source == self._study
             plant = (
@@ -141,7 +162,7 @@ class Job:
             loaded = _told(loaded, remarks)
         if isinstance(source, results.Result):
             source, substations = source.cables, source.substations
-        return load_layout(self._source(key, source), loaded, self._gis, substations)
+        return self._source(key, source), loaded, substations
 
     def _source(self, key: str, source: Any) -> Any:
         """As `intake` takes it: a DataFrame of coordinates becomes a table."""
@@ -169,10 +190,10 @@ def comparison_job(study: Any, overrides: Mapping[str, Any], vary: Any, layouts:
     return Job(study, {find_setting(name).key: value for name, value in overrides.items()} | first_case)
 
 
-def own_layout(study: Any, layout: Any) -> Any:
-    """A windIO plant brings a layout to evaluate."""
+def own_layout(study: Any, layout: Any, verb: str) -> Any:
+    """A windIO plant brings a layout of its own."""
     if layout is None and not is_plant(study):
-        raise InputError("There is no layout to evaluate. Give a line layer.")
+        raise InputError(f"There is no layout to {verb}. Give a line layer.")
     return study if layout is None else layout
 
 

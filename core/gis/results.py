@@ -42,7 +42,7 @@ class Result:
     """A layout with its price and its verdict. The layers are in the turbine layer's CRS.
 
     Attributes:
-        valid: Whether every rule holds. Always true from `optimize`.
+        valid: Whether every rule holds. Always true from `optimize` and `revise`.
         objective: The value of the study's objective.
         cost: The terms of the life-cycle cost, with `capex` and `total`, in `currency`. `cost.array` is the
             total without the substations and their export circuits.
@@ -113,6 +113,11 @@ class Result:
     def violations(self) -> gpd.GeoDataFrame:
         """A point for each broken rule, with its figures."""
         return self._frame("violations")
+
+    @cached_property
+    def changes(self) -> gpd.GeoDataFrame:
+        """From `revise`, a line for each earlier and each added cable, with its change and the reason."""
+        return self._frame("changes")
 
     @cached_property
     def history(self) -> pd.DataFrame:

@@ -1,13 +1,16 @@
 """A result as layers, for any front end to write."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 import shapely
 
+from ..geometry.arrays import Floats
 from ..model.costs.cost import HOURS_PER_YEAR
 from ..model.result import Result
+from ..model.revision import Change, RevisedResult
 from ..projection.plane import Plane
 from .substations import substations_of
 
@@ -88,6 +91,18 @@ FIELDS: dict[str, tuple[Field, ...]] = {
         Field("value", float, "Value"),
         Field("limit", float, "Limit"),
         Field("unit", str, "Unit"),
+    ),
+    "changes": (
+        Field("change", str, "Change"),
+        Field("from_id", str, "From"),
+        Field("to_id", str, "To"),
+        Field("reason", str, "Reason"),
+        Field("feeder", int, "Feeder"),
+        Field("old_type", str, "Earlier cable type"),
+        Field("cable_type", str, "Cable type"),
+        Field("old_m", float, "Earlier route length (m)"),
+        Field("length_m", float, "Route length (m)"),
+        Field("survey_m", float, "New route to survey (m)"),
     ),
 }
 
@@ -183,4 +198,22 @@ def result_layers(result: Result, plane: Plane) -> dict[str, OutputLayer]:
         "turbines": OutputLayer("Point", list(map(shapely.Point, turbines_xy)), turbine_rows),
         "crossings": OutputLayer("Point", list(map(shapely.Point, crossed_xy)), crossing_rows),
         "violations": OutputLayer("Point", list(map(shapely.Point, places)), violation_rows),
+        "changes": _changes_layer(result.changes if isinstance(result, RevisedResult) else (), plane),
     }
+
+
+def _changes_layer(changes: Sequence[Change], plane: Plane) -> OutputLayer:
+    """Each cable is drawn on its revised route, or on its earlier one if it was removed."""
+
+    def length_m(path_xy: Floats | None) -> float | None:
+        return None if path_xy is None else round(shapely.LineString(path_xy).length, 2)
+
+    rows = [
+        (
+            *(c.kind, c.from_id, c.to_id, c.reason or None, c.feeder, c.old_type, c.new_type),
+            *(length_m(c.old_xy), length_m(c.new_xy), round(c.survey_m, 2)),
+        )
+        for c in changes
+    ]
+    lines = [shapely.LineString(change.path_xy) for change in changes]
+    return OutputLayer("LineString", list(shapely.transform(lines, plane.to_layer)) if lines else [], rows)

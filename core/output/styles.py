@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring  # nosec B405  #
 import numpy as np
 
 from ..model.farm.cables import CableType, Catalogue
+from ..model.revision import Kind
 from .layers import FIELDS
 from .merging import OUR_MARK
 
@@ -30,6 +31,13 @@ _MARKERS = {  # shape, fill, outline, size in mm, labelled field, label size in 
     "crossings": ("diamond", "#a0308f", "#ffffff", 3.4, "line", 6),
     "violations": ("triangle", "#e4002b", "#ffffff", 5.0, "rule", 9),
 }
+CHANGE_LOOKS: dict[Kind, tuple[str, float]] = {  # colour and width in mm
+    "kept": ("#aab4be", 0.3),
+    "retyped": ("#0072b2", 1.2),
+    "rerouted": ("#e69f00", 1.2),
+    "removed": ("#d1003c", 0.9),
+    "added": ("#009e73", 1.2),
+}
 _GOLDEN_RATIO = 1.618034
 _MAP_TIPS = {  # the fields of the heading, and those listed under it
     "cables": (("from_id", "to_id"), ("cable_type", "feeder", "length_m", "turbines", "load_pct")),
@@ -37,6 +45,7 @@ _MAP_TIPS = {  # the fields of the heading, and those listed under it
     "turbines": (("id",), ("substation", "feeder", "aep_gwh", "wake_pct")),
     "crossings": (("cable",), ("line", "angle_deg")),
     "violations": (("rule",), ("message",)),
+    "changes": (("from_id", "to_id"), ("change", "reason", "survey_m")),
 }
 # A cable that the user opens by hand is dashed at once. Round caps would close the gaps.
 _TIES_DASHED = {
@@ -83,6 +92,8 @@ def _styles(layer: str, catalogue: Catalogue, currency: str, rows: list[tuple[An
             "Loading": [_by_loading(has_ties)],
             "Feeder": [_by_feeder(sorted({cable["feeder"] for cable in closed} - {0}), has_ties)],
         }
+    elif layer == "changes":
+        parts = {"Changes": [_by_change()]}
     else:
         shape, fill, outline, size_mm, field, label_pt = _MARKERS[layer]
         renderer = Element("renderer-v2", type="singleSymbol")
@@ -164,6 +175,17 @@ def _categorized(
         SubElement(categories, "category", value=value, label=label, symbol=symbol, render="true")
     if has_ties:
         SubElement(categories, "category", _tie_class(symbols), value=_TIE)
+    return renderer
+
+
+def _by_change() -> Element:
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr="change")
+    categories = SubElement(renderer, "categories")
+    symbols = SubElement(renderer, "symbols")
+    for kind, (colour, width_mm) in CHANGE_LOOKS.items():
+        look = {"line_color": _rgba(colour), "line_width": str(width_mm), "capstyle": "flat"}
+        symbol = _add_symbol(symbols, "line", look | {"line_style": "dot" if kind == "removed" else "solid"})
+        SubElement(categories, "category", value=kind, label=kind.capitalize(), symbol=symbol, render="true")
     return renderer
 
 

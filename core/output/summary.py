@@ -10,8 +10,10 @@ from typing import Any
 from ..model.comparison import Comparison, Row
 from ..model.costs.cost import TERMS, listed_terms
 from ..model.result import Result
+from ..model.revision import RevisedResult
 from ..settings.keys import full_name
 from ..wording import counted
+from .changes import changes_json, revision_lines
 from .missing_prices import missing_prices
 from .plain_text import aligned, printable
 from .rounding import approximate, figure_format, more_or_less
@@ -77,6 +79,8 @@ def result_text(result: Result) -> str:
         f"availability {percent(result.availability, 1, 3)}"
     )
     lines += filter(None, (ties_sentence(result), bound_sentence(result), saving_sentence(result)))
+    if isinstance(result, RevisedResult):
+        lines += revision_lines(result)
     if not result.valid:
         rules = Counter(violation.rule for violation in result.violations)
         lines.append("Violations: " + ", ".join(f"{count} {rule}" for rule, count in rules.items()))
@@ -131,6 +135,8 @@ def result_json(result: Result) -> dict[str, Any]:
         summary["substation_counts"] = [
             {"substations": count, "objective": objective} for count, objective in result.substation_counts
         ]
+    if isinstance(result, RevisedResult):
+        summary["changes"] = changes_json(result)
     if result.start_objective is not None:
         summary["start_objective"] = result.start_objective
         summary["saving"] = float(result.start_objective - result.objective)

@@ -1,6 +1,7 @@
 """A layout as a map in SVG, in the farm's own plane: true to scale, with north up."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 import shapely
@@ -9,8 +10,9 @@ from scipy.spatial import cKDTree
 from ..geometry.arrays import Floats
 from ..model.farm.cables import Catalogue
 from ..model.result import Result
+from ..model.revision import RevisedResult
 from ..output.materials import types_used
-from ..output.styles import cable_look
+from ..output.styles import CHANGE_LOOKS, cable_look
 from .background import View, seabed
 from .drawing import (
     ALERT,
@@ -67,6 +69,35 @@ def maps_side_by_side(results: dict[str, Result]) -> Markup:
     return picture("Maps of " + ", ".join(results), WIDTH, height, parts, key)
 
 
+def revision_maps(result: RevisedResult) -> Markup:
+    """Return the earlier and the revised layout side by side, with each cable coloured by its change."""
+    gap = 12
+    top = 26
+    view = _view_of([result, result.before], (WIDTH - gap) / 2)
+    keys = {
+        kind.capitalize(): line_key(colour, _line_width(width_mm, 0.7))
+        for kind, (colour, width_mm) in CHANGE_LOOKS.items()
+        if result.counts[kind]
+    }
+    parts = []
+    for index, (title, shown) in enumerate({"Before": result.before, "After": result}.items()):
+        # The changed cables come last, so that they lie on top.
+        lines = []
+        for change in sorted(result.changes, key=lambda change: change.kind != "kept"):
+            if (path_xy := change.new_xy if index else change.old_xy) is not None:
+                colour, width_mm = CHANGE_LOOKS[change.kind]
+                tip = tag("title", f"{change.name} {change.kind}. {change.reason}")
+                lines.append(stroke(view.place(path_xy), colour, _line_width(width_mm, 0.7), tip))
+        drawing, own = _drawing(replace(shown, cables=(), violations=()), view, {}, False, lines)
+        keys |= {words: symbol for symbol, words in own}
+        heading = text(0, -11, title, font_weight=600, font_size=13)
+        parts.append(
+            tag("g", heading, drawing, transform=f"translate({index * (view.width + gap):.1f} {top})")
+        )
+    key, height = legend(((symbol, words) for words, symbol in keys.items()), top + view.height, WIDTH)
+    return picture("Maps of the layout before and after the revision", WIDTH, height, parts, key)
+
+
 def _look_of(results: Sequence[Result]) -> Look:
     """Cases may have different catalogues. One legend can serve them only if a name has one colour in all."""
     types = {kind.name: kind for result in results for kind in result.study.catalogue.types}
@@ -84,8 +115,9 @@ def _view_of(results: Sequence[Result], width: float) -> View:
 
 
 def _drawing(
-    result: Result, view: View, look: Look, labelled: bool
+    result: Result, view: View, look: Look, labelled: bool, lines: Sequence[Markup] = ()
 ) -> tuple[Markup, list[tuple[Markup, str]]]:
+    """Return a map and the keys of its legend. Further `lines` are drawn among the cables."""
     site = result.study.site
     nodes = view.place(np.vstack([site.turbines_xy, result.layout.substations_xy]))
     pitch = float(np.median(cKDTree(nodes).query(nodes, 2)[0][:, 1]))
@@ -104,6 +136,7 @@ def _drawing(
         parts.append(
             stroke(view.place(cable.path_xy), colour, width, tag("title", tip), stroke_dasharray=dashes)
         )
+    parts += lines
     marks, mark_keys = crossings(result, view, zoom)
     parts += marks
     area_keys += mark_keys
@@ -225,7 +258,7 @@ def _labels(result: Result, view: View, nodes: Floats, pitch: float, zoom: float
     yield tag("g", (beside(node, 12, 8, font_weight=700) for node in range(count, len(nodes))), **_HALO)
     if pitch < _LEAST_PITCH:
         return
-    for feeder in range(1, result.feeders + 1):
+    for feeder in sorted({cable.feeder for cable in result.cables} - {0}):
         # A feeder's cables come from the substation outward, so the first free spot is the nearest to it.
         own = np.array([route for route, c in zip(routes, result.cables, strict=True) if c.feeder == feeder])
         spots = shapely.line_interpolate_point(own[:4, None], [0.4, 0.3, 0.5, 0.2, 0.65], normalized=True)

@@ -5,6 +5,7 @@ from importlib.resources import files
 from ..model.comparison import Comparison
 from ..model.farm.study import Study
 from ..model.result import Result
+from ..model.revision import RevisedResult
 from ..output.words import OBJECTIVES, bound_sentence, farm_line, saving_sentence, verdict
 from ..projection.plane import Plane
 from ..wording import counted
@@ -24,6 +25,7 @@ from .layout_sections import (
 )
 from .map import map_svg
 from .markup import Markup, bullets, join, tag
+from .revision_sections import revision_sections
 from .rules import rules_section, violations_section
 from .setting_names import with_labels
 from .substation_sections import counts_section, substations_section
@@ -45,10 +47,11 @@ _PAGE_STYLE = Markup(
 def result_html(result: Result, plane: Plane | None = None) -> str:
     """Return the report on one layout. With the farm's plane, it gives the substations' coordinates."""
     return _page(
-        "Array cable layout",
+        "Revised array cable layout" if isinstance(result, RevisedResult) else "Array cable layout",
         result.study,
         _overview(result),
         violations_section(result),
+        revision_sections(result),
         cost_section(result),
         substations_section(result, plane),
         counts_section(result),

@@ -7,6 +7,7 @@ import numpy as np
 from ..geometry.arrays import Flags, Floats, Points
 from .bends import drop_needless_bends
 from .conflicts import spacings_m
+from .easing.alignment import Alignment
 from .easing.margins import Setting
 from .easing.solver import SHAPE_RULES, Deadlock, ease
 from .faults import Fault, cables_in, find_faults
@@ -16,7 +17,7 @@ from .small_zones import weave_round_small_zones
 
 
 def finish_routes(
-    graph: RouteGraph, routes: Sequence[int], only: Sequence[int] | None = None
+    graph: RouteGraph, routes: Sequence[int], only: Sequence[int] | None = None, keeps_bends: bool = False
 ) -> tuple[list[int], list[Fault]]:
     """Make routes fit to lay: round their bends, straighten their ends, and drop the needless bends.
 
@@ -26,6 +27,7 @@ def finish_routes(
         graph: A graph `in_lanes`. The finished routes are added to it.
         routes: The numbers of all the cables of a layout. They must not cross.
         only: The places in `routes` of the cables that may change. By default all may, but locked ones.
+        keeps_bends: Whether needless bends stay too, as those should that a user drew.
 
     Returns:
         The numbers of the finished routes in the same order, and no faults. Where they cannot be finished,
@@ -55,7 +57,10 @@ def finish_routes(
         if deadlocks:
             faults = [_blame(graph, routes, deadlock, faulty) for deadlock in deadlocks]
             return routes, sorted(faults, key=lambda fault: len(fault.cables))
-    paths = drop_needless_bends(seabed, ends, polygons, free, graph.checkpoint)
+    if keeps_bends:
+        paths = Alignment(polygons, seabed.shape, free).paths()
+    else:
+        paths = drop_needless_bends(seabed, ends, polygons, free, graph.checkpoint)
     finished = graph.add([(a, b, path) for (a, b), path in zip(ends.tolist(), paths, strict=True)])
     faults = find_faults(graph, finished, only, with_small_zones=True)
     return routes if faults else finished, faults

@@ -7,6 +7,8 @@ from .bases import BASES, PAPER, RECOMMENDED_BASES
 from .declarations import SETTINGS, Settings
 from .keys import full_name
 
+# A study is read before it is known what will be done with it, so a revision takes this warning out again.
+CHANGE_PRICE_WARNING = "search.change_price does nothing here. Only a revision reads it."
 _KEYS_THAT_NEED_A_LAYER = {
     "boundary": "boundary_tolerance_m",
     "exclusions": "exclusion_buffer_m exclusion_buffer_field",
@@ -44,7 +46,7 @@ def refuse_clashes(settings: Settings) -> None:
 
 def _refuse_fixed_and_placed(settings: Settings) -> None:
     fixed = [key for key in ("substations", "substation_ids") if key in settings.explicit]
-    placing = [key for key in ("place_substations", "substation_area") if key in settings.explicit]
+    placing: list[str] = [key for key in ("place_substations", "substation_area") if key in settings.explicit]
     if _is_set(settings, "substation_position"):
         placing.append("substation_position")
     if fixed and placing:
@@ -141,6 +143,8 @@ def warnings_of(settings: Settings) -> Iterator[str]:
     for key, why in idle_keys(settings).items():
         if key in settings.explicit and _is_set(settings, key):
             yield f"{full_name(key)} does nothing {why}."
+    if settings.change_price is not None:
+        yield CHANGE_PRICE_WARNING
     priced = settings.crossing_price or settings.explicit & {"crossing_price", "crossing_price_field"}
     if settings.crossings and not priced:
         yield "The lines of site.crossings cost nothing to cross. Set economics.crossing_price."

@@ -1,0 +1,119 @@
+"""The routes that a revision chooses from: the earlier ones, ones that follow a move, and new ones."""
+
+from collections import Counter
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from ..geometry.arrays import Points
+from ..geometry.segments import as_complex
+from ..model.farm.layout import Cable
+from ..routing.candidates import feeder_routes, link_routes
+from ..routing.detours import beside_locks, clear_way
+from ..routing.graph import RouteGraph, usable
+from ..routing.rerouting import Detour, reroute
+from ..routing.seabed import Seabed
+from .damage import Damage
+from .earlier import Earlier, Pair, pair_of
+from .laying import Paths, lay_among
+
+_MOST_STRETCH = 2.0  # a cable follows its structures until it would be this many times as long
+
+
+def path_of(cable: Cable) -> Points:
+    """Return a cable's route from its lower node to its higher."""
+    return as_complex((cable if cable.source < cable.target else cable.reversed()).path_xy)
+
+
+class Options:
+    """A graph of routes that knows which of them are the earlier ones.
+
+    Attributes:
+        held: For each pair of nodes that has one, the route that is fit to lay as it is: the locked route,
+            the earlier route, or the earlier route eased into shape.
+        intact: The pairs whose held route is the earlier one.
+        followed: The earlier pairs that can still be joined without a long detour.
+    """
+
+    def __init__(
+        self, earlier: Earlier, damage: Damage, seabed: Seabed, checkpoint: Callable[[], None]
+    ) -> None:
+        self._damage = damage
+        self._checkpoint = checkpoint
+        self._new: list[int] | None = None
+        locks = {(low, high): path for low, high, path in seabed.locked_routes}
+        drawn = {pair: path_of(old.cable) for pair, old in earlier.by_pair.items() if pair not in damage.lost}
+        paths = _eased(seabed, drawn | locks, damage, checkpoint)
+        self.graph = RouteGraph(seabed, [(*pair, path) for pair, path in paths.items()], checkpoint)
+        self.held = dict(zip(paths, range(len(paths)), strict=True))
+        self.intact = {pair for pair in drawn if pair in paths and np.array_equal(paths[pair], drawn[pair])}
+        self.followed = set(paths) & set(earlier.by_pair)
+        crossed = {pair for both in damage.crossed for pair in both}
+        for pair, old in earlier.by_pair.items():
+            if pair not in locks and (pair in crossed or pair not in paths):
+                self._follow(pair, old.cable.length_m)
+        self.same_pairs = list(range(len(self.graph.paths)))
+
+    def new_routes(self) -> list[int]:
+        """Return the routes that a search would choose from. They take a while to find."""
+        if self._new is None:
+            seabed = self.graph.seabed
+            offers = link_routes(seabed, self._checkpoint) + feeder_routes(seabed, self._checkpoint)
+            self._new = self.graph.add(usable(seabed, offers))
+            self._new += self.graph.add(beside_locks(self.graph, offers))
+        return self._new
+
+    def pair(self, route: int) -> Pair:
+        return self.graph.route(route)[:2]
+
+    def conflicts(self, routes: Collection[int]) -> list[tuple[int, int]]:
+        """Return those of these routes that cannot be laid together.
+
+        The graph keeps a margin, so between two earlier routes the final check decides.
+        """
+        intact = {self.held[pair] for pair in self.intact}
+        found = [both for both in self.graph.conflicts_among(list(routes)) if not intact.issuperset(both)]
+        crossed = (
+            (self.held.get(first, -1), self.held.get(second, -1)) for first, second in self._damage.crossed
+        )
+        return found + [both for both in crossed if set(routes).issuperset(both)]
+
+    def _follow(self, pair: Pair, earlier_m: float) -> None:
+        """Add the cheapest route between two nodes, and one round any held cables that are in its way."""
+        graph = self.graph
+        direct_m = float(abs(np.subtract(*graph.seabed.nodes[list(pair)])))
+        if direct_m > _MOST_STRETCH * earlier_m:
+            return
+        self._checkpoint()
+        path = reroute(graph.seabed, pair, direct_m, [Detour.USUAL, Detour.LONG])
+        if path is None:
+            return
+        self.followed.add(pair)
+        others = [route for other, route in self.held.items() if other != pair]
+        [route] = graph.add([(*pair, path)])
+        if any(route in both for both in graph.conflicts_among([*others, route])):
+            clear_way(graph, *pair, others)
+
+
+def _eased(seabed: Seabed, paths: Paths, damage: Damage, checkpoint: Callable[[], None]) -> Paths:
+    """Return the routes with corners rounded and spacing restored, less those where that fails."""
+    movable = set(damage.misshapen) & set(paths)
+    crowded = [both for both in damage.crowded if set(paths).issuperset(both) and movable.isdisjoint(both)]
+    while crowded:
+        # The cable that is in the way of the most others gives way, and else the one with more bends.
+        counts = Counter(pair for both in crowded for pair in both)
+        movable.add(max(counts, key=lambda pair: (counts[pair], len(paths[pair]))))
+        crowded = [both for both in crowded if movable.isdisjoint(both)]
+
+    crossed = {pair for both in damage.crossed for pair in both}
+    as_drawn = {pair: path for pair, path in paths.items() if pair in crossed - movable}
+    sketch = {pair: path for pair, path in paths.items() if pair not in crossed}
+    locked = set(map(pair_of, seabed.study.site.locked))
+    while movable := movable & set(sketch):
+        laid = lay_among(seabed, sketch, movable, checkpoint, keeps_bends=True)
+        if laid.paths is not None:
+            return laid.paths | as_drawn
+        hopeless = {pair for jam in laid.jams for pair in jam if pair in movable} or movable
+        sketch = {pair: path for pair, path in sketch.items() if pair not in hopeless - locked}
+        movable -= hopeless
+    return sketch | as_drawn

@@ -1,0 +1,116 @@
+"""From an earlier layout to a checked result: what every front end calls to revise."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from ..control import Control
+from ..errors import DefectError, NoLayoutError
+from ..geometry.segments import as_complex, as_xy
+from ..model.assess import assess
+from ..model.farm.layout import Layout
+from ..model.result import Result
+from ..model.revision import RevisedResult
+from ..model.rules.inspection import Inspection
+from ..model.rules.table import RULES
+from ..routing.obstacles import Zones
+from ..routing.seabed import Seabed
+from ..routing.waters import check_open_water
+from ..search.session.clock import Clock, Stopped
+from ..search.session.substation_area import SubstationArea
+from .changes import with_changes
+from .damage import Damage, find_damage
+from .earlier import Earlier
+from .repair import Repair
+
+_FINAL_CHECK_S = 0.006  # for each turbine
+_SEARCH_SHARE = 0.55  # of the time that is left, where a whole search is needed
+_RULES_ON_POSITIONS = ("boundary", "exclusion", "substation_clearance", "substation_area")
+
+
+def revise_study(earlier: Earlier, control: Control | None = None) -> RevisedResult:
+    """Return the legal layout that keeps the most earlier routes, and among those the cheapest found.
+
+    With `change_price`, it minimises the objective plus that price for each earlier route that is not kept.
+
+    Raises:
+        NoLayoutError: No legal layout exists, or none was found.
+    """
+    control = control or Control()
+    damage = Damage()
+    result = _as_it_is(earlier)
+    if result is None:
+        zones = Zones(earlier.study.site, earlier.study.settings.structure_clearance_m)
+        check_open_water(earlier.study.site, zones)
+        earlier = _with_legal_substations(earlier, zones)
+        damage = find_damage(earlier)
+        result = _repaired(earlier, damage, zones, control)
+    control.progress(1.0, "done")
+    return replace(with_changes(result, earlier, damage), seconds=control.seconds())
+
+
+def _as_it_is(earlier: Earlier) -> Result | None:
+    """Return the earlier layout if it keeps every rule and no change could be worth its price."""
+    if earlier.study.settings.change_price is not None or len(earlier.by_pair) < len(earlier.cables):
+        return None
+    result = assess(earlier.study, Layout(earlier.substations_xy, tuple(old.cable for old in earlier.cables)))
+    return result if result.valid else None
+
+
+def _with_legal_substations(earlier: Earlier, zones: Zones) -> Earlier:
+    """Move placed substations to the nearest legal spots, if one stands where it no longer may."""
+    study = earlier.study
+    inspection = Inspection(study, Layout(earlier.substations_xy, ()))
+    if not any(found.is_violation for rule in _RULES_ON_POSITIONS for found in RULES[rule].check(inspection)):
+        return earlier
+    spots = SubstationArea(study, zones).nearest_legal(as_complex(earlier.substations_xy))
+    return replace(earlier, substations_xy=as_xy(spots))
+
+
+def _repaired(earlier: Earlier, damage: Damage, zones: Zones, control: Control) -> Result:
+    study = earlier.study
+    limit_s = study.settings.time_limit_s
+    end_s = None if limit_s is None else limit_s - min(_FINAL_CHECK_S * study.count, 0.1 * limit_s)
+    clock = Clock(control, end_s)
+    clock.enter("repairing")
+    is_priced = study.settings.change_price is not None
+    repair = None
+    is_complete = False
+    with suppress(Stopped):
+        repair = Repair(earlier, damage, Seabed(study, zones, earlier.substations_xy), clock)
+        repair.widen()
+        if repair.best is None or is_priced:
+            clock.enter("searching")
+            repair.take_from(_searched(earlier, repair, clock))
+        if is_priced:
+            repair.choose_freely()
+        is_complete = True
+    if repair is None or repair.best is None:
+        if control.cancelled():
+            raise NoLayoutError("The revision was stopped before it had a legal layout.", "cancelled")
+        raise NoLayoutError(
+            "This is no proof that there is none, but no legal layout was found before time_limit_s = "
+            f"{limit_s:g} ran out. Raise it.",
+        )
+
+    result = assess(study, repair.best.layout)
+    if not result.valid:
+        raise DefectError(f"The revised layout fails the final check. {result.violations[0].message}.")
+    warnings = result.warnings
+    if not is_complete:
+        cause = "was stopped early" if control.cancelled() else "ran out of time_limit_s"
+        warnings += (f"The revision {cause}, so a layout with fewer changes or a lower cost may exist.",)
+    return replace(result, warnings=warnings, converged=is_complete)
+
+
+def _searched(earlier: Earlier, repair: Repair, clock: Clock) -> Layout:
+    """Return the layout of a whole search, with the substations held where they are."""
+    from ..engine import optimize_study  # loads numba, which most revisions can do without
+
+    study = earlier.study
+    control = clock.control
+    limit_s = None if clock.end_s is None else max(_SEARCH_SHARE * clock.left_s(), 0.1)
+    fixed = study.on_seabed(substations_xy=earlier.substations_xy).varied(
+        time_limit_s=limit_s, method="hybrid", bound=False, place_substations=None
+    )
+    start = repair.best.layout if repair.best else None
+    return optimize_study(fixed, start, Control(cancelled=control.cancelled)).layout
