@@ -146,7 +146,25 @@ def polygon_of(path: Points, shape: Shape) -> Points:
             break
         bend = corner_of(*path[k : k + 4]) if can_merge[k] else path[k + 1 : k + 3].mean()
         path = np.r_[path[: k + 1], bend, path[k + 3 :]]
+    path = _with_lead_in(_with_lead_in(path, shape)[::-1], shape)[::-1]
     return without_wide_turns(path, shape)
+
+
+def _with_lead_in(polygon: Points, shape: Shape) -> Points:
+    """Return the polygon with its first leg produced, if that is too short for a lead-in and an arc."""
+    while len(polygon) > 2:
+        first_leg = polygon[1] - polygon[0]
+        turn = min(abs(turns_of(polygon[:3])[0]), _WIDEST_TURN)
+        needed_m = shape.lead_in_m + shape.radius_m * tan(turn / 2)
+        if abs(first_leg) >= needed_m - 1e-6:
+            break
+        if abs(first_leg) < _TINY_LEG_M:
+            polygon = np.delete(polygon, 1)
+        elif abs(polygon[2] - polygon[0]) < needed_m + abs(first_leg) / 2:
+            break
+        else:
+            return np.r_[polygon[0], polygon[0] + first_leg * needed_m / abs(first_leg), polygon[2:]]
+    return polygon
 
 
 def without_wide_turns(polygon: Points, shape: Shape) -> Points:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Flags, Floats, Ints, Points
+from ...geometry.arrays import Flags, Floats, Ints, Points, counted
 from ...geometry.segments import (
     as_lines,
     as_xy,
@@ -333,7 +333,13 @@ class Survey:
         gain = dot(unit(offset), onward)
         sine = np.copysign(np.maximum(np.abs(slant.imag), 0.2), slant.imag)
         slide = (-1j * heading * slant.real / sine)[crossing]
+        # The corners between the two lengthen or shorten the stretch as they move.
+        ahead = spots.vertex - over.vertex[crossing]
+        row, rank = counted(np.abs(ahead))
+        corner = np.minimum(spots.vertex, over.vertex[crossing])[row] + rank + 1
+        lengthening = unit(self.step[corner - 1]) - unit(self.step[corner])
         slopes = joined_slopes(
+            self.drawing.vertex_slopes(row, corner, -(gain * np.sign(ahead))[row] * lengthening),
             self._slopes(spots, unit(offset) - gain * onward),
             self._slopes(Spots(over.vertex[crossing], over.share[crossing]), gain * slide),
         )

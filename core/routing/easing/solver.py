@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linprog
-from scipy.sparse import coo_matrix, hstack
+from scipy.sparse import coo_matrix, csr_matrix, hstack, vstack
 from scipy.sparse.csgraph import connected_components
 
 from ...geometry.arrays import Flags, Floats, Ints, Points, totals
@@ -15,6 +15,7 @@ from .alignment import Alignment, Shape, Slopes, joined_slopes, polygon_of, with
 from .margins import COST_ZONE, Margins, Setting, Spots, Survey
 
 SHAPE_RULES = ("lead_in", "entry_angle", "turn_radius")
+_FIXED_OBSTACLES = ("exclusion", "clearance")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class EasingTuning:
         length_price: Of making a route longer.
         cost_zone_price: Of cutting the corner of a cost zone.
         violation_price: Of breaking a rule.
+        obstacle_weight: How many times that a zone or a structure costs, since it cannot give way.
     """
 
     most_steps: int = 30
@@ -40,6 +42,7 @@ class EasingTuning:
     length_price: float = 0.45
     cost_zone_price: float = 5.0
     violation_price: float = 1000.0
+    obstacle_weight: float = 4.0
 
 
 TUNING = EasingTuning()
@@ -136,6 +139,10 @@ def ease(
         if idle_steps > TUNING.patience:
             break
         is_stuck = table.is_broken & (step.lack_m > -0.7 * table.margin_m)
+        cramped = table.vertex[is_stuck & (table.rule == "lead_in"), 0]
+        if idle_steps and len(cramped) and number < TUNING.most_steps / 2:
+            polygons = _without_end_bends(drawing, drawing.parent[cramped])
+            continue
         blocks = (step.price > 2 * TUNING.cost_zone_price) & _linked_to(table, step, is_stuck)
         polygons = _with_new_bends(drawing, table, blocks, step.move)
         if sum(map(len, polygons)) > len(drawing.point) and number < TUNING.most_steps / 2:
@@ -153,24 +160,31 @@ def _solve(drawing: Alignment, table: _Table, stride_m: float, spare_m: float) -
     directions = along[:, None] * np.array([1j, -1j, 1, -1])
     move_prices = np.array([1, 1, TUNING.sliding_price, TUNING.sliding_price])
     move_prices = move_prices + TUNING.length_price * dot((into - out)[:, None], directions)
-    # The forecast holds only for moves that are small beside a bend's legs.
-    most_m = np.minimum(stride_m, np.maximum(np.minimum(drawing.leg_m[bend - 1], drawing.leg_m[bend]) / 2, 1))
 
-    row, point, gradient = (column[drawing.is_bend[table.slopes.point]] for column in table.slopes)
-    column = np.searchsorted(bend, point)
-    rates = dot(gradient[:, None], directions[column])
-    cells = np.repeat(row, 4), (4 * column[:, None] + np.arange(4)).ravel()
-    matrix = coo_matrix((rates.ravel(), cells), shape=(len(table.rule), 4 * len(bend))).tocsr()
+    def rates_of(slopes: Slopes, count: int) -> csr_matrix:
+        """Return how each of `count` measures grows with each bend's move in each of its four directions."""
+        row, point, gradient = (column[drawing.is_bend[slopes.point]] for column in slopes)
+        column = np.searchsorted(bend, point)
+        rates = dot(gradient[:, None], directions[column])
+        cells = np.repeat(row, 4), (4 * column[:, None] + np.arange(4)).ravel()
+        return coo_matrix((rates.ravel(), cells), shape=(count, 4 * len(bend))).tocsr()
+
+    trusted_m, trust_slopes = _trust_region(drawing, stride_m)
+    matrix = rates_of(table.slopes, len(table.rule))
     wanted_m = np.where(table.margin_m < 0, spare_m, np.minimum(table.margin_m, spare_m)) - table.margin_m
-    rows = np.flatnonzero(wanted_m + abs(matrix) @ np.repeat(most_m, 4) / 2 > 0)
+    rows = np.flatnonzero(wanted_m + abs(matrix) @ np.full(4 * len(bend), stride_m / 2) > 0)
     short = np.flatnonzero((wanted_m[rows] > 0) | ~table.is_rule[rows])
-    lacks = coo_matrix((np.ones(len(short)), (short, np.arange(len(short)))), (len(rows), len(short)))
+    lack_cells = short, np.arange(len(short))
+    lacks = coo_matrix((np.ones(len(short)), lack_cells), (len(rows) + len(trusted_m), len(short)))
     lack_prices = np.where(table.is_rule[rows[short]], TUNING.violation_price, TUNING.cost_zone_price)
-    upper = np.r_[np.repeat(most_m, 4), np.full(len(short), np.inf)]
+    lack_prices = lack_prices * np.where(
+        np.isin(table.rule[rows[short]], _FIXED_OBSTACLES), TUNING.obstacle_weight, 1
+    )
+    upper = np.r_[np.full(4 * len(bend), stride_m), np.full(len(short), np.inf)]
     solution = linprog(
         np.r_[move_prices.ravel(), lack_prices],
-        A_ub=-hstack([matrix[rows], lacks]),
-        b_ub=-wanted_m[rows],
+        A_ub=-hstack([vstack([matrix[rows], rates_of(trust_slopes, len(trusted_m))]), lacks]),
+        b_ub=np.r_[-wanted_m[rows], trusted_m],
         bounds=np.c_[np.zeros(len(upper)), upper],
         options={"presolve": False},
     )
@@ -178,8 +192,22 @@ def _solve(drawing: Alignment, table: _Table, stride_m: float, spare_m: float) -
     if solution.status == 0:
         step.move[bend] = (solution.x[: 4 * len(bend)].reshape(-1, 4) * directions).sum(axis=1)
         step.lack_m[rows[short]] = solution.x[4 * len(bend) :]
-        step.price[rows] = -solution.ineqlin.marginals
+        step.price[rows] = -solution.ineqlin.marginals[: len(rows)]
     return step
+
+
+def _trust_region(drawing: Alignment, stride_m: float) -> tuple[Floats, Slopes]:
+    """Return margins that keep each short leg from swinging or changing its length much in one step.
+
+    The forecast holds only for such moves. Bends that stand close together may still move far together.
+    """
+    has_bend = drawing.is_bend | np.roll(drawing.is_bend, -1)
+    leg = np.repeat(np.flatnonzero(has_bend & ~drawing.is_last & (drawing.leg_m < 4 * stride_m)), 4)
+    gradient = unit(drawing.leg[leg]) * np.resize([1j, -1j, 1, -1], len(leg))
+    margin_m = drawing.leg_m[leg] * np.resize([0.4, 0.4, 0.5, 2], len(leg))
+    margin_m += np.resize([0.2, 0.2, 0, 10], len(leg))
+    row = np.arange(len(leg))
+    return margin_m, Slopes(np.r_[row, row], np.r_[leg + 1, leg], np.r_[gradient, -gradient])
 
 
 def _groups(table: _Table, step: _Step) -> tuple[Flags, Ints]:
@@ -236,3 +264,10 @@ def _with_new_bends(
     point = np.insert(point, leg + 1, point[leg] + share * (point[leg + 1] - point[leg]))
     route = np.insert(drawing.route, leg + 1, drawing.route[leg])
     return np.split(point, np.flatnonzero(np.diff(route)) + 1)
+
+
+def _without_end_bends(drawing: Alignment, legs: Ints) -> list[Points]:
+    """Return the polygons without the bends that end these legs, each of which begins at a structure."""
+    bends = np.unique(np.where(drawing.is_first[legs], legs + 1, legs))
+    route = np.delete(drawing.route, bends)
+    return np.split(np.delete(drawing.point, bends), np.flatnonzero(np.diff(route)) + 1)

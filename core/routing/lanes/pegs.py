@@ -12,7 +12,7 @@ from ...geometry.segments import as_complex, as_xy, cross, point_gap
 from ..obstacles import Zones, obstacle_of
 from ..seabed import Seabed
 
-_CORNER_M = 1.0  # a cable keeps this far from a zone's corner
+_CORNER_M = 1.3  # a cable keeps this far from a zone's corner
 _HELD_M = 0.3
 _WALL_STEP_M = 20.0
 
@@ -33,7 +33,11 @@ class Pegs(NamedTuple):
 def fixed_pegs(seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Flags, fan_m: float) -> Pegs:
     """A fan may reach `fan_m` beyond its approach circle."""
     held, holders, bulge_m = _held_bends(seabed, ends, paths, locked)
-    zone, yields = np.r_[_corners(seabed.zones), _walls(seabed, fan_m)], ~locked[holders]
+    corners = _corners(seabed.zones)
+    zone, yields = (
+        np.r_[corners[seabed.nearest.query(as_xy(corners))[0] > 3], _walls(seabed, fan_m)],
+        ~locked[holders],
+    )
     if corridors := seabed.terrain.corridors:
         yields &= shapely.distance(corridors.area, shapely.points(as_xy(held))) > 2
     return Pegs(
@@ -46,7 +50,7 @@ def fixed_pegs(seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Flag
 
 @lru_cache(maxsize=2)
 def _corners(zones: Zones) -> Points:
-    return obstacle_of(zones.area, 0).corners[0]
+    return obstacle_of(zones.area, -0.3).corners[0]
 
 
 def _held_bends(

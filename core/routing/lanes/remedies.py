@@ -119,6 +119,24 @@ def widen_for_deeper_water(laying: Laying) -> bool:
 REMEDIES = (untangle_crossings, draw_finer_arcs, divert_from_narrow_gaps, widen_for_deeper_water)
 
 
+def ease_from_sketch(laying: Laying) -> None:
+    """Lanes cannot slide a crossing along its pipeline. Easing can, if it starts from very narrow lanes."""
+    if laying.spread is None or not laying.seabed.is_priced:
+        return
+    ends = np.array([route[:2] for route in laying.sketch])
+    paths = [route[2] for route in laying.sketch]
+    locked = laying.graph.locked[laying.routes]
+    close = spread_cables(
+        laying.seabed, ends, paths, 0.02 * laying.spacing_m, locked, False, laying.checkpoint
+    )
+    if close is None:
+        return
+    routes = laying.graph.add([(a, b, path) for (a, b), path in zip(ends.tolist(), close.paths, strict=True)])
+    routes, faults = finish_routes(laying.graph, routes)
+    if not faults:
+        laying.routes, laying.faults, laying.is_finished = routes, [], True
+
+
 def ease_apart(laying: Laying) -> None:
     """Where lanes only just miss their spacing, the finishing step can move them the rest of the way."""
     if laying.spread is not None and find_faults(laying.graph, laying.routes):
@@ -139,4 +157,4 @@ def reroute_one_by_one(laying: Laying) -> None:
         laying.finish()
 
 
-LAST_RESORTS = (ease_apart, reroute_one_by_one)
+LAST_RESORTS = (ease_from_sketch, ease_apart, reroute_one_by_one)
