@@ -1,7 +1,6 @@
 """Where a run's outputs go: checked before the search, and written together after it."""
 
-import os
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -10,17 +9,18 @@ from qgis.core import QgsFields, QgsProcessingContext, QgsProcessingUtils
 
 from core.errors import InputError
 from core.formats.sources import PathText
-from core.output.files import check_output
-from core.output.geopackage import drafted, stored_fields, taken_tables
+from core.output.files import check_distinct, check_output, staged
+from core.output.geopackage import taken_tables
 from core.output.layers import FIELDS
+from core.output.merging import stored_fields
 from core.output.own_settings import settings_record
 from core.output.replacing import layers_to_write
 from core.output.styles import style_file
 
-from .arrival import Arrival, RunGroup
-from .layout_settings import SETTINGS_PROPERTY
+from .arrival import Arrival, PostProcessor, RunGroup
+from .properties import SETTINGS_RECORD, SUBSTATIONS
 from .sheets import Sheet
-from .sources import SUBSTATIONS_PROPERTY, held_layer
+from .sources import held_layer
 from .targets import Target, database_table, file_target, is_temporary_layer, will_load
 from .writing import write_sheet
 
@@ -29,19 +29,26 @@ class Destinations:
     """The algorithm's `contents` names, for each output parameter, the sheet or text that goes there.
 
     `layers` are those of them that this run can fill.
+
+    Attributes:
+        arrivals: The layers that are to be loaded into the project, by their source or id.
     """
 
     def __init__(
         self, algorithm: Any, entered: dict[str, Any], context: Any, layers: Collection[str]
     ) -> None:
-        self._algorithm, self._entered, self._context = algorithm, entered, context
+        self._algorithm = algorithm
+        self._entered = entered
+        self._context = context
+        self.arrivals: dict[str, Arrival] = {}
         self._files: dict[str, Target] = {}
         self._sinks: dict[str, str] = {}  # memory layers and databases, which QGIS fills
         self._extras: list[Target] = []
         for name, content in algorithm.contents.items():
             if name not in entered:
                 continue
-            cables, temporary = self.cables, is_temporary_layer(entered[name], context)
+            cables = self.cables
+            temporary = is_temporary_layer(entered[name], context)
             if algorithm.parameterDefinition(name).type() != "sink":
                 path = algorithm.parameterAsFileOutput(entered, name, context)
                 self._files[name] = Target(content, Path(path).absolute())
@@ -85,12 +92,11 @@ class Destinations:
         for name in self._sinks:
             if table := database_table(self._entered[name], self._context):
                 check_output(table.path, [s for s in inputs if table.endangers(s, {table.table.lower(): ()})])
-        taken: set[tuple[str, str]] = set()
-        for target in self._targets():
-            place = os.path.normcase(target.path.resolve()), target.table.lower()
-            if place in taken:
-                raise InputError(f"Two outputs would go to {target.uri}. Give each a name of its own.")
-            taken.add(place)
+        targets = self._targets()
+        check_distinct(
+            (f"the {target.content.replace('_', ' ')}", target.path, target.table) for target in targets
+        )
+        for target in targets:
             stored = stored_fields(target.path) if target.table else {}
             check_output(target.path, [source for source in inputs if target.endangers(source, stored)])
             if target.follows and target.holds_ours() is False:
@@ -110,15 +116,16 @@ class Destinations:
                     f"{target.path.name} cannot state the turbines' CRS. Write a GeoPackage instead."
                 )
 
-    def write(self, contents: dict[str, Sheet | str], group: RunGroup) -> dict[str, str]:
-        """Returns each output parameter's value."""
-        values = {name: target.uri for name, target in self._files.items()}
+    def write(self, contents: Mapping[str, Sheet | str], group: RunGroup | None) -> dict[str, str]:
+        """Write these contents together, and return the values of the output parameters that they fill."""
+        values = {name: target.uri for name, target in self._files.items() if target.content in contents}
         with ExitStack() as stack:
             drafts: dict[Path, Path] = {}
-            for target in self._targets():
-                path, content = target.path.resolve(), contents[target.content]
+            for target in (target for target in self._targets() if target.content in contents):
+                path = target.path.resolve()
+                content = contents[target.content]
                 if path not in drafts:
-                    drafts[path] = stack.enter_context(drafted(path))
+                    drafts[path] = stack.enter_context(staged(path))
                 if isinstance(content, str):
                     drafts[path].write_bytes(content.encode())
                 else:
@@ -127,12 +134,24 @@ class Destinations:
                     if styled and (qml := style_file(path.with_suffix(".qml"), content.styles)):
                         drafts[path].with_suffix(".qml").write_bytes(qml)
             for name, key in self._sinks.items():
-                if isinstance(sheet := contents[key], Sheet):
+                if isinstance(sheet := contents.get(key), Sheet):
                     values[name] = self._fill_sink(name, sheet)
         for name, identity in values.items():
             if isinstance(sheet := contents[self._algorithm.contents[name]], Sheet):
-                self._welcome(name, identity, sheet, values.get("OUTPUT_SUBSTATIONS", ""), group)
+                self._prepare_arrival(name, identity, sheet, values.get("OUTPUT_SUBSTATIONS", ""), group)
         return values
+
+    def load_on_completion(self, uri: str, arrival: Arrival, output: str, title: str, project: Any) -> None:
+        """Have QGIS load a file's layer into the project, as a result of the parameter `output`."""
+        details = QgsProcessingContext.LayerDetails(
+            title, project, output, QgsProcessingUtils.LayerHint.Vector
+        )
+        self._context.addLayerToLoadOnCompletion(uri, details)
+        self._finish_on_arrival(uri, arrival)
+
+    def _finish_on_arrival(self, identity: str, arrival: Arrival) -> None:
+        self._context.layerToLoadOnCompletionDetails(identity).setPostProcessor(PostProcessor(arrival))
+        self.arrivals[identity] = arrival
 
     def _targets(self) -> list[Target]:
         return [*self._files.values(), *self._extras]
@@ -152,26 +171,28 @@ class Destinations:
                 layer.setFieldAlias(layer.fields().indexOf(field.name()), field.alias())
         return str(identity)
 
-    def _welcome(self, name: str, identity: str, sheet: Sheet, substations: str, group: RunGroup) -> None:
-        value, context = self._entered[name], self._context
+    def _prepare_arrival(
+        self, name: str, identity: str, sheet: Sheet, substations: str, group: RunGroup | None
+    ) -> None:
+        value = self._entered[name]
         if getattr(value, "useRemapping", bool)():  # a layer that is appended to stays as it is
             return
-        properties = {}
+        properties = dict(sheet.properties)
         if name in self._sinks and sheet.settings is not None:
-            record = settings_record(sheet.settings, None)
-            properties = {SETTINGS_PROPERTY: record, SUBSTATIONS_PROPERTY: substations}
-            if (layer := held_layer(identity, context)) is not None:  # for a script or a model's next step
+            properties |= {SETTINGS_RECORD: settings_record(sheet.settings, None), SUBSTATIONS: substations}
+            if (
+                layer := held_layer(identity, self._context)
+            ) is not None:  # for a script or a model's next step
                 for key, text in properties.items():
                     layer.setCustomProperty(key, text)
         if not will_load(value):
             return
+        description = self._algorithm.parameterDefinition(name).description()
+        is_unnamed = value.destinationName in ("", description)
+        content = self._algorithm.contents[name]
+        arrival = Arrival(content, sheet.styles, properties, group if is_unnamed else None)
         if name in self._files:
-            title = value.destinationName or self._algorithm.parameterDefinition(name).description()
-            hint = QgsProcessingUtils.LayerHint.Vector
-            details = QgsProcessingContext.LayerDetails(title, value.destinationProject, name, hint)
-            context.addLayerToLoadOnCompletion(identity, details)
-        if context.willLoadLayerOnCompletion(identity):
-            unnamed = value.destinationName in ("", self._algorithm.parameterDefinition(name).description())
-            content = self._algorithm.contents[name]
-            arrival = Arrival(content, sheet.styles, properties, group if unnamed else None)
-            context.layerToLoadOnCompletionDetails(identity).setPostProcessor(arrival)
+            title = value.destinationName or description
+            self.load_on_completion(identity, arrival, name, title, value.destinationProject)
+        elif self._context.willLoadLayerOnCompletion(identity):
+            self._finish_on_arrival(identity, arrival)

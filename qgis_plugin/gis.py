@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from osgeo import gdal, ogr
 from qgis.core import (
     NULL,
     Qgis,
@@ -14,12 +15,10 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsGeometry,
     QgsProcessingFeatureSource,
-    QgsProviderRegistry,
     QgsRasterLayer,
     QgsRectangle,
     QgsUnitTypes,
     QgsVectorLayer,
-    QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
@@ -28,13 +27,16 @@ from core.formats.tables import Table
 from core.geometry.arrays import Floats
 from core.projection.backend import CrsInfo, LayerFile, Near, Raster, RawLayer
 
-from .rasters import band_tags, list_variables, read_raster, read_variable
+from .rasters import band_tags, list_variables, open_dataset, read_raster, read_variable
 from .sources import ProjectLayer
 
 _KINDS = {
-    QgsWkbTypes.GeometryType.PointGeometry: "point",
-    QgsWkbTypes.GeometryType.LineGeometry: "line",
-    QgsWkbTypes.GeometryType.PolygonGeometry: "polygon",
+    ogr.wkbPoint: "point",
+    ogr.wkbMultiPoint: "point",
+    ogr.wkbLineString: "line",
+    ogr.wkbMultiLineString: "line",
+    ogr.wkbPolygon: "polygon",
+    ogr.wkbMultiPolygon: "polygon",
 }
 _READ_WHOLE_FEATURES = 10_000  # so that the core can name every fault of a small layer
 _LINE_HEADER_BYTES = 9  # of WKB: byte order, type, number of points
@@ -49,13 +51,15 @@ class QgisGis:
         self._transforms: dict[tuple[str, str], Any] = {}
 
     def list_layers(self, path: str) -> dict[str, str]:
-        layers = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(path)
-        if not layers:
+        """This asks GDAL, since QGIS's `querySublayers` deadlocks when two threads open the same file."""
+        dataset = open_dataset(path, gdal.OF_VECTOR)
+        if not dataset or not dataset.GetLayerCount():
             raise InputError(f"QGIS cannot read {path} as a vector file. Check that it is whole.")
+        layers = (dataset.GetLayer(index) for index in range(dataset.GetLayerCount()))
         return {
-            layer.name(): _KINDS.get(QgsWkbTypes.geometryType(layer.wkbType()), "")
+            layer.GetName(): _KINDS.get(ogr.GT_Flatten(ogr.GT_GetLinear(layer.GetGeomType())), "")
             for layer in layers
-            if layer.wkbType() != QgsWkbTypes.Type.NoGeometry
+            if layer.GetGeomType() != ogr.wkbNone
         }
 
     def open_layer(self, source: Any, near: Near | None = None) -> RawLayer:

@@ -12,10 +12,10 @@ from core.remarks import Remarks
 from core.settings import SETTINGS
 from core.settings.keys import full_name
 
+from .figures import read_figures
 from .parameters import LAYOUT_SETTINGS
+from .properties import FIGURES, SETTINGS_RECORD, own_structures
 from .sources import ProjectLayer, held_layer, raster_source, table_source, vector_source
-
-SETTINGS_PROPERTY = "windcable/settings"  # of a layer that has no file to hold them
 
 _FIXING = {"substations", "substation_ids"}
 _PLACING = {"place_substations", "substation_area", "substation_position"}
@@ -49,7 +49,7 @@ def layout_values(
         return None
     name = layout.name if isinstance(layout, ProjectLayer) else split_source(layout)[0].name
     try:
-        recorded = _recorded(layout)
+        recorded = layout_record(layout)
     except InputError as error:
         raise InputError(
             f"Cannot read {name}: {str(error).rstrip('.')}. To do without, set `LAYOUT_SETTINGS` to none."
@@ -85,12 +85,32 @@ def layout_values(
     return values
 
 
-def _recorded(layout: ProjectLayer | str) -> dict[str, Any] | None:
+def layout_record(layout: ProjectLayer | str) -> dict[str, Any] | None:
+    """The settings that a layout was made with, or None where it has none. Each source is an `Input`."""
     file = layout.file if isinstance(layout, ProjectLayer) else layout
     record = stored_record(file) if file else None
     if record is None and isinstance(layout, ProjectLayer):
-        record = layout.properties.get(SETTINGS_PROPERTY)
-    return None if record is None else recorded_values(record, split_source(file or "")[0].parent)
+        record = layout.properties.get(SETTINGS_RECORD)
+    if record is None:
+        return None
+    recorded = recorded_values(record, split_source(file or "")[0].parent)
+    return _with_own_structures(recorded, layout.properties) if isinstance(layout, ProjectLayer) else recorded
+
+
+def _with_own_structures(recorded: dict[str, Any], properties: dict[str, str]) -> dict[str, Any]:
+    """Structures that were moved in a layout's own layers count in place of the study's."""
+    if layer_id := properties.get(own_structures("turbines")):
+        recorded |= {"turbines": Input("its own turbines", layer=layer_id), "id_field": "id"}
+        recorded |= {"rating_field": "rated_mw"} if "rating_field" in recorded else {}
+    if (layer_id := properties.get(own_structures("substations"))) and "substations" in recorded:
+        if (figures := read_figures(properties.get(FIGURES))) and figures.has_substation_limits:
+            raise InputError(
+                "its own substations were moved, but only the study's layer holds their limits. "
+                "Discard that edit, and move them in the study's layer"
+            )
+        recorded["substations"] = Input("its own substations", layer=layer_id)
+        recorded.pop("substation_ids", None)
+    return recorded
 
 
 def _is_from_before_bases(layout: ProjectLayer | str) -> bool:

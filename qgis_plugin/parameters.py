@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
@@ -31,11 +32,26 @@ STUDY_FILTER = "Study files (*.toml)"
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
 
-OPENING_BASIS = "fixed-66kv"
-# The dialogs open on this option. It is not the basis's bare name, which would override a study file.
-OPENING_OPTION = f"{OPENING_BASIS} (unless a study or layout is given)"
+# The dialogs open on such an option. It is not the basis's bare name, which would override a study file.
+# Each has its basis and its place in the list, which stays because a model may hold an option by its number.
+OPENING_OPTIONS = {
+    f"{basis} (unless a study or layout is given)": (basis, place)
+    for basis, place in (("fixed-66kv", 0), ("fixed-2026", 7))
+}
+OPENING_OPTION = list(OPENING_OPTIONS)[-1]
 LAYOUT_SETTINGS = ("all", "found", "none")
 OUTPUT_GROUP = "More outputs"
+RESEARCH_GROUP = "Research options of the paper"
+BOX_TYPE = "windcable_box"
+# The parameters whose layers have the field that a setting names.
+LAYERS_OF_FIELD = {
+    "capacity_field": ("SUBSTATIONS",),
+    "max_feeders_field": ("SUBSTATIONS",),
+    "exclusion_buffer_field": ("EXCLUSIONS",),
+    "cost_factor_field": ("COST_ZONES",),
+    "crossing_price_field": ("CROSSINGS",),
+    "cable_type_field": ("LAYOUT", "LAYOUTS", "START_LAYOUT", "LOCKED_CABLES"),
+}
 
 _FIRST_SCREEN = (
     "turbines",
@@ -49,11 +65,18 @@ _FIRST_SCREEN = (
     "topology",
     "time_limit_s",
 )
+_RESEARCH = ("method", "population", "iterations", "ignore_losses", "size_for", "substation_position")
+_BLANK_BASIS = (
+    "Left blank, it is that of the study file or the given layout, and otherwise the paper's `song-2022`: "
+    "10 MW turbines at 35 kV, priced in CNY. For a farm of today, choose `fixed-2026` or `floating-2026`. "
+    "A basis supplies a default for every setting that you leave blank."
+)
 _GEOMETRY = {"point": POINTS, "line": LINES, "polygon": QgsProcessing.SourceType.TypeVectorPolygon}
-_COARSE_UNITS = ("m", "h", "kW", "kV", "kA", "s")  # a spin box shows the others with six decimals
 _FIELD_OF = {"id_field": "TURBINES", "rating_field": "TURBINES"}
 _GROUP = "windcable_group"
-_ANY_NUMBER = 1e15  # a spin box would stop at a thousand million
+_IS_QGIS_3 = Qgis.QGIS_VERSION_INT < 40000
+_BOX = "windcable_has_box"
+_ANY_NUMBER = 1e15  # Processing would refuse more than a thousand million
 
 
 def study_parameters(left_out: Collection[str] = ()) -> Iterator[Any]:
@@ -67,10 +90,13 @@ def study_parameters(left_out: Collection[str] = ()) -> Iterator[Any]:
     )
     others = [setting for key, setting in SETTINGS.items() if key not in (*_FIRST_SCREEN, *left_out)]
     # What decides a cost comes first, and the site's many details last.
-    others.sort(key=lambda setting: setting.table == "site")
-    for title in dict.fromkeys(setting.group for setting in others):
+    others.sort(key=lambda setting: (setting.key in _RESEARCH, setting.table == "site"))
+    titles = {
+        setting.key: RESEARCH_GROUP if setting.key in _RESEARCH else setting.group for setting in others
+    }
+    for title in dict.fromkeys(titles.values()):
         for setting in others:
-            if setting.group == title:
+            if titles[setting.key] == title:
                 yield from (grouped(parameter, title) for parameter in _parameters_of(setting))
 
 
@@ -95,6 +121,19 @@ def group_of(parameter: Any) -> str:
     return str(parameter.metadata().get(_GROUP, ""))
 
 
+def with_box(parameter: Any) -> Any:
+    """Have every dialog show one of `form/boxes.py` in place of QGIS's own widget."""
+    widget = {"widget_type": BOX_TYPE}
+    if _IS_QGIS_3:
+        widget["class"] = f"{__package__}.form.wrappers.WrapperInDialog"
+    parameter.setMetadata(parameter.metadata() | {_BOX: True, "widget_wrapper": widget})
+    return parameter
+
+
+def has_box(parameter: Any) -> bool:
+    return bool(parameter.metadata().get(_BOX))
+
+
 def choice(name: str, label: str, options: Collection[str], several: bool = False) -> Any:
     """Scripts and models hold the option's name, which outlasts its place in the list."""
     return QgsProcessingParameterEnum(
@@ -104,7 +143,8 @@ def choice(name: str, label: str, options: Collection[str], several: bool = Fals
 
 def _parameters_of(setting: Setting) -> Iterator[Any]:
     name = setting.key.upper()
-    yield explained(_parameter(setting), "Of the whole site." if setting.kind == "depth" else setting.help)
+    own_help = {"depth": "One depth for the whole site.", "basis": _BLANK_BASIS}
+    yield explained(_parameter(setting), own_help.get(setting.key, setting.help))
     if setting.kind == "depth":
         raster = QgsProcessingParameterRasterLayer(f"{name}_RASTER", "Depth raster", optional=True)
         yield explained(raster, f"In any CRS, and in metres unless it states its unit. {setting.help}")
@@ -114,7 +154,8 @@ def _parameters_of(setting: Setting) -> Iterator[Any]:
 
 
 def _parameter(setting: Setting) -> Any:
-    name, label = setting.key.upper(), _label(setting)
+    name = setting.key.upper()
+    label = _label(setting)
     geometry = _GEOMETRY.get(setting.geometry or "", QgsProcessing.SourceType.TypeVectorAnyGeometry)
     match setting.kind:
         case "layer":
@@ -127,18 +168,23 @@ def _parameter(setting: Setting) -> Any:
                 name, f"{label}, table or file", any_table, optional=True
             )
         case "choice" if setting.key == "basis":
-            basis = choice(name, label, [OPENING_OPTION, *setting.choices])
+            options = list(setting.choices)
+            for option, (_, place) in OPENING_OPTIONS.items():
+                options.insert(place, option)
+            basis = choice(name, label, options)
             basis.setGuiDefaultValueOverride(OPENING_OPTION)
             return basis
         case "choice":
             return choice(name, label, setting.choices)
         case "flag":
-            return QgsProcessingParameterBoolean(name, label, defaultValue=False)
+            return with_box(QgsProcessingParameterBoolean(name, label, defaultValue=False))
         case "text" if setting.key == "crs":
             return QgsProcessingParameterCrs(name, label, optional=True)
         case "text" if setting.key in _FIELD_OF:
             parent = _FIELD_OF[setting.key]
             return QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True)
+        case "text" if setting.key in LAYERS_OF_FIELD:
+            return with_box(QgsProcessingParameterString(name, label, optional=True))
         case "text":
             return QgsProcessingParameterString(name, label, optional=True)
     kinds = QgsProcessingParameterNumber.Type
@@ -146,11 +192,10 @@ def _parameter(setting: Setting) -> Any:
     number = QgsProcessingParameterNumber(name, label, kind, optional=True)
     if kind == kinds.Double:
         number.setMaximum(_ANY_NUMBER)
-    if setting.unit in _COARSE_UNITS and setting.key not in ("roughness_m", "fault_seconds"):
-        number.setMetadata({"widget_wrapper": {"decimals": 2}})
-    return number
+    return with_box(number)
 
 
 def _label(setting: Setting) -> str:
     unit = "kW or MW" if setting.key == "rated_power_kw" else setting.unit
+    unit = unit or ("a number, or auto" if setting.allows_auto else "")
     return f"{setting.label} ({unit})" if unit else setting.label

@@ -3,11 +3,16 @@
 from pathlib import Path
 from typing import Any
 
-from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProcessingProvider
+from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsProcessingProvider, QgsSettings
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 
 from .formats import FORMATS
-from .requirements import python_problem
+from .requirements import package_problem, python_problem
+
+_MENU = "&Windcable"
+_WAS_OPEN = "windcable/panel_was_open"
 
 
 class Provider(QgsProcessingProvider):
@@ -45,6 +50,8 @@ class Plugin:
     def __init__(self, iface: Any) -> None:
         self.iface = iface
         self.provider: Any = None
+        self.action: Any = None
+        self.panel: Any = None
 
     def initProcessing(self) -> None:
         """`qgis_process` calls this, and has no `iface`."""
@@ -56,8 +63,53 @@ class Plugin:
         self.initProcessing()
         if problem := python_problem():
             self.iface.messageBar().pushCritical("Windcable", problem)
+            return
+        from qgis.PyQt.QtWidgets import QAction
+
+        from .form.wrappers import register_boxes
+
+        register_boxes()
+        self.action = QAction(self.provider.icon(), "Windcable panel", self.iface.mainWindow())
+        self.action.setObjectName("WindcablePanelAction")
+        self.action.setCheckable(True)
+        self.action.triggered.connect(self.show_panel)
+        self.iface.addToolBarIcon(self.action)
+        self.iface.addPluginToMenu(_MENU, self.action)
+        if QgsSettings().value(_WAS_OPEN, False, bool):
+            self.iface.initializationCompleted.connect(self.action.trigger)
+
+    def show_panel(self, is_shown: bool = True) -> None:
+        """The panel is made when it is first asked for, since it needs the numerical packages."""
+        if self.panel is None:
+            if problem := package_problem(QgsApplication.qgisSettingsDirPath()):
+                from qgis.PyQt.QtWidgets import QMessageBox
+
+                self.action.setChecked(False)
+                QgsSettings().remove(_WAS_OPEN)
+                QMessageBox.warning(self.iface.mainWindow(), "Windcable", problem)
+                return
+            from .panel.dock import Panel
+
+            self.panel = Panel(self.iface)
+            self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
+            self.panel.visibilityChanged.connect(self.action.setChecked)
+        self.panel.setUserVisible(is_shown)
 
     def unload(self) -> None:
+        if self.panel is not None:
+            QgsSettings().setValue(_WAS_OPEN, not self.panel.isHidden())
+            self.panel.shut()
+            self.iface.removeDockWidget(self.panel)
+            sip.delete(self.panel)  # now, while the algorithms of its forms still have their provider
+            self.panel = None
+        if self.action is not None:
+            from .form.wrappers import unregister_boxes
+
+            unregister_boxes()
+            self.iface.removeToolBarIcon(self.action)
+            self.iface.removePluginMenu(_MENU, self.action)
+            self.action.deleteLater()
+            self.action = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider("windcable")
             self.provider = None

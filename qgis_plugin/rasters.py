@@ -50,7 +50,7 @@ def read_raster(name: str, layer: Any, crs: str | None, band: int) -> Raster:
     grid = (west, step_x, 0.0, north, 0.0, -step_y)
     source = layer.source().partition("|")[0] if layer.providerType() == "gdal" else ""
     # QGIS does not pass a band's unit or name on, so this asks the GDAL that QGIS runs on.
-    dataset = _open(source) if source else None
+    dataset = open_dataset(source) if source else None
     bands = [dataset.GetRasterBand(index + 1) for index in range(dataset.RasterCount)] if dataset else []
     unit = str(bands[band - 1].GetUnitType()) if bands else ""
     names = tuple(str(own.GetDescription()) for own in bands)
@@ -65,12 +65,12 @@ def _is_no_data(cells: Floats, value: float, provider: Any, band: int) -> Flags:
 
 
 def band_tags(source: str) -> dict[str, str]:
-    dataset = _open(source)
+    dataset = open_dataset(source)
     return dict(dataset.GetRasterBand(1).GetMetadata()) if dataset and dataset.RasterCount else {}
 
 
 def list_variables(path: str) -> list[str]:
-    dataset = _open(path)
+    dataset = open_dataset(path)
     if not dataset or dataset.GetDriver().ShortName != "netCDF":
         return []
     if dataset.RasterCount:
@@ -84,7 +84,7 @@ def read_variable(path: str, name: str) -> Raster:
     before = gdal.GetThreadLocalConfigOption(option, None)
     gdal.SetThreadLocalConfigOption(option, "NO")
     try:
-        dataset = _open(f'NETCDF:"{path}":{name}')
+        dataset = open_dataset(f'NETCDF:"{path}":{name}')
     finally:
         gdal.SetThreadLocalConfigOption(option, before)
     if not dataset or not dataset.RasterCount:
@@ -110,10 +110,11 @@ def _is(provider: Any, band: int, *meanings: str) -> bool:
     return any(provider.colorInterpretation(band) == getattr(kinds, meaning) for meaning in meanings)
 
 
-def _open(source: str) -> Any:
+def open_dataset(source: str, kind: int = gdal.OF_RASTER) -> Any:
+    """Open a source with the GDAL that QGIS runs on, or quietly return None."""
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
-        return gdal.Open(source)
+        return gdal.OpenEx(source, kind)
     except RuntimeError:  # or None, as another plugin may have set it
         return None
     finally:

@@ -16,26 +16,28 @@ from core.formats.sources import PathText
 from core.intake.loading import Loaded, load_layout, load_study
 from core.model.costs.cost import TERMS
 from core.model.result import Result
-from core.output.layers import result_layers
 from core.output.lists import LISTS, list_csv
-from core.output.own_settings import given_values
+from core.output.own_settings import Input, given_values
 from core.output.rescue import rescuing, save_elsewhere
 from core.output.summary import result_text
 from core.output.words import amount
+from core.projection.plane import Plane
 from core.report.page import result_html
 from core.settings import SETTINGS
 from core.settings.checking import make_settings
 
-from .arrival import RunGroup
+from .arrival import RunGroup, load_after_cancel
 from .destinations import Destinations
+from .figures import figures_of
 from .gis import QgisGis
-from .inputs import StudyFileError, entered_values, study_values
+from .inputs import StudyFileError, entered_values, several_layers, study_values
 from .layout_settings import as_input
 from .log import Log, in_dialog_words
+from .properties import CONTENT, FIGURES
 from .saved_study import can_copy, saved_study
-from .sheets import Sheet, result_sheet
+from .sheets import Sheet, result_sheets
 from .sources import ProjectLayer, layout_substations, passed_over, vector_source
-from .writing import write_sheet
+from .writing import write_package
 
 
 def carried_out(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
@@ -53,8 +55,10 @@ def carried_out(algorithm: Any, parameters: dict[str, Any], context: Any, feedba
 
 class Run:
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, log: Log) -> None:
-        self._algorithm, self.log = algorithm, log
-        self.control = Control(log.progress, log.stopped)
+        self._algorithm = algorithm
+        self.context = context
+        self.log = log
+        self.control = Control(log.progress, log.stopped, improved=log.improved)
         self.gis = QgisGis(context.transformContext())
         self.entered = entered_values(algorithm, parameters, context)
         self._values = study_values(self.entered, context, log.remarks)
@@ -65,15 +69,21 @@ class Run:
         )
         self._layout = layout or self.settings.start_layout
         self._layout_substations = substations or layout_substations(self._layout, context, self.gis)
+        self.given_layouts = [
+            (source, layout_substations(source, context, self.gis))
+            for source in (
+                vector_source(one, context) for one in several_layers(self.entered.get("LAYOUTS", []))
+            )
+        ]
         files = [source for source in self._sources() if isinstance(source, str) and os.path.isabs(source)]
         self._warnings = [line for file in files for line in passed_over(file, context)]
 
         layers = [
             name for name in algorithm.contents.values() if name != "crossings" or self.settings.crossings
         ]
-        self._destinations = Destinations(algorithm, self.entered, context, layers)
+        self.destinations = Destinations(algorithm, self.entered, context, layers)
         self._saved: dict[str, Sheet | str] = {}
-        if path := self._destinations.path_of("OUTPUT_STUDY"):
+        if path := self.destinations.path_of("OUTPUT_STUDY"):
             text, copies = saved_study(self._values, path, self.gis, self._layout_substations)
             start = self.settings.start_layout
             if substations and start and not can_copy(start, substations):
@@ -82,69 +92,69 @@ class Run:
                     "give them and the start layout as layers of the project."
                 )
             self._saved = {"study": text} | {target.content: copy for target, copy in copies.items()}
-            self._destinations.add(copies)
-        self._destinations.check(self._input_files())
+            self.destinations.add(copies)
+        self.destinations.check(self.input_files())
+        if self.destinations.cables and (replaced := self.destinations.cables.replacement_warning()):
+            log.say(replaced)
 
     def load(self) -> Loaded:
         """The study, and the layout that it is to evaluate or start from."""
         self.log.progress(0, "Reading the inputs")
-        layers = {
-            key: self._readable(getattr(self.settings, key))
-            for key, setting in SETTINGS.items()
-            if setting.kind in ("layer", "layers")
-        }
-        loaded = load_study(replace(self.settings, **layers), self.gis, searches="LAYOUT" not in self.entered)
-        self._destinations.check_crs(self.gis.system(loaded.plane.crs))
+        loaded = self.load_case({})
+        self.log.describe = partial(amount, loaded.study)
+        self.destinations.check_crs(self.gis.system(loaded.plane.crs))
         if self._layout:
-            layout, substations = self._readable((self._layout, self._layout_substations))
-            loaded = load_layout(layout, loaded, self.gis, substations)
+            loaded = self.with_layout(loaded, self._layout, self._layout_substations)
         changed = [
             f"{source.name} is read with {', '.join(source.changes)}."
             for source in self._sources()
             if isinstance(source, ProjectLayer) and source.changes
         ]
-        remarks, study = self.log.remarks, loaded.study
+        remarks = self.log.remarks
+        study = loaded.study
         remarks.notes = list(dict.fromkeys([*remarks.notes, *changed, *study.notes]))
         remarks.warnings = list(dict.fromkeys([*remarks.warnings, *self._warnings, *study.warnings]))
         return replace(loaded, study=replace(study, notes=(*remarks.notes,), warnings=(*remarks.warnings,)))
 
-    def write(
-        self, sheets: Mapping[str, Sheet], texts: Mapping[str, Callable[[], str]], group: RunGroup
-    ) -> dict[str, str]:
-        """A text is made only if its output was asked for."""
+    def load_case(self, changes: Mapping[str, Any]) -> Loaded:
+        """The study with some settings changed. None unsets one."""
+        return self._load(self._values | dict(changes))
+
+    def load_own_study(self, layout: Any) -> Loaded:
+        """The study that a given layout was made with, but for what the parameters set."""
+        return self._load(study_values(self.entered | {"LAYOUT": layout}, self.context, self.log.remarks))
+
+    def with_layout(self, loaded: Loaded, layout: Any, substations: Any) -> Loaded:
+        return load_layout(self._readable(layout), loaded, self.gis, self._readable(substations))
+
+    def write_layers(self, sheets: Mapping[str, Sheet], group: RunGroup) -> dict[str, str]:
+        self.destinations.check(self.input_files())  # a file or a table may have appeared during the search
+        return self.destinations.write(sheets, group)
+
+    def write_texts(self, texts: Mapping[str, Callable[[], str]]) -> dict[str, str]:
+        """Write the texts that were asked for, and the study file."""
         asked = {content for name, content in self._algorithm.contents.items() if name in self.entered}
         made = {content: make() for content, make in texts.items() if content in asked}
-        written = self._destinations.write({**sheets, **made, **self._saved}, group)
+        written = self.destinations.write(made | self._saved, None)
         self.log.done()
         return written
 
     def write_result(self, result: Result, loaded: Loaded, noun: str) -> dict[str, Any]:
-        """Returns the outputs that `optimize` and `evaluate` share. `noun` names the group of layers."""
-        self.log.summary = result_text(result)
-        self.log.remarks.warnings += result.warnings
-        crs = self.gis.system(loaded.plane.crs)
-        layers = result_layers(result, loaded.plane)
-        sheets = {name: result_sheet(name, layer, result, crs) for name, layer in layers.items()}
-        settings = {key: as_input(value) for key, value in given_values(self.settings).items()}
-        sheets["cables"] = replace(sheets["cables"], settings=settings)
-        texts = {name: partial(list_csv, name, result, loaded.plane) for name in LISTS}
-        texts["report"] = partial(result_html, result)
-
-        # A file may be written again, so a cost would not stay true as its group's name.
-        file = self._destinations.cables
-        detail = file.path.name if file else amount(result.study, result.objective)
-        group = RunGroup(noun, detail if result.valid else f"not valid, {detail}")
-        save = partial(_save, sheets)
-        with rescuing(save):
-            written = self.write(sheets, texts, group)
-        if self.log.cancelled() and QThread.currentThread() != QgsApplication.instance().thread():
-            # QGIS throws away the temporary layers of a cancelled task.
-            kept = self._destinations.layer_files
-            if file is None:
-                self.log.remarks.warnings.append(save_elsewhere(lambda path: kept.update(save(path))))
-            self.log.keep(kept, group)
-        self.log.close()
-        return {
+        """Return the outputs that all runs with one layout share. `noun` names the group of layers."""
+        plane = loaded.plane
+        save = partial(self.save_plainly, result, plane, {})
+        with rescuing(save, result, plane) as rescue:
+            self.log.summary = result_text(result)
+            self.log.remarks.warnings += result.warnings
+            sheets = self.sheets(result, plane, self.destinations.layer_files, self.log.origin(), {})
+            written = self.write_layers(sheets, self._group(result, noun))
+            rescue.saved_in = self.destinations.cables.path if self.destinations.cables else None
+            texts = {name: partial(list_csv, name, result, plane) for name in LISTS}
+            written |= self.write_texts(texts | {"report": partial(result_html, result, plane)})
+        if self._is_cancelled_task() and self.destinations.cables is None and not self.destinations.arrivals:
+            self.log.remarks.warnings.append(save_elsewhere(save, result, plane))
+        self.close()
+        outputs = {
             **written,
             **{f"{term.name.upper()}_COST": float(getattr(result.cost, term.name)) for term in TERMS},
             "TOTAL_COST": float(result.cost.total),
@@ -159,8 +169,75 @@ class Run:
             "AEP_GWH": result.aep_gwh,
             "OUTAGE_GWH": float(result.outage_gwh),
             "AVAILABILITY": float(result.availability),
+            "ARRAY_COST": float(result.cost.array),
+            "SUBSTATION_COUNT": len(result.layout.substations_xy),
             "VALID": result.valid,
         }
+        return outputs if result.converged is None else outputs | {"CONVERGED": bool(result.converged)}
+
+    def sheets(
+        self, result: Result, plane: Plane, files: Mapping[str, str], origin: str, changes: Mapping[str, Any]
+    ) -> dict[str, Sheet]:
+        """A result's layers, whose cables carry its settings and its figures.
+
+        Args:
+            files: The source of each layer that will be written to a file.
+            origin: How the layout came about, for the panel's list.
+            changes: The settings in which a comparison's case differs from the study.
+        """
+        settings = self._recorded(changes)
+        for key, file in files.items():
+            source = self._values.get(key)
+            # Structures from another result's layer may be edited there again, or removed with it.
+            if (
+                key not in changes
+                and isinstance(source, ProjectLayer)
+                and source.properties.get(CONTENT) == key
+            ):
+                settings[key] = Input(source.name, file)
+        sheets = result_sheets(result, plane, self.gis.system(plane.crs), settings)
+        warnings = [in_dialog_words(line, self._algorithm) for line in dict.fromkeys(result.warnings)]
+        report = (
+            self.destinations.path_of("REPORT") if self._algorithm.contents["OUTPUT"] == "cables" else None
+        )
+        figures = replace(figures_of(result, settings, warnings), origin=origin, report=str(report or ""))
+        return sheets | {"cables": replace(sheets["cables"], properties={FIGURES: figures.as_text()})}
+
+    def save_plainly(self, result: Result, plane: Plane, changes: Mapping[str, Any], path: Path) -> None:
+        """Write a new GeoPackage in as few steps as can be, after something else has failed."""
+        crs = self.gis.system(plane.crs)
+        write_package(result_sheets(result, plane, crs, self._recorded(changes), styled=False), path)
+
+    def close(self) -> None:
+        """End a run that has written its outputs."""
+        if self._is_cancelled_task() and self.destinations.arrivals:
+            load_after_cancel(self.destinations.arrivals, self.context)
+        self.log.close()
+
+    def _is_cancelled_task(self) -> bool:
+        return self.log.cancelled() and QThread.currentThread() != QgsApplication.instance().thread()
+
+    def _group(self, result: Result, noun: str) -> RunGroup:
+        if origin := self.log.origin():  # the panel lists the cost, and follows it through edits
+            return RunGroup("Layout", origin)
+        # A file may be written again, so a cost would not stay true as its group's name.
+        file = self.destinations.cables
+        detail = file.path.name if file else amount(result.study, result.objective)
+        return RunGroup(noun, detail if result.valid else f"not valid, {detail}")
+
+    def _recorded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
+        settings = make_settings(self._values | dict(changes))
+        return {key: as_input(value) for key, value in given_values(settings).items()}
+
+    def _load(self, values: Mapping[str, Any]) -> Loaded:
+        settings = make_settings(values)
+        layers = {
+            key: self._readable(getattr(settings, key))
+            for key, setting in SETTINGS.items()
+            if setting.kind in ("layer", "layers")
+        }
+        searches = self._algorithm.searches(self.entered)
+        return load_study(replace(settings, **layers), self.gis, searches=searches)
 
     def _readable(self, source: Any) -> Any:
         """The core finds the coordinates in a table without geometry."""
@@ -170,18 +247,10 @@ class Run:
 
     def _sources(self) -> list[Any]:
         sources = [self._layout, self._layout_substations, self.entered.get("STUDY")]
-        for value in self._values.values():
+        for value in (*self._values.values(), *self.given_layouts):
             sources += value if isinstance(value, list | tuple) else [value]
         return sources
 
-    def _input_files(self) -> list[PathText]:
+    def input_files(self) -> list[PathText]:
         files = [source.file if isinstance(source, ProjectLayer) else source for source in self._sources()]
         return [file for file in files if isinstance(file, str | Path)]
-
-
-def _save(sheets: Mapping[str, Sheet], path: Path) -> dict[str, str]:
-    """Into a new GeoPackage. Returns each layer's source."""
-    names = [name for name, sheet in sheets.items() if sheet.features]
-    for name in names:
-        write_sheet(sheets[name], path, name, path.parent)
-    return {name: f"{path}|layername={name}" for name in names}

@@ -1,7 +1,7 @@
 """A layer that is ready to be written."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import shapely
@@ -16,8 +16,9 @@ from qgis.core import (
 )
 
 from core.model.result import Result
-from core.output.layers import FIELDS, Field, OutputLayer
+from core.output.layers import FIELDS, Field, result_layers
 from core.output.styles import layer_styles
+from core.projection.plane import Plane
 
 if Qgis.QGIS_VERSION_INT >= 33800:
     from qgis.PyQt.QtCore import QMetaType
@@ -31,7 +32,10 @@ else:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`styles` holds QML by the style's name, the default first. The cables carry the run's `settings`."""
+    """`styles` holds QML by the style's name, the default first. The cables carry the run's `settings`.
+
+    `properties` are set on the layer if it is loaded into a project.
+    """
 
     fields: Any
     features: list[Any]
@@ -39,10 +43,12 @@ class Sheet:
     crs: Any = field(default_factory=QgsCoordinateReferenceSystem)
     styles: dict[str, str] = field(default_factory=dict)
     settings: dict[str, Any] | None = None
+    properties: dict[str, str] = field(default_factory=dict)
 
 
 def table_sheet(declared: Sequence[Field], rows: Iterable[Sequence[Any]], currency: str) -> Sheet:
-    fields, features = QgsFields(), []
+    fields = QgsFields()
+    features = []
     for column in declared:
         made = QgsField(column.name, _TYPES[column.type])
         made.setAlias(column.label(currency))
@@ -57,12 +63,23 @@ def table_sheet(declared: Sequence[Field], rows: Iterable[Sequence[Any]], curren
     return Sheet(fields, features)
 
 
-def result_sheet(name: str, layer: OutputLayer, result: Result, crs: Any) -> Sheet:
+def result_sheets(
+    result: Result, plane: Plane, crs: Any, settings: dict[str, Any], styled: bool = True
+) -> dict[str, Sheet]:
+    """A result's layers by name. `settings` are those that its cables record."""
     currency = result.study.settings.currency
-    table = table_sheet(FIELDS[name], layer.rows, currency)
-    for feature, shape in zip(table.features, layer.geometries, strict=True):
-        geometry = QgsGeometry()
-        geometry.fromWkb(shapely.to_wkb(shape, output_dimension=2))
-        feature.setGeometry(geometry)
-    styles = layer_styles(name, result.study.catalogue, currency, layer.rows)
-    return Sheet(table.fields, table.features, QgsWkbTypes.parseType(layer.kind), crs, styles)
+    sheets = {}
+    for name, layer in result_layers(result, plane).items():
+        table = table_sheet(FIELDS[name], layer.rows, currency)
+        for feature, shape in zip(table.features, layer.geometries, strict=True):
+            geometry = QgsGeometry()
+            geometry.fromWkb(shapely.to_wkb(shape, output_dimension=2))
+            feature.setGeometry(geometry)
+        sheets[name] = replace(
+            table,
+            wkb_type=QgsWkbTypes.parseType(layer.kind),
+            crs=crs,
+            styles=layer_styles(name, result.study.catalogue, currency, layer.rows) if styled else {},
+            settings=settings if name == "cables" else None,
+        )
+    return sheets

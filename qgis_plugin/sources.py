@@ -22,7 +22,8 @@ from core.formats.sources import is_geopackage, split_source
 from core.intake.loading import substations_beside
 from core.projection.backend import Gis
 
-SUBSTATIONS_PROPERTY = "windcable/substations"  # of cables that have no file for them to lie beside
+from .properties import SUBSTATIONS
+
 _READ_ALIKE = {".shp", ".gpkg", ".geojson", ".fgb"}  # by QGIS and by the command line
 _CORE_TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm"}
 _GIS_TABLES = {".gpkg", ".sqlite", ".dbf", ".ods", ".xls"}  # the core reads text and XLSX
@@ -57,7 +58,7 @@ class ProjectLayer:
 
 def vector_source(value: Any, context: Any) -> ProjectLayer | str:
     """A CSV or XLSX that the project holds as a plain table is read from its file, like any other."""
-    source = _layer_or_path(value, context)
+    source = value if isinstance(value, ProjectLayer) else _layer_or_path(value, context)
     if isinstance(source, ProjectLayer) and source.is_table and source.as_stored and source.file:
         return source.file
     return source
@@ -67,12 +68,12 @@ def layout_substations(layout: Any, context: Any, gis: Gis) -> ProjectLayer | st
     """Those that lie beside a layout's file, with any edits that the project holds."""
     file = layout.file if isinstance(layout, ProjectLayer) else layout
     if not (file and _is_file(file) and (beside := _named_after(file, gis) or substations_beside(file, gis))):
-        noted = layout.properties.get(SUBSTATIONS_PROPERTY) if isinstance(layout, ProjectLayer) else None
+        noted = layout.properties.get(SUBSTATIONS) if isinstance(layout, ProjectLayer) else None
         partner = held_layer(noted, context)
         return None if partner is None else vector_source(partner, context)
     if split_source(beside)[0].suffix.lower() not in _READ_ALIKE:
         return beside if isinstance(layout, str) else None
-    edited = next((layer for layer in _layers_of(beside, context) if layer.isModified()), None)
+    edited = next((layer for layer in layers_of(beside, context) if layer.isModified()), None)
     if edited is None and isinstance(layout, str):
         return beside
     return _project_vector(beside, edited or beside, context, whole=True)
@@ -89,7 +90,7 @@ def passed_over(file: str, context: Any) -> list[str]:
     return [
         f"{Path(file).name} is read as it is saved, without what the project's layer {layer.name()} has: "
         f"{', '.join(changes)}. To use that, choose the layer itself."
-        for layer in _layers_of(file, context)
+        for layer in layers_of(file, context)
         if (changes := _changes(layer))
     ]
 
@@ -110,7 +111,7 @@ def raster_source(value: Any, context: Any) -> ProjectLayer | str:
         return str(value)  # the core says what is wrong with it
     if not isinstance(layer, QgsRasterLayer) or not layer.isValid():
         raise InputError(f"{layer.name()} is not a raster that QGIS can read. Choose a raster of depths.")
-    file, changes = _file_of(layer), _changes(layer)
+    file, changes = file_of(layer), _changes(layer)
     as_stored = _lasts(file) and os.path.isfile(layer.source()) and not changes
     return ProjectLayer(layer.name(), layer, file, as_stored, changes, layer.id())
 
@@ -141,7 +142,7 @@ def _project_vector(value: Any, named: Any, context: Any, whole: bool) -> Projec
         return str(named)  # the core says what is wrong with it
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         raise InputError(f"{layer.name()} is not a vector layer that QGIS can read. Check its data source.")
-    file, changes = _file_of(layer), _changes(layer) + (() if whole else ("a selection of its features",))
+    file, changes = file_of(layer), _changes(layer) + (() if whole else ("a selection of its features",))
     suffix = split_source(file or "")[0].suffix.lower()
     read_alike = (
         suffix in _READ_ALIKE and _is_file(layer.source()) if layer.isSpatial() else suffix in _CORE_TABLES
@@ -170,20 +171,17 @@ def _changes(layer: Any) -> tuple[str, ...]:
     return tuple(change for change, made in changes.items() if made)
 
 
-def _layers_of(file: str, context: Any) -> list[Any]:
+def layers_of(file: str, context: Any) -> list[Any]:
     """The project's layers that show this file, or this layer of it."""
-    path, name = split_source(file)
-    found = []
-    for layer in context.project().mapLayers().values() if context.project() else ():
-        if (
-            isinstance(layer, QgsVectorLayer | QgsRasterLayer)
-            and layer.isValid()
-            and (own := _file_of(layer))
-        ):
-            own_path, own_name = split_source(own)
-            if own_path.resolve() == path.resolve() and (None in (name, own_name) or name == own_name):
-                found.append(layer)
-    return found
+    layers = context.project().mapLayers().values() if context.project() else ()
+    readable = [one for one in layers if isinstance(one, QgsVectorLayer | QgsRasterLayer) and one.isValid()]
+    return [layer for layer in readable if (own := file_of(layer)) and is_same_layer(own, file)]
+
+
+def is_same_layer(first: str, second: str) -> bool:
+    """Whether two sources name one file, and do not name different layers in it."""
+    (path, name), (other_path, other_name) = split_source(first), split_source(second)
+    return path.resolve() == other_path.resolve() and (None in (name, other_name) or name == other_name)
 
 
 def _held(value: Any, context: Any) -> Any:
@@ -197,7 +195,8 @@ def _held(value: Any, context: Any) -> Any:
     return None if _is_file(value) and _lasts(_absolute(value)) else layer
 
 
-def _file_of(layer: Any) -> str | None:
+def file_of(layer: Any) -> str | None:
+    """The file that a layer is stored in, with its name in there, or None."""
     parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
     if not os.path.isfile(parts.get("path") or ""):
         return None

@@ -8,8 +8,9 @@ from typing import Any
 
 from qgis.core import QgsDataSourceUri, QgsProcessing, QgsProcessingOutputLayerDefinition, QgsVectorLayer
 
+from core.errors import InputError
 from core.formats.sources import PathText, is_geopackage, path_beside, split_source
-from core.output.geopackage import stored_fields
+from core.output.merging import stored_fields
 from core.output.replacing import is_ours
 
 from .writing import driver_for
@@ -53,12 +54,26 @@ class Target:
             fields = set(layer.fields().names())
         return None if fields is None else is_ours(self.content, fields)
 
+    def replacement_warning(self) -> str:
+        if not self.holds_ours():
+            return ""
+        return f"{self.path.name} holds an earlier layout, which this run replaces."
+
     def endangers(self, source: PathText, stored: dict[str, Any]) -> bool:
         """A layer that the user has named may join the inputs in their GeoPackage, but never replace one."""
         if not self.named:
             return True
         layer = split_source(source)[1]
         return self.table.lower() in (stored if layer is None else [layer.lower()])
+
+
+def replaced_layout(cables: Any, context: Any) -> str:
+    """A sentence that says so where the cables' output holds an earlier layout, and otherwise nothing."""
+    try:
+        target = file_target("cables", cables or "", context)
+        return target.replacement_warning() if target else ""
+    except InputError:  # the run says what is wrong with it
+        return ""
 
 
 def is_temporary_layer(value: Any, context: Any) -> bool:

@@ -1,5 +1,6 @@
 """Sheets into files."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -7,8 +8,10 @@ from qgis.core import QgsCoordinateTransformContext, QgsFeature, QgsFields, QgsV
 
 from core.errors import InputError
 from core.formats.sources import is_geopackage
-from core.output.geopackage import finish_table
+from core.output.files import staged
+from core.output.geopackage import finish_table, taken_tables
 from core.output.own_settings import record_beside, settings_record
+from core.output.replacing import layers_to_write
 from core.output.summary import csv_cell
 
 from .formats import FORMATS
@@ -27,7 +30,8 @@ def driver_for(path: Path) -> str:
 def write_sheet(sheet: Sheet, draft: Path, table: str, folder: Path) -> None:
     """`folder` is where the draft will end up."""
     options = QgsVectorFileWriter.SaveVectorOptions()
-    options.driverName, options.fileEncoding = driver_for(draft), "UTF-8"
+    options.driverName = driver_for(draft)
+    options.fileEncoding = "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(options.driverName)
     options.layerOptions = QgsVectorFileWriter.defaultLayerOptions(options.driverName)
     if is_geopackage(draft):
@@ -56,6 +60,17 @@ def write_sheet(sheet: Sheet, draft: Path, table: str, folder: Path) -> None:
         finish_table(draft, table, sheet.styles, record)
     elif record:
         record_beside(draft).write_bytes(record.encode())
+
+
+def write_package(sheets: Mapping[str, Sheet], path: Path) -> dict[str, str]:
+    """Write a result's layers that have features into a GeoPackage, and return each one's source."""
+    names = layers_to_write(
+        path, [name for name, sheet in sheets.items() if sheet.features], taken_tables(path)
+    )
+    with staged(path) as draft:
+        for name in names:
+            write_sheet(sheets[name], draft, name, path.parent)
+    return {name: f"{path}|layername={name}" for name in names if sheets[name].features}
 
 
 def _inert(feature: Any) -> Any:

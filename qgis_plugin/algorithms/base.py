@@ -1,4 +1,4 @@
-"""What the three algorithms share. The numerical packages are imported only once one runs."""
+"""What the algorithms share. The numerical packages are imported only once one runs."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,9 +15,10 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
+from core.model.costs.cost import TERMS
+from core.output.list_titles import LIST_TITLES
 from core.settings import SETTINGS
 
-from ..declared import LIST_TITLES, TERM_NAMES
 from ..parameters import (
     LAYOUT_SETTINGS,
     LINES,
@@ -43,12 +44,14 @@ LISTS = {f"OUTPUT_{name.upper()}": name for name in LIST_TITLES}
 FILES = {"REPORT": "report", "OUTPUT_STUDY": "study"}
 _TOTALS = {
     "TOTAL_COST": "Life-cycle cost",
-    **{f"{term.upper()}_COST": f"Cost of {term}" for term in TERM_NAMES},
+    **{f"{term.name.upper()}_COST": f"Cost of {term.name}" for term in TERMS},
+    "ARRAY_COST": "Life-cycle cost without substations and export",
     "CAPEX": "Capital cost",
     "OBJECTIVE_VALUE": "Value of the objective",
     "LENGTH_M": "Length of all routes (m)",
     "CABLE_M": "Length of all cables, with slack and ends (m)",
     "FEEDERS": "Number of feeders",
+    "SUBSTATION_COUNT": "Number of substations",
     "TIES": "Number of ties",
     "CROSSING_COUNT": "Number of crossings",
     "AEP_GWH": "Yield after wakes (GWh/year)",
@@ -57,7 +60,8 @@ _TOTALS = {
 }
 _BLANKS = (
     "A setting that you leave blank comes from the study file or the given layout, or else from the basis. "
-    "The log names each figure that was assumed."
+    "A blank basis is the paper's song-2022, with 10 MW turbines at 35 kV: for a farm of today, choose "
+    "fixed-2026 or floating-2026. The log names each figure that was assumed."
 )
 _MANUAL = Path(__file__).resolve().parents[1] / "help" / "qgis.html"
 
@@ -73,6 +77,10 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def outlook(self, entered: dict[str, Any], time_limit_s: float | None) -> str:
         """What the user should know before pressing Run."""
         return ""
+
+    def searches(self, entered: dict[str, Any]) -> bool:
+        """Whether the run makes a layout. One that only prices layouts shows a broken lock as a violation."""
+        return True
 
     def name(self) -> str:
         return type(self).__name__.lower()
@@ -117,12 +125,15 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         return carried_out(self, parameters, context, feedback)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        """With None, QGIS shows its own dialog, whose Run button says which package is missing."""
+        """With None, QGIS shows its own dialog, whose Run button says if a package is missing."""
+        from ..form.wrappers import register_boxes
+
+        register_boxes()
         if package_problem(QgsApplication.qgisSettingsDirPath()):
             return None
         try:
-            from ..dialog.window import StudyDialog
-        except ImportError:  # it builds on Processing's dialog, which a later QGIS may have moved
+            from ..dialog import StudyDialog
+        except ImportError:
             return None
         return StudyDialog(self.create(), parent)
 

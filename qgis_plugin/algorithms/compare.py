@@ -8,130 +8,150 @@ from qgis.core import (
     QgsProcessingOutputString,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFolderDestination,
+    QgsProcessingParameterMatrix,
+    QgsProcessingParameterMultipleLayers,
     QgsProcessingParameterNumber,
 )
 
 from core.errors import InputError
+from core.model.comparison import DESIGNS, PAPER, variants_of
 from core.settings import METHODS
 
-from ..declared import DESIGN_NAMES, TERM_NAMES
-from ..parameters import choice, explained, study_parameters
+from ..parameters import (
+    LINES,
+    OUTPUT_GROUP,
+    RESEARCH_GROUP,
+    choice,
+    explained,
+    grouped,
+    study_parameters,
+    with_box,
+)
 from .base import FILES, StudyAlgorithm
 
 if TYPE_CHECKING:
     from ..run import Run
 
-_COLUMNS = (  # attribute of a row, a field name that fits a shapefile, type, alias
-    ("name", "name", str, "Design, method or variant"),
-    ("best", "best", float, "Best ({currency})"),
-    ("mean", "mean", float, "Mean ({currency})"),
-    ("worst", "worst", float, "Worst ({currency})"),
-    ("seconds", "seconds", float, "Run time (s)"),
-    ("converged_iteration", "conv_iter", float, "Converged at iteration"),
-    ("converged_seconds", "conv_s", float, "Converged after (s)"),
-    ("failed_runs", "failed", int, "Runs without a layout"),
-)
+_OPENING_DESIGNS = ["branched", "ring"]
 
 
 class Compare(StudyAlgorithm):
-    title = "Compare methods and variants"
+    title = "Compare designs, settings and layouts"
     paragraphs = (
-        "Runs several designs, search methods or the paper's variants on one farm.",
-        "The designs are branched, radial, tied and ring. They stand side by side, term by term, and so show "
-        "whether a ring is worth its cable.",
-        "The table has the best, mean and worst result of each, its run time and when it converged. "
-        "The report adds box plots, convergence curves and maps.",
-        "LA1 decides everything together. LA2 ignores losses and takes the smallest legal cables. "
-        "LA3 holds the substation at the farm's centre. All are priced in full.",
+        "Lays out one farm in several ways, and says which is cheapest and how sure that is.",
+        "The designs are branched, radial, tied and ring. Any setting can be varied, such as the voltage, "
+        "and several settings make a grid. Layouts that you already have can stand beside them.",
+        "The best layout of each case is loaded. The report has the maps, the costs term by term, and the "
+        "prices at which the answer would change.",
+        "The research options compare search methods, and the paper's variants. LA1 decides everything "
+        "together. LA2 ignores losses and takes the smallest legal cables. LA3 holds the substation at the "
+        "farm's centre.",
         "The time limit holds for each run. Runs take turns here; the command line uses all cores.",
     )
     contents = {"OUTPUT": "comparison"} | FILES
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for parameter in study_parameters({"bound", "start_layout", "cable_type_field", "snap_tolerance_m"}):
+        for parameter in study_parameters({"bound", "start_layout", "change_price"}):
             self.addParameter(parameter)
-        designs = choice("DESIGNS", "Designs", DESIGN_NAMES, several=True)
+        designs = choice("DESIGNS", "Designs", variants_of(DESIGNS), several=True)
+        designs.setGuiDefaultValueOverride(_OPENING_DESIGNS)
+        designs.setMetadata({"widget_wrapper": {"useCheckBoxes": True, "columns": 2}})
         self.addParameter(explained(designs, "`tied` is a branched layout with the ties that pay."))
-        methods = choice("METHODS", "Methods", METHODS, several=True)
-        self.addParameter(
-            explained(methods, "With no designs, methods or variants, all methods are compared.")
+        vary = QgsProcessingParameterMatrix(
+            "VARY", "Settings to vary, and their values", 1, False, ["Setting", "Values"], optional=True
         )
-        variants = QgsProcessingParameterBoolean("VARIANTS", "Variants LA1, LA2 and LA3", False)
-        self.addParameter(explained(variants, "They are searched with the study's method."))
+        explained(
+            vary, "Every combination is a case. In a script, write voltage_kv=66,132;topology=radial,ring."
+        )
+        self.addParameter(with_box(vary))
+        layouts = QgsProcessingParameterMultipleLayers("LAYOUTS", "Given layouts", LINES, optional=True)
+        explained(
+            layouts,
+            "They are priced as they are, under this study. Without turbines or a study file, each is priced "
+            "under the settings that made it.",
+        )
+        self.addParameter(layouts)
         runs = QgsProcessingParameterNumber("RUNS", "Runs of each", optional=True)
-        self.addParameter(explained(runs, "Each run has its own seed."))
+        runs.setGuiDefaultValueOverride(1)
+        explained(
+            runs, "Each run has its own seed. Left blank, it is 1 where a setting is varied, and else 5."
+        )
+        self.addParameter(runs)
+        methods = choice("METHODS", "Methods to compare", METHODS, several=True)
+        explained(methods, "If nothing else is to be compared, all methods are.")
+        self.addParameter(grouped(methods, RESEARCH_GROUP))
+        variants = QgsProcessingParameterBoolean("VARIANTS", "Variants LA1, LA2 and LA3", False)
+        explained(variants, "They are searched with the study's method.")
+        self.addParameter(grouped(variants, RESEARCH_GROUP))
         table = QgsProcessing.SourceType.TypeVector
         self.addParameter(QgsProcessingParameterFeatureSink("OUTPUT", "Comparison", table, optional=True))
+        folder = QgsProcessingParameterFolderDestination(
+            "OUTPUT_LAYOUTS", "Folder for the layouts", optional=True
+        )
+        explained(folder, "It gets a GeoPackage with the best layout of each case that was searched.")
+        self.addParameter(grouped(folder, OUTPUT_GROUP))
         self.add_file_outputs()
-        self.addOutput(QgsProcessingOutputString("BEST_NAME", "Method or variant with the best layout"))
+        self.addOutput(QgsProcessingOutputString("BEST_NAME", "The case with the best valid layout"))
         self.add_numbers({"BEST_VALUE": "Its value of the objective"})
+        self.addOutput(QgsProcessingOutputString("VERDICT", "The answer in words"))
+
+    def searches(self, entered: dict[str, Any]) -> bool:
+        return _searched_cases(_choices(entered), "LAYOUTS" in entered) > 0
 
     def outlook(self, entered: dict[str, Any], time_limit_s: float | None) -> str:
-        designs, methods, variants, runs = _choices(entered)
-        rows = len({*designs, *methods}) + 3 * variants or len(METHODS)
-        count = f"This makes up to {rows * runs} runs, one after another: {runs} for each of {rows} rows."
+        choices = _choices(entered)
+        if not (cases := _searched_cases(choices, "LAYOUTS" in entered)):
+            return ""
+        runs = _runs(entered, choices)
+        count = f"This makes up to {cases * runs} runs, one after another: {runs} for each of {cases} cases."
         if time_limit_s is None:
             return f"{count} With no time limit, each may take minutes."
-        return f"{count} They take about {math.ceil(rows * runs * time_limit_s / 60)} min at most."
+        return f"{count} They take about {math.ceil(cases * runs * time_limit_s / 60)} min at most."
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
-        from core.comparing import compare_study
-        from core.output.layers import Field
-        from core.output.summary import comparison_text
-        from core.report.page import comparison_html
+        from core.comparing import compare_cases, make_cases
 
-        from ..arrival import RunGroup
-        from ..sheets import table_sheet
+        from ..comparison import CaseFiles, given_layouts, write_comparison
 
-        designs, methods, variants, runs = _choices(run.entered)
-        study = run.load().study
-        run.log.say(self.outlook(run.entered, study.settings.time_limit_s))
+        choices = _choices(run.entered)
+        runs = _runs(run.entered, choices)
+        loaded = run.load()
+        layouts = given_layouts(run, loaded)
+        cases = make_cases(loaded.study, plane=loaded.plane, read=run.load_case, layouts=layouts, **choices)
+        files = CaseFiles(self, run, cases)
+        if outlook := self.outlook(run.entered, cases[0].study.settings.time_limit_s):
+            run.log.say(outlook)
         run.log.before_search()
-        comparison = compare_study(study, methods, variants, runs, run.control, designs=designs)
-        run.log.summary = comparison_text(comparison)
-        run.log.remarks.warnings += comparison.warnings
-
-        fields = [Field(*column[1:]) for column in _COLUMNS]
-        rows = [[getattr(row, column[0]) for column in _COLUMNS] for row in comparison.rows]
-        currency = study.settings.currency
-        for term in TERM_NAMES:
-            fields.append(Field(term[:10], float, f"{term.capitalize()}, best layout ({currency})"))
-            for cells, row in zip(rows, comparison.rows, strict=True):
-                cells.append(row.best_result and getattr(row.best_result.cost, term))
-        unit = "m" if study.settings.objective == "length" else currency
-        outputs: dict[str, Any] = run.write(
-            {"comparison": table_sheet(fields, rows, unit)},
-            {"report": lambda: comparison_html(comparison)},
-            RunGroup("Study", ", ".join(row.name for row in comparison.rows)),
-        )
-        run.log.close()
-        if found := [(float(row.best), row.name) for row in comparison.rows if row.best is not None]:
-            outputs["BEST_VALUE"], outputs["BEST_NAME"] = min(found)
-        return outputs
+        return write_comparison(compare_cases(loaded.study, cases, runs, run.control), run, files)
 
 
-def _choices(entered: dict[str, Any]) -> tuple[list[str], list[str], bool, int]:
-    """The designs, the methods, whether the variants run, and how often each does."""
-    from core.comparing import DEFAULT_RUNS
+def _choices(entered: dict[str, Any]) -> dict[str, Any]:
+    """What is to be searched, as keywords of `make_cases`."""
+    from ..inputs import is_ticked, listed_names, varied_values
 
-    designs, methods = (_names(entered.get(name, "")) for name in ("DESIGNS", "METHODS"))
-    return designs, methods, _ticked(entered.get("VARIANTS", False)), _runs(entered.get("RUNS", DEFAULT_RUNS))
+    return {
+        "designs": listed_names(entered.get("DESIGNS", "")),
+        "methods": listed_names(entered.get("METHODS", "")),
+        "variants": is_ticked(entered, "VARIANTS"),
+        "vary": varied_values(entered.get("VARY")),
+    }
 
 
-def _names(value: Any) -> list[str]:
-    names = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-    return [name.strip() for name in names.split(",") if name.strip()]
+def _searched_cases(choices: dict[str, Any], has_layouts: bool) -> int:
+    from core.comparing import grid_points
+
+    named = len({*choices["designs"], *choices["methods"]}) + len(variants_of(PAPER)) * choices["variants"]
+    if named or choices["vary"]:
+        return max(named, 1) * len(grid_points(choices["vary"]))
+    return 0 if has_layouts else len(METHODS)
 
 
-def _runs(value: Any) -> int:
+def _runs(entered: dict[str, Any], choices: dict[str, Any]) -> int:
+    from core.comparing import default_runs
+
+    value = entered.get("RUNS", default_runs(bool(choices["vary"])))
     text = str(value).strip().removesuffix(".0")
     if not text.isdecimal():
         raise InputError(f"`RUNS` is {value!r}. Give a whole number of runs.")
     return int(text)
-
-
-def _ticked(value: Any) -> bool:
-    text = str(value).strip().lower()
-    if text not in ("true", "yes", "1", "false", "no", "0"):
-        raise InputError(f"`VARIANTS` is {value!r}. Give true or false.")
-    return text in ("true", "yes", "1")

@@ -1,8 +1,9 @@
 """windcable:evaluate"""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingParameterFeatureSource
+from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterFeatureSource
 
 from core.errors import InputError
 from core.settings import SETTINGS
@@ -32,19 +33,29 @@ class Evaluate(StudyAlgorithm):
     def initAlgorithm(self, config: Any = None) -> None:
         layout = QgsProcessingParameterFeatureSource("LAYOUT", "Cable layout", [LINES])
         self.addParameter(explained(layout, "The lines to price and check."))
+        resize = QgsProcessingParameterBoolean("RESIZE", "Resize the cables", False)
+        self.addParameter(explained(resize, "Keep the routes, and give each cable the best type."))
         for parameter in study_parameters(_SEARCH_ONLY):
             self.addParameter(parameter)
         self.add_layout_parameters()
         self.add_result_outputs(_LAYERS)
         self.add_numbers({"VIOLATIONS": "Number of violations"})
 
+    def searches(self, entered: dict[str, Any]) -> bool:
+        return False
+
     def carry_out(self, run: "Run") -> dict[str, Any]:
         from core.model.assess import assess
+
+        from ..inputs import is_ticked
 
         loaded = run.load() if "LAYOUT" in run.entered else None
         if loaded is None or loaded.layout is None:
             raise InputError("Choose the line layer to evaluate as `LAYOUT`.")
-        result = assess(loaded.study, loaded.layout)
+        layout = loaded.layout
+        if is_ticked(run.entered, "RESIZE"):
+            layout = replace(layout, cables=tuple(replace(cable, type_index=None) for cable in layout.cables))
+        result = assess(loaded.study, layout)
         if not result.valid:
             run.log.remarks.warnings.append("This layout breaks rules. The layer of violations shows where.")
         return run.write_result(result, loaded, "Evaluation") | {"VIOLATIONS": len(result.violations)}

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from qgis.core import QgsProcessingOutputBoolean
+
 from ..parameters import study_parameters
 from .base import FILES, LISTS, RESULT_LAYERS, StudyAlgorithm
 
@@ -23,13 +25,15 @@ class Optimize(StudyAlgorithm):
     contents = RESULT_LAYERS | FILES | LISTS
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for parameter in study_parameters():
+        for parameter in study_parameters({"change_price"}):
             self.addParameter(parameter)
         self.add_layout_parameters()
         self.add_result_outputs(RESULT_LAYERS)
         self.add_numbers(
             {"LOWER_BOUND": "Lower bound of the objective", "SAVING": "Saving over the start layout"}
         )
+
+        self.addOutput(QgsProcessingOutputBoolean("CONVERGED", "The search did enough work to be trusted"))
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
         from core.engine import optimize_study

@@ -21,6 +21,22 @@ PREFIX = os.path.abspath(os.environ.get("WINDCABLE_QGIS_PREFIX") or "/usr")
 # Debian 12's wrapper passes a flag that the program rejects.
 PROGRAMS = (f"{PREFIX}/bin/qgis_process.bin", f"{PREFIX}/bin/qgis_process")
 FORBIDDEN = ("pyproj", "geopandas", "rasterio", "pyogrio")
+# The desktop is to fetch no news and no updates, and to load no plugin but Processing and ours.
+OFFLINE_SETTINGS = r"""
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+[app]
+plugin_installer\checkOnStart=false
+[plugins]
+automatically-check-for-updates=false
+[PythonPlugins]
+processing=true
+db_manager=false
+MetaSearch=false
+grassprovider=false
+sagaprovider=false
+otbprovider=false
+"""
 
 
 @pytest.hookimpl(wrapper=True)
@@ -46,6 +62,7 @@ def _activation():
 
 class Qgis:
     python = f"{PREFIX}/bin/python3"
+    limit_s = 600
 
     def __init__(self, program, home):
         self.program, self.home = program, home
@@ -67,10 +84,22 @@ class Qgis:
             **environment,
         }
         prefix = ["chroot", QGIS_ROOT] if QGIS_ROOT else []
-        command = [*prefix, "env", "-C", str(cwd or self.home), *map(str, command)]
-        done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=600)
+        # Unlike Python's own timeout, this one also ends the programs that the command has started.
+        limit = ["timeout", "--signal=KILL", str(self.limit_s)]
+        command = [*prefix, *limit, "env", "-C", str(cwd or self.home), *map(str, command)]
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
         assert not (self.home / "imported").exists(), (self.home / "imported").read_text()
         return done
+
+    def desktop(self, script, **environment):
+        """Run a script in the desktop, on a virtual screen. QGIS 3.22 crashes with no screen at all."""
+        if not os.path.exists(f"{QGIS_ROOT}/usr/bin/xvfb-run"):
+            pytest.skip("The desktop's tests need xvfb-run. See docs/internals/developing.md.")
+        screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1600x1000x24 -nolisten tcp"]
+        options = ["--nologo", "--noversioncheck", "--globalsettingsfile", self.home / "offline.ini"]
+        options[-1].write_text(OFFLINE_SETTINGS)
+        command = [*screen, f"{PREFIX}/bin/qgis", *options, "--code", script]
+        return self.call(*command, QT_QPA_PLATFORM="xcb", **environment)
 
     def attempt(self, algorithm, *flags, cwd=None, **parameters):
         """Run qgis_process, whatever comes of it."""

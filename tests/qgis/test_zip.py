@@ -24,6 +24,7 @@ ALLOWED_IMPORTS = {
     "numba",
     *sys.stdlib_module_names,
 }
+_BINARY = re.compile(r"windcable_qgis/(sample/.*\.(shp|shx|dbf|tif)|help/images/.*\.png)$")
 REFUSED_IMPORTS = {"pickle", "marshal", "shelve", "subprocess", "multiprocessing"}
 
 
@@ -33,13 +34,13 @@ def files(plugin_zip):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-def test_one_folder_of_text_files(files, plugin_zip):
+def test_one_folder_of_text_files_but_for_the_sample_and_the_pictures(files, plugin_zip):
     paths = [PurePosixPath(name) for name in files]
     assert {path.parts[0] for path in paths} == {"windcable_qgis"}
     assert not [
         path for path in paths for part in path.parts if part.startswith(".") or part == "__pycache__"
     ]
-    assert not [name for name, data in files.items() if b"\0" in data]
+    assert not [name for name, data in files.items() if b"\0" in data and not _BINARY.match(name)]
     assert {"__init__.py", "metadata.txt", "LICENSE"} <= {path.name for path in paths if len(path.parts) == 2}
     assert plugin_zip.stat().st_size < 20e6
 
@@ -76,11 +77,11 @@ def test_code_imports_only_what_qgis_has_and_runs_no_text(files):
 
 def test_the_manual_comes_as_pages_that_lead_to_each_other(files):
     page = files["windcable_qgis/help/qgis.html"].decode()
-    assert all(f"<{tag}" in page for tag in ("h2", "ol", "b", "code"))
+    assert all(f"<{tag}" in page for tag in ("h2", "ol", "strong", "code"))
     assert "<table>" in files["windcable_qgis/help/reference/settings.html"].decode()
     assert 'href="reference/settings.html"' in page
-    for path in (path for path in files if path.startswith("windcable_qgis/help/")):
-        page = re.sub(r"(?s)<pre>.*?</pre>", "", files[path].decode())
+    for path in (path for path in files if path.endswith(".html")):
+        page = re.sub(r"(?s)<code.*?</code>", "", files[path].decode())
         assert not re.search(r"\*\*|\]\(|`", page), path
         for name, anchor in re.findall(r'href="([^"#:]+)(?:#([^"]+))?"', page):
             target = files[posixpath.normpath(posixpath.join(posixpath.dirname(path), name))].decode()

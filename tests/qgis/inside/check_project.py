@@ -48,7 +48,7 @@ CATALOGUE = ["name:string"] + [
 def test_every_setting_is_a_parameter_with_help_and_few_are_up_front():
     algorithm = QgsApplication.processingRegistry().algorithmById("windcable:optimize")
     inputs = {p.name(): p for p in algorithm.parameterDefinitions() if not p.isDestination()}
-    assert set(map(str.upper, SETTINGS)) <= set(inputs)
+    assert set(map(str.upper, SETTINGS)) - set(inputs) == {"CHANGE_PRICE"}
     assert all(parameter.help() for parameter in inputs.values())
     assert sum(not p.flags() & p.Flag.FlagAdvanced for p in inputs.values()) == 12
     assert inputs["VOLTAGE_KV"].description() == "Voltage (kV)"
@@ -64,7 +64,7 @@ def test_processings_own_dialog_sets_only_the_basis(name):
     dialog = AlgorithmDialog(algorithm)
     dialog.setParameters({"TURBINES": loaded("turbines").id(), "LAYOUT": "cables.shp"})
     entered = entered_values(algorithm, dialog.createProcessingParameters(), new_context())
-    assert study_values(entered, new_context()) | {"turbines": 0} == {"basis": "fixed-66kv", "turbines": 0}
+    assert study_values(entered, new_context()) | {"turbines": 0} == {"basis": "fixed-2026", "turbines": 0}
 
 
 @pytest.mark.parametrize("sink", ["TEMPORARY_OUTPUT", "cables.shp", "cables.gpkg"])
@@ -78,7 +78,7 @@ def test_layers_arrive_styled(sink, tmp_path, monkeypatch):
     assert set(column(cables, "cable_type")) <= set(widths)
     assert list(widths.values()) == sorted(set(widths.values()))
     assert cables.fields().field("lifecycle").alias() == "Life-cycle cost (CNY)"
-    assert sorted(cables.styleManager().styles()) == ["Cable type", "Loading"]
+    assert sorted(cables.styleManager().styles()) == ["Cable type", "Feeder", "Loading"]
     cables.styleManager().setCurrentStyle("Loading")
     assert cables.renderer().classAttribute() == "load_pct"
     turbines = loaded("Turbines (layout 1)")
@@ -107,7 +107,7 @@ def test_a_geopackage_carries_its_styles(tmp_path):
         cables = QgsVectorLayer(optimize(OUTPUT=str(tmp_path / "out.gpkg"), **farm())["OUTPUT"])
     assert cables.renderer().classAttribute() == "cable_type"
     count, _, names, *_ = cables.listStylesInDatabase()
-    assert sorted(names[:count]) == ["Cable type", "Loading"]
+    assert sorted(names[:count]) == ["Cable type", "Feeder", "Loading"]
 
 
 def test_a_selection_a_memory_layer_and_a_project_table_are_saved_with_the_study(tmp_path):
@@ -147,6 +147,7 @@ def test_outputs_join_the_inputs_in_a_geopackage_that_the_project_has_open(tmp_p
         "windcable:optimize", QUICK | layers | outputs | {"TURBINES": turbines}
     )
     assert turbines.commitChanges()
+    assert "First" in column(f"{path}|layername=wtg", "name")
     assert column(results["OUTPUT_TURBINES"], "id") == column(f"{path}|layername=wtg", "name")
     assert "First" in column(loaded("routes"), "from_id")
 
@@ -166,7 +167,10 @@ def test_a_layer_of_the_users_own_is_not_replaced_unasked(tmp_path):
         ({"REPORT": "in.dbf"}, "would overwrite the input"),
         ({"OUTPUT": "site.gpkg"}, "would overwrite the input"),
         ({"OUTPUT": "site.gpkg|layername=OSS"}, "would overwrite the input"),
-        ({"OUTPUT": "a.shp", "OUTPUT_TURBINES": "a.shp"}, "Two outputs"),
+        (
+            {"OUTPUT": "a.shp", "OUTPUT_TURBINES": "a.shp"},
+            "the cables.*the turbines|the turbines.*the cables",
+        ),
         ({"OUTPUT": "a.shp", "REPORT": "missing/report.html"}, "does not exist"),
         ({"OUTPUT": "notes.gpkg"}, "not a database"),
         ({"OUTPUT": "a.dxf"}, "End the name in"),

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -14,10 +15,9 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
-from windcable_qgis import declared
-from windcable_qgis.core.model.comparison import DESIGNS, variants_of
+from windcable_qgis.core.errors import InputError
 from windcable_qgis.core.model.costs.cost import TERMS
-from windcable_qgis.core.output.lists import LISTS
+from windcable_qgis.inputs import varied_values
 from windcable_qgis.log import in_dialog_words
 
 TEMPORARY = dict.fromkeys(
@@ -170,9 +170,77 @@ def test_every_cost_term_is_a_declared_result():
     assert sum(results[name] for name in names) == pytest.approx(results["TOTAL_COST"])
 
 
-def test_the_names_that_are_read_at_start_up_are_those_of_the_tables():
-    assert tuple(variants_of(DESIGNS)) == declared.DESIGN_NAMES
-    assert {name: listing.title for name, listing in LISTS.items()} == declared.LIST_TITLES
+@pytest.mark.parametrize("number", [1, "1", 1.0])
+def test_a_choice_may_be_given_by_its_number(number):
+    optimize(**farm(), TOPOLOGY=number, BASIS=2, OUTPUT_STUDY="a.toml")
+    assert 'topology = "radial"' in Path("a.toml").read_text()
+    assert 'basis = "fixed-66kv"' in Path("a.toml").read_text()
+    with pytest.raises(QgsProcessingException, match="0 for branched, 1 for radial, 2 for ring"):
+        optimize(**farm(), TOPOLOGY=3)
+
+
+def test_given_layouts_are_priced_under_their_own_settings_unless_a_study_is_given():
+    layers = farm()
+    own = [optimize(**layers, DISCOUNT_RATE=rate, OUTPUT=f"at-{rate}.gpkg") for rate in (0.03, 0.09)]
+    given = {"LAYOUTS": ["at-0.03.gpkg", "at-0.09.gpkg"], "OUTPUT": "memory:"}
+    table = processing.run("windcable:compare", dict(given))["OUTPUT"]
+    assert column(table, "name") == ["at-0.03", "at-0.09"]
+    assert column(table, "best") == pytest.approx([result["TOTAL_COST"] for result in own])
+    table = processing.run("windcable:compare", given | layers | {"DISCOUNT_RATE": 0.03})["OUTPUT"]
+    assert column(table, "best")[1] == pytest.approx(
+        evaluate(LAYOUT="at-0.09.gpkg", DISCOUNT_RATE=0.03)["TOTAL_COST"]
+    )
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "voltage_kv=66,132; topology=radial,ring",
+        ["voltage_kv=66,132", "topology=radial,ring"],
+        ["voltage_kv", "66, 132", "topology", "radial,ring", "", ""],
+        [["voltage_kv", [66, 132]], ["topology", "radial", "ring"]],
+    ],
+)
+def test_the_table_of_settings_to_vary_in_each_of_its_forms(table):
+    assert varied_values(table) == {"voltage_kv": "66,132", "topology": "radial,ring"}
+
+
+@pytest.mark.parametrize("table", ["voltage_kv", ["voltage_kv", ""], "seed=1;seed=2"])
+def test_a_row_to_vary_that_is_incomplete_or_doubled_is_refused(table):
+    with pytest.raises(InputError, match="VARY"):
+        varied_values(table)
+
+
+def test_resizing_keeps_the_routes_and_mends_the_types():
+    first = lay_out(**farm(), CURVE="v80-2mw")
+    cables = loaded("Cables (layout 1)")
+    assert not evaluate(LAYOUT=cables, RATED_POWER_KW=4500, ROTOR_DIAMETER_M=120)["VALID"]
+    resized = evaluate(LAYOUT=cables, RATED_POWER_KW=4500, ROTOR_DIAMETER_M=120, RESIZE=True)
+    assert resized["VALID"] and resized["LENGTH_M"] == pytest.approx(first["LENGTH_M"])
+
+
+def test_no_geopackage_is_opened_as_a_plain_file(tmp_path):
+    """Closing it again would drop the locks that QGIS holds on it."""
+    layers = {name: stored(source, tmp_path / "site.gpkg", name.lower()) for name, source in farm().items()}
+    lay_out(**layers, OUTPUT="out.gpkg")
+    opened = []
+    sys.addaudithook(lambda event, details: event == "open" and opened.append(str(details[0])))
+    lay_out(**layers, OUTPUT="out.gpkg", OUTPUT_STUDY="a.toml", REPORT="a.html")
+    evaluate(LAYOUT="out.gpkg", STUDY="a.toml", OUTPUT="site.gpkg|layername=routes")
+    evaluate(LAYOUT=loaded("Cables (layout 2)"))
+    with pytest.raises(QgsProcessingException, match="site.gpkg"):
+        evaluate(LAYOUT="out.gpkg", STUDY="site.gpkg")
+    names = {Path(path).name for path in opened if Path(path).absolute().parent == tmp_path}
+    assert "a.toml" in names and not names & {"site.gpkg", "out.gpkg"}
+
+
+@pytest.mark.parametrize("step", ["run.result_text", "sheets.layer_styles", "run.result_html"])
+def test_a_layout_is_saved_whatever_fails_after_the_search(step, monkeypatch, tmp_path):
+    monkeypatch.setattr(f"windcable_qgis.{step}", lambda *arguments: 1 / 0)
+    with pytest.raises(QgsProcessingException, match="The layout is saved in") as failure:
+        optimize(**farm(), REPORT="a.html")
+    monkeypatch.undo()
+    assert evaluate(LAYOUT=re.search(r"The layout is saved in (.*)\.", str(failure.value))[1])["VALID"]
 
 
 def test_a_lifted_limit_stays_lifted():

@@ -1,6 +1,7 @@
 """A running QGIS with the plugin loaded, and small layers for it."""
 
 import atexit
+import time
 
 from qgis.core import (
     QgsApplication,
@@ -13,18 +14,22 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QEventLoop, QTimer
+from qgis.utils import iface
 
-application = QgsApplication([], True)
-application.initQgis()
-atexit.register(application.exitQgis)
+if iface is None:  # and not the desktop, which has started all this itself
+    application = QgsApplication([], True)
+    application.initQgis()
+    atexit.register(application.exitQgis)
 
-import processing  # noqa: E402  (needs the application)
-import windcable_qgis  # noqa: E402
-from processing.core.Processing import Processing  # noqa: E402
+import processing
+import windcable_qgis
+from processing.core.Processing import Processing
 
-Processing.initialize()
-plugin = windcable_qgis.classFactory(None)
-plugin.initProcessing()
+if iface is None:
+    Processing.initialize()
+    plugin = windcable_qgis.classFactory(None)
+    plugin.initProcessing()
 
 EAST, NORTH = 500_000, 6_100_000
 QUICK = {"METHOD": "issa", "POPULATION": 10, "ITERATIONS": 5}
@@ -98,6 +103,15 @@ def to_load(sink, name=""):
     definition = QgsProcessingOutputLayerDefinition(str(sink), QgsProject.instance())
     definition.destinationName = name
     return definition
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        loop = QEventLoop()  # unlike processEvents, it also deletes what waits for that
+        QTimer.singleShot(20, loop.quit)
+        loop.exec()
 
 
 def loaded(name):

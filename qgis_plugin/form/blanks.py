@@ -4,7 +4,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from core.equipment.blanks import blank_values
+from core.equipment.effective_defaults import effective_defaults
 from core.errors import InputError
 from core.intake.rasters.bathymetry import ASSUMED_DEPTH_M
 from core.remarks import Remarks
@@ -14,6 +14,7 @@ from core.settings.values import checked_value, plain
 from ..gis import QgisGis
 from ..inputs import inherited_values, own_values
 from ..sources import ProjectLayer
+from .boxes import to_locale
 
 _WITHOUT = {
     "turbines": "choose a point layer",
@@ -29,6 +30,7 @@ _WITHOUT = {
     "cost_factor_field": "factor",
     "depth_fallback_m": "the greatest in the farm",
     "climate_height_m": "the hub height",
+    "change_price": "none: as few changes as possible",
     "exchange_rate": "the built-in rate, if one is needed",
 }
 
@@ -47,7 +49,7 @@ def blanks_of(entered: dict[str, Any], context: Any) -> Blanks:
         own = own_values(entered, context)
         inherited = inherited_values(entered, own, context, Remarks())
         sound = {key: value for key, value in own.items() if _is_sound(key, value)}
-        values = blank_values(**_with_tables_opened(inherited | sound, context))
+        values = effective_defaults(**_with_tables_opened(inherited | sound, context))
     except InputError as error:
         return Blanks({}, dict.fromkeys(SETTINGS, ""), set(), error)
     origin = " (from the study file)" if "STUDY" in entered else " (from the layout)"
@@ -80,7 +82,7 @@ def _with_tables_opened(values: dict[str, Any], context: Any) -> dict[str, Any]:
 
 
 def _text(setting: Setting, value: Any, currency: str) -> str:
-    if value is None and setting.is_price:
+    if value is None and setting.is_price and setting.key not in _WITHOUT:
         return "unknown without an exchange rate"
     if value is None or (isinstance(value, tuple) and not value):
         return _WITHOUT.get(setting.key, "no limit" if setting.is_limit else "none")
@@ -89,7 +91,8 @@ def _text(setting: Setting, value: Any, currency: str) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float) and setting.unit == "share":
-        return f"{value * 100:g} %"
+        return to_locale(f"{value * 100:g} %")
     if isinstance(value, float):
-        return f"{plain(float(f'{value:.6g}'))} {setting.unit.replace('currency', currency)}".strip()
+        number = to_locale(plain(float(f"{value:.6g}")))
+        return f"{number} {setting.unit.replace('currency', currency)}".strip()
     return Path(value).name if isinstance(value, str) and Path(value).is_absolute() else str(value)

@@ -1,0 +1,258 @@
+"""The panel's tabs, and the run that each of its buttons starts."""
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsFeatureRequest, QgsProject
+from qgis.gui import QgsDockWidget
+from qgis.PyQt.QtCore import QSize, QUrl
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QTabWidget, QVBoxLayout, QWidget
+
+from core.errors import InputError
+
+from ..arrival import next_run_number
+from ..log import in_dialog_words
+from ..properties import own_structures
+from ..sheets import Sheet
+from ..writing import write_sheet
+from .checker import Checker
+from .folder import layouts_folder, new_path
+from .form_page import FormPage
+from .form_values import form_values
+from .job import to_load
+from .layouts_page import LayoutsPage
+from .overview import has_changed
+from .printing import add_print_layout
+from .project_layouts import ProjectLayout, content_of
+from .runner import Runner
+from .sample import load_sample
+
+_OF_A_COMPARISON = ("DESIGNS", "VARY", "RUNS", "METHODS", "VARIANTS")
+_OF_STRUCTURES = ("turbines", "id_field", "rating_field", "substations", "substation_ids")
+_OTHER_LAYERS = ("OUTPUT_SUBSTATIONS", "OUTPUT_TURBINES", "OUTPUT_CROSSINGS")
+
+
+class _Tabs(QTabWidget):
+    def sizeHint(self) -> QSize:
+        return QSize(440, 700)
+
+
+class Panel(QgsDockWidget):
+    def __init__(self, iface: Any) -> None:
+        super().__init__("Windcable")
+        self.setObjectName("WindcablePanel")
+        self._iface = iface
+        self._project = project = QgsProject.instance()
+        self.checker = Checker(project, self)
+        self.runner = Runner(project)
+        self.study = FormPage(iface, project, "optimize", lambda name: True)
+        self.layouts = LayoutsPage(iface, project, self.checker)
+        self.cases = FormPage(iface, project, "compare", _OF_A_COMPARISON.__contains__)
+        self.cases.form.others = self.study.form.entered
+        self.with_chosen = QCheckBox("Also price the layouts that are chosen in the tab Layouts")
+        self.cases.column.insertWidget(
+            0, QLabel("Each case changes the study of the first tab.", wordWrap=True)
+        )
+        self.cases.column.insertWidget(2, self.with_chosen)
+        self._folder = QLabel(wordWrap=True, openExternalLinks=True)
+        self.study.column.addWidget(self._folder)
+        self.buttons = {
+            "sample": self._button(self.study, "Load the sample farm", self._load_sample),
+            "optimize": self._button(self.study, "Optimize", self._optimize),
+            "compare": self._button(self.cases, "Compare", self._compare),
+        }
+        self.tabs = _Tabs()
+        self.tabs.addTab(self.study, "Study")
+        self.tabs.addTab(self.layouts, "Layouts")
+        self.tabs.addTab(self.cases, "Compare")
+        self.tabs.addTab(self.runner.log, "Log")
+        self.setWidget(QWidget())
+        column = QVBoxLayout(self.widget())
+        column.setContentsMargins(0, 0, 0, 4)
+        column.addWidget(self.tabs)
+        column.addWidget(self.runner)
+        self.layouts.asked.connect(self._act_on_chosen)
+        self.runner.busy.connect(self._set_busy)
+        self.study.form.edited.connect(self.cases.form.refresh)
+        project.fileNameChanged.connect(self._show_folder)
+        project.cleared.connect(self._project_changed)
+        project.readProject.connect(self._project_changed)
+        self._project_changed()
+
+    def shut(self) -> None:
+        """Call this before the plugin is unloaded."""
+        if (job := self.runner.job) is not None:
+            job.stop()
+            job.wait()
+        self.checker.shut()
+
+    def _button(self, page: FormPage, label: str, action: Callable[[], None]) -> Any:
+        return page.add_button(label, partial(self._attempt, action))
+
+    def _attempt(self, action: Callable[[], None]) -> None:
+        self.runner.say("")
+        try:
+            action()
+        except InputError as error:
+            self.runner.say(in_dialog_words(str(error), self.study.algorithm), is_fault=True)
+
+    def _set_busy(self, is_busy: bool) -> None:
+        self.layouts.set_busy(is_busy)
+        for button in self.buttons.values():
+            button.setEnabled(not is_busy)
+
+    def _project_changed(self) -> None:
+        self.checker.update()
+        self.tabs.setCurrentWidget(self.layouts if self.checker.layouts else self.study)
+        self._show_folder()
+
+    def _show_folder(self) -> None:
+        if self._project.absoluteFilePath():
+            name = escape(layouts_folder(self._project).name)
+            self._folder.setText(f"Layouts and reports are saved beside the project, in <i>{name}</i>.")
+        else:
+            self._folder.setText(
+                "Until this project is saved, layouts and reports go to a folder in your QGIS profile. "
+                "Save it first to have them beside it."
+            )
+
+    def _load_sample(self) -> None:
+        settings, boundary = load_sample(self._project)
+        self.study.form.set_values(form_values(settings, self.study.context))
+        canvas = self._iface.mapCanvas()
+        canvas.zoomToFeatureExtent(
+            canvas.mapSettings().layerExtentToOutputExtent(boundary, boundary.extent())
+        )
+
+    def _values_of(self, page: FormPage) -> dict[str, Any]:
+        if problem := page.form.show_first_problem():
+            self.tabs.setCurrentWidget(page)
+            raise InputError(problem)
+        return page.form.values()
+
+    def _optimize(self) -> None:
+        self._make_layout("optimize", self._values_of(self.study), "optimized")
+
+    def _compare(self) -> None:
+        study = self._values_of(self.study)
+        known = self.cases.algorithm.parameterDefinition
+        parameters = {name: value for name, value in study.items() if known(name) is not None}
+        cases = self._values_of(self.cases)
+        if self.with_chosen.isChecked() and self.layouts.chosen():
+            cases["LAYOUTS"] = [layout.id for layout in self.layouts.chosen()]
+        if not cases.keys() - {"RUNS"}:
+            raise InputError("Tick some designs, or choose a setting to vary.")
+        path = new_path(self._project, "comparison")
+        outputs = {"OUTPUT_LAYOUTS": str(path), "REPORT": f"{path}.html"}
+        self.runner.run("compare", parameters | cases | outputs, "compared", self._compared)
+
+    def _compared(self, results: dict[str, Any], layers: list[Any]) -> None:
+        given = self.layouts.chosen() if self.with_chosen.isChecked() else []
+        self._arrived(results, layers, given)
+        self.runner.say(results.get("VERDICT", ""))
+
+    def _act_on_chosen(self, name: str) -> None:
+        chosen = self.layouts.chosen()
+        actions = {
+            "mend": self._mend,
+            "resize": self._resize,
+            "lock": self._lock,
+            "report": self._report,
+            "print": self._print,
+            "settings": self._use_settings,
+        }
+        self.checker.update()  # an edit may have been made a moment ago
+        self._attempt(
+            partial(actions[name], chosen[0]) if len(chosen) == 1 else partial(self._report_all, chosen)
+        )
+
+    def _mend(self, layout: ProjectLayout) -> None:
+        self._make_layout("revise", {"LAYOUT": layout.id}, f"mended from {layout.name}", layout)
+
+    def _resize(self, layout: ProjectLayout) -> None:
+        self._make_layout(
+            "evaluate", {"LAYOUT": layout.id, "RESIZE": True}, f"resized from {layout.name}", layout
+        )
+
+    def _lock(self, layout: ProjectLayout) -> None:
+        """The locks get a file of their own, so that the new layout does not rest on the old one's edits."""
+        cables = layout.cables
+        if not cables.selectedFeatureCount():
+            raise InputError(f"First select the cables to keep on the map, in the layer {cables.name()}.")
+        selected = list(cables.getFeatures(QgsFeatureRequest().setFilterFids(cables.selectedFeatureIds())))
+        path = new_path(self._project, "locked-cables").with_suffix(".gpkg")
+        write_sheet(
+            Sheet(cables.fields(), selected, cables.wkbType(), cables.crs()), path, "locks", path.parent
+        )
+        parameters = {"START_LAYOUT": layout.id, "LOCKED_CABLES": f"{path}|layername=locks"}
+        if "substations" not in layout.settings() and "substations" in layout.layers():
+            parameters["SUBSTATIONS"] = layout.layers()[
+                "substations"
+            ].id()  # a lock cannot follow one that moves
+        self._make_layout("optimize", parameters, f"{len(selected)} locked from {layout.name}", layout)
+
+    def _make_layout(
+        self, algorithm: str, parameters: dict[str, Any], origin: str, parent: ProjectLayout | None = None
+    ) -> None:
+        path = new_path(self._project, f"layout-{next_run_number(self._project)}")
+        others = [*_OTHER_LAYERS, *["OUTPUT_CHANGES"] * (algorithm == "revise")]
+        outputs = {
+            name: to_load("TEMPORARY_OUTPUT", self._project) for name in others
+        }  # they join the cables
+        outputs |= {"OUTPUT": to_load(f"{path}.gpkg", self._project), "REPORT": f"{path}.html"}
+        is_moved = parent is not None and any(
+            parent.cables.customProperty(own_structures(content)) for content in ("turbines", "substations")
+        )
+        sequel = self._arrived_with_moved_structures if is_moved else self._arrived
+        self.runner.run(algorithm, parameters | outputs, origin, sequel)
+
+    def _arrived(self, results: dict[str, Any], layers: list[Any], beside: Any = ()) -> None:
+        self.checker.update()
+        ids = [layer.id() for layer in layers if content_of(layer) == "cables"]
+        self.layouts.choose([*ids, *(layout.id for layout in beside)])
+        self.tabs.setCurrentWidget(self.layouts)
+
+    def _arrived_with_moved_structures(self, results: dict[str, Any], layers: list[Any]) -> None:
+        """Or the next search would lay out the farm as it was before the move."""
+        self._arrived(results, layers)
+        (layout,) = self.layouts.chosen()
+        moved = {key: value for key, value in layout.settings().items() if key in _OF_STRUCTURES}
+        self.study.form.set_values(self.study.form.values() | form_values(moved, self.study.context))
+        self.runner.say(f"The tab Study now uses the moved structures of {layout.name}.")
+
+    def _report(self, layout: ProjectLayout) -> None:
+        """A layout that was edited, or whose report is gone, gets a new one."""
+        now = self.layouts.figures_of(layout)
+        is_as_made = now and layout.figures and not has_changed(now, layout.figures)
+        if is_as_made and self.checker.is_current(layout) and (report := layout.saved_report()):
+            _open(report)
+        else:
+            self._run_report("evaluate", {"LAYOUT": layout.id})
+
+    def _report_all(self, layouts: list[ProjectLayout]) -> None:
+        self._run_report("compare", {"LAYOUTS": [layout.id for layout in layouts]})
+
+    def _run_report(self, algorithm: str, parameters: dict[str, Any]) -> None:
+        report = new_path(self._project, "report").with_suffix(".html")
+        self.runner.run(algorithm, parameters | {"REPORT": str(report)}, "", lambda *_: _open(report))
+
+    def _print(self, layout: ProjectLayout) -> None:
+        check = self.checker.checks.get(layout.id)
+        if check is None or not self.checker.is_current(layout):
+            raise InputError(f"{layout.name} is being checked. Try again in a moment.")
+        layout.show(True)
+        self._iface.openLayoutDesigner(add_print_layout(layout, check.figures))
+
+    def _use_settings(self, layout: ProjectLayout) -> None:
+        if not (settings := layout.settings()):
+            raise InputError(f"{layout.name} does not carry the settings that made it.")
+        self.study.form.set_values({"BASIS": None} | form_values(settings, self.study.context))
+        self.tabs.setCurrentWidget(self.study)
+
+
+def _open(report: Path) -> None:
+    QDesktopServices.openUrl(QUrl.fromLocalFile(str(report)))
