@@ -1,4 +1,4 @@
-"""Names for array types, and two helpers for arrays in groups."""
+"""Names for array types, and helpers for arrays in groups."""
 
 from typing import TypeAlias
 
@@ -21,3 +21,8 @@ def counted(counts: Ints) -> tuple[Ints, Ints]:
 def totals(group: Ints, amounts: Floats, count: int) -> NDArray[np.float64]:
     """The sum of the amounts in each of `count` groups."""
     return np.bincount(group, amounts, count).astype(float)
+
+
+def rank_in_group(sorted_groups: Ints) -> Ints:
+    """Return 0, 1, 2, ... along each run of equal values."""
+    return np.arange(len(sorted_groups)) - np.searchsorted(sorted_groups, sorted_groups)

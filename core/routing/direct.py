@@ -15,7 +15,13 @@ from .shortest import shortest_path
 def direct_paths(
     seabed: Seabed, pairs: Ints, blocked: Flags, checkpoint: Callable[[], None]
 ) -> list[Points | None]:
-    """Straight lines, but for the `blocked` pairs. Those get a way round, or None."""
+    """Return a straight line for each pair. A `blocked` pair gets a way round, or None if it has none.
+
+    Args:
+        pairs: The two nodes of each pair, of shape (pairs, 2).
+        blocked: For each pair, whether its straight line will not do.
+        checkpoint: Is called during long work, and raises to abandon it.
+    """
     paths: list[Points | None] = list(seabed.nodes[pairs])
     hard = np.flatnonzero(blocked).tolist()
     found: dict[int, Points] = {}

@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
-from shapely.geometry.polygon import orient
 
 from ..geometry.arrays import Floats, Points, totals
-from ..geometry.edges import Edges
-from ..geometry.segments import as_complex, as_xy, cross, sideways_m
+from ..geometry.edges import Edges, oriented_rings
+from ..geometry.segments import as_xy, cross, sideways_m, unit
 from ..model.farm.site import Site
 from ..model.rules.findings import TOLERANCE_M
 from .barred import barred_area, shrunk, split_off_small_zones
@@ -24,29 +23,29 @@ ROUNDING = 1.021  # a buffer's chords lie inside its true circle
 
 @dataclass(frozen=True, eq=False)
 class Obstacle:
-    """`corners` has three rows: each convex corner, moved a little outward, and its two edges' directions."""
+    """An area that a route must go round.
+
+    Attributes:
+        rings: Its outlines.
+        corners: Its convex corners, of shape (3, corners). The rows are the corner, moved a little outward,
+            and the directions of the edges that arrive at it and leave it.
+    """
 
     rings: list[BaseGeometry]
     corners: Points
 
 
 def obstacle_of(area: BaseGeometry, margin_m: float = 0.02) -> Obstacle:
-    rings, corners = [], [np.empty((3, 0), complex)]
-    for polygon in shapely.get_parts(area):
-        if polygon.geom_type != "Polygon" or polygon.is_empty:
-            continue
-        for ring in shapely.get_rings(orient(polygon)):
-            rings.append(ring)
-            points = as_complex(shapely.get_coordinates(ring))
-            steps = np.diff(points)
-            points, steps = points[:-1][steps != 0], steps[steps != 0]
-            leaving = steps / np.abs(steps)
-            arriving = np.concatenate([leaving[-1:], leaving[:-1]])
-            convex = cross(arriving, leaving) > 1e-9
-            points, arriving, leaving = points[convex], arriving[convex], leaving[convex]
-            outward = (arriving - leaving) / np.abs(arriving - leaving)
-            corners.append(np.array([points + margin_m * outward, arriving, leaving]))
-    return Obstacle(rings, np.hstack(corners))
+    """Return the polygons of an area as an obstacle, whose corners are moved outward by this margin."""
+    rings = oriented_rings(np.array([area]))[0]
+    edges = Edges(rings)
+    ring = edges.owner
+    leaving = unit(edges.end - edges.start)
+    previous = np.arange(len(ring)) - 1
+    previous = np.where(ring.searchsorted(ring) > previous, ring.searchsorted(ring, "right") - 1, previous)
+    corners = np.array([edges.start, leaving[previous], leaving])[:, cross(leaving[previous], leaving) > 1e-9]
+    corners[0] += margin_m * unit(corners[1] - corners[2])
+    return Obstacle(list(rings), corners)
 
 
 class Zones:
@@ -70,15 +69,6 @@ class Zones:
         self.is_intricate = self.all.corners.shape[1] > _FEW_CORNERS
 
     @cached_property
-    def whole_area(self) -> BaseGeometry:
-        """The area with the small zones too. No structure may be placed in it."""
-        if self.small is None:
-            return self.area
-        centres = shapely.points(as_xy(self.small.centres))
-        octagons = shapely.buffer(centres, self.small.radii_m / np.cos(np.pi / 8), quad_segs=2)
-        return shapely.union_all([self.area, *octagons])
-
-    @cached_property
     def edges(self) -> Edges:
         return Edges(np.array(self.all.rings, object))
 
@@ -95,7 +85,7 @@ class Zones:
         return np.minimum(1 + np.abs(inside), most)
 
     def near(self, start: complex, goal: complex, longest_m: float) -> Obstacle:
-        """Without the outlines that no path of this length between the two points can reach."""
+        """Return the zones, without the outlines that no path of this length between two points can reach."""
         if np.isinf(longest_m):
             return self.all
         reach_m = sideways_m(start, goal, longest_m) + 1
@@ -105,7 +95,7 @@ class Zones:
 
 
 def disc_obstacles(centres: Points, radii_m: Floats) -> list[Obstacle]:
-    """Twelve-sided outlines that just cover the discs."""
+    """Return twelve-sided outlines that just cover the discs."""
     turns = np.exp(2j * np.pi * np.arange(12) / 12)
     outline = radii_m[:, None] / np.cos(np.pi / 12) * turns
     rings = shapely.linearrings(as_xy(centres[:, None] + outline))
@@ -124,12 +114,12 @@ def obstacle_for(
 
 
 def cable_obstacle(path: Points, spacing_m: float) -> Obstacle:
-    """The strip beside a cable, for a route that shares no structure with it."""
+    """Return the strip beside a cable, for a route that shares no structure with it."""
     return obstacle_of(_strip(shapely.LineString(as_xy(path)), spacing_m))
 
 
 def neighbour_obstacle(path: Points, spacing_m: float, approach_m: float) -> Obstacle:
-    """The same for a route that also starts where the path does: near there, they only must not touch."""
+    """Return the same for a route that starts where the path does. Near there, they only must not touch."""
     heading = (path[1] - path[0]) / abs(path[1] - path[0])
     side = 1.2j * MIN_GAP_M * heading
     wedge = shapely.Polygon(as_xy(np.array([path[0] + 0.01 * heading, path[1] - side, path[1] + side])))

@@ -1,6 +1,8 @@
 """The zones and structures that a single route must respect."""
 
+import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -13,40 +15,59 @@ from ..geometry.tiles import SegmentTiles
 from ..model.farm.study import Study
 from ..model.rules.table import RULES
 from .cheapest.network import Network
-from .cheapest.terrain import terrain_of
+from .cheapest.terrain import Terrain
 from .easing.alignment import Shape
 from .easing.surroundings import Surroundings
 from .obstacles import MIN_GAP_M, ROUNDING, Obstacle, Zones, disc_obstacles
 from .router import Router
 from .shortest import shortest_path
+from .tuning import NETWORK
 
 Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 
-_ROUND_THE_FARM_M = 2000.0
-
 
 class Seabed:
-    """Nodes are the turbines, then the substations.
+    """Tests and finds single routes, for one position of the substations.
 
-    A route must keep `clearance_m` from a node. It passes at `berth_m`, which also leaves the spacing to
-    the node's own cables.
+    Nodes are numbered: first the turbines, then the substations. Arrays of nodes have the shape (nodes,).
+
+    Args:
+        substations_xy: The position of each substation, of shape (substations, 2). There may be none.
+
+    Attributes:
+        nodes: The position of each node.
+        clearance_m: The distance that a route must keep from a node that it does not connect.
+        berth_m: The distance at which new routes pass each node. It also leaves the spacing to the node's
+            own cables.
+        is_priced: Whether there are cost zones or other owners' lines.
+        needs_network: Whether routes come from the `Router`, as an exact search cannot find them or is slow.
+        nearest: A k-d tree of the nodes.
     """
 
     def __init__(self, study: Study, zones: Zones, substations_xy: Floats) -> None:
-        self.study, self.zones, self.substations_xy = study, zones, substations_xy
+        self.study = study
+        self.zones = zones
+        self.substations_xy = substations_xy
+        settings = study.settings
         xy = np.vstack([study.site.turbines_xy, substations_xy])
         self.nodes = as_complex(xy)
-        self.clearance_m = max(study.settings.structure_clearance_m, 2 * MIN_GAP_M)
-        self.berth_m = np.maximum(self.clearance_m, ROUNDING * self._spacing_near(xy)) + 0.05
-        self.terrain = terrain_of(study)
+        self.clearance_m = _clearance_m(study)
+        spacing_m = study.spacing_m(study.site.depth.deepest_near(xy))
+        self.berth_m = np.maximum(self.clearance_m, ROUNDING * spacing_m) + 0.05
+        self._shared = _shared_by_all_positions(study, zones)
+        self.terrain = self._shared.terrain
+        self.surroundings = self._shared.surroundings
         self.is_priced = bool(self.terrain.zones or self.terrain.corridors)
         self.needs_network = self.is_priced or zones.is_intricate
-        self._network: Network | None = None
         self.nearest = cKDTree(xy)
-        self._tiles: dict[float, SegmentTiles] = {}
-        settings = study.settings
         self.shape = Shape(settings.min_turn_radius_m, settings.lead_in_m, settings.min_entry_angle_deg)
-        self.surroundings = _surroundings_of(study, zones, self.clearance_m)
+        self._network: Network | None = None
+        self._tiles: dict[float, SegmentTiles] = {}
+
+    @cached_property
+    def is_crowded(self) -> Flags:
+        """Whether each node has a neighbour so near that a full berth would bar the routes to that one."""
+        return self.nearest.query(as_xy(self.nodes), [2])[0][:, 0] < 1.1 * self.berth_m
 
     @cached_property
     def locked_routes(self) -> list[Route]:
@@ -64,34 +85,43 @@ class Seabed:
         return disc_obstacles(self.nodes, self.berth_m)
 
     def network(self, checkpoint: Callable[[], None]) -> Network:
-        """Between all the nodes, and as far round them as routes usually go."""
+        """Return the network between all nodes. That between the turbines is built once for all positions."""
         if self._network is None:
-            region = shapely.multipoints(as_xy(self.nodes)).convex_hull.buffer(_ROUND_THE_FARM_M)
-            shapely.prepare(region)
-            self._network = Router(self).network(
-                np.arange(len(self.nodes)),
-                lambda p: shapely.intersects_xy(region, p.real, p.imag),
-                checkpoint,
-            )
+            count = self.study.count
+            if self._shared.network is None:
+                alone = Seabed(self.study, self.zones, np.empty((0, 2)))
+                self._shared.network = Router(alone).network(
+                    np.arange(count), alone._is_near_farm, checkpoint
+                )
+            self._network = self._shared.network
+            if len(substations := np.arange(count, len(self.nodes))):
+                self._network = Router(self).network(
+                    substations, self._is_near_farm, checkpoint, self._network
+                )
         return self._network
 
-    def _spacing_near(self, xy: Floats) -> Floats:
-        return self.study.spacing_m(self.study.site.depth.deepest_near(xy))
+    def _is_near_farm(self, points: Points) -> Flags:
+        region = shapely.multipoints(as_xy(self.nodes)).convex_hull.buffer(NETWORK.round_the_farm_m)
+        shapely.prepare(region)
+        return shapely.intersects_xy(region, points.real, points.imag)
 
     def passing(self, starts: Points, ends: Points, reach_m: float) -> tuple[Ints, Ints, Floats]:
-        """Every segment and node within reach of each other, and their distance."""
-        wide_m = 2.0 ** np.ceil(np.log2(max(reach_m, 128)))
+        """Return every segment and node that are within reach of each other, and their distance."""
+        wide_m = 2.0 ** math.ceil(math.log2(max(reach_m, 128)))
         if wide_m not in self._tiles:
             self._tiles[wide_m] = SegmentTiles(self.nodes, self.nodes, wide_m)
+        steps = ends - starts
         found = []
         for near in self._tiles[wide_m].near(starts, ends):
-            step, offset = (ends - starts)[near.segment], self.nodes[near.item] - starts[near.segment]
-            share = np.clip((offset * step.conj()).real / (step.real**2 + step.imag**2 + 1e-18), 0, 1)
-            gaps = np.abs(offset - share * step)
-            kept = (gaps < reach_m) & near.holds(share)
-            found.append((near.segment[kept], near.item[kept], gaps[kept]))
-        segment, node, gaps = map(np.concatenate, zip(*found, strict=True))
-        return segment, node, gaps
+            step = steps.take(near.segment)
+            offset = self.nodes.take(near.item) - starts.take(near.segment)
+            share = (offset * step.conj()).real / ((step * step.conj()).real + 1e-18)
+            share = np.minimum(np.maximum(share, 0), 1)
+            gap_m = np.abs(offset - share * step)
+            kept = ((gap_m < reach_m) & near.holds(share)).nonzero()[0]
+            found.append((near.segment.take(kept), near.item.take(kept), gap_m.take(kept)))
+        segment, node, gap_m = found[0] if len(found) == 1 else map(np.concatenate, zip(*found, strict=True))
+        return segment, node, gap_m
 
     def legal(self, ends: Ints, paths: Sequence[Points], with_small_zones: bool = False) -> Flags:
         """Return whether each path avoids the zones and other nodes, and crosses lines as it must.
@@ -175,17 +205,21 @@ class Seabed:
         cables: Sequence[Obstacle] = (),
         per_m: float | None = None,
     ) -> Points | None:
-        """The cheapest legal path from node a to node b, round these cables too.
+        """Return the cheapest legal path from node a to node b, or None if none is found.
 
-        `per_m` is the cost of a metre of the cable, beside laying it. Without it, a middling one is taken.
+        Args:
+            longest_m: About the greatest length that is worth looking for.
+            cables: What the path must go round, beside the zones and the structures.
+            per_m: The price of a metre of the cable, apart from laying it. The default is a middling one.
         """
         if self.needs_network:
             return Router(self, cables).route(a, b, longest_m, self.terrain.per_m(per_m))
         return self._shortest(a, b, longest_m, cables)
 
     def _shortest(self, a: int, b: int, longest_m: float, cables: Sequence[Obstacle]) -> Points | None:
-        start, goal = self.nodes[a], self.nodes[b]
-        out, back = np.abs(self.nodes - start), np.abs(self.nodes - goal)
+        start, goal = self.nodes[[a, b]]
+        out = np.abs(self.nodes - start)
+        back = np.abs(self.nodes - goal)
         near = out + back <= longest_m + 2.2 * self.berth_m
         near[[a, b]] = False
         # A full berth round a close neighbour would swallow the route's own end.
@@ -211,7 +245,20 @@ def fails_a_route_test(study: Study, paths: Sequence[Points]) -> Flags:
     return np.any([np.zeros(len(paths), bool), *failed_route_tests(study, paths).values()], axis=0)
 
 
+def _clearance_m(study: Study) -> float:
+    return max(study.settings.structure_clearance_m, 2 * MIN_GAP_M)
+
+
+@dataclass
+class _Shared:
+    """What is slow to build and does not depend on the substations. `network` joins only the turbines."""
+
+    terrain: Terrain
+    surroundings: Surroundings
+    network: Network | None = None
+
+
 @lru_cache(maxsize=2)
-def _surroundings_of(study: Study, zones: Zones, clearance_m: float) -> Surroundings:
-    """Seabeds that differ only in where their substations stand share one."""
-    return Surroundings(study, zones.area, zones.small, clearance_m)
+def _shared_by_all_positions(study: Study, zones: Zones) -> _Shared:
+    surroundings = Surroundings(study, zones.area, zones.small, _clearance_m(study))
+    return _Shared(Terrain(study, zones.all), surroundings)

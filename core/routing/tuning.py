@@ -11,6 +11,9 @@ class CandidateTuning:
         neighbours: Each turbine gets links to this many of its nearest structures.
         feeder_variants: How many variants of a feeder pass another turbine on its far side.
         feeders_with_variants: How many feeders at a substation get them. Conflicts grow with the square.
+        variant_trials: For each variant that is wanted, this many are tried, since some are illegal or alike.
+        variant_node_detour: Variants go round a node if the way by it is at most this many times as long.
+        variant_length: A variant may be this many times as long as the straight step.
         other_substation: A turbine may feed a substation this many times as far away as its nearest.
         bent_apart_deg: Two routes that lack no more than this of the entry angle are not in conflict, as
             a slight bend in each parts them for a few metres of cable.
@@ -24,13 +27,49 @@ class CandidateTuning:
     neighbours: int = 12
     feeder_variants: int = 3
     feeders_with_variants: int = 130
+    variant_trials: int = 3
+    variant_node_detour: float = 1.06
+    variant_length: float = 1.3
     other_substation: float = 2.5
     bent_apart_deg: float = 15.0
     about_as_cheap: float = 1.08
     other_crossings: float = 1.3
     variant_cost: float = 1.06
-    same_way_m: float = 25.0
+    same_way_m: float = 50.0
     polishing_trials: int = 400_000
+
+
+@dataclass(frozen=True)
+class NetworkTuning:
+    """How the cheapest routes over a priced seabed are found.
+
+    Attributes:
+        pitch_m: The distance between waypoints on an outline, unless that makes too many.
+        most_waypoints: About how many waypoints the outlines of cost zones and corridors may get.
+        most_crossing_places: At how many places other owners' lines may get ways across.
+        directions: Each waypoint is joined to its nearest in each of this many directions.
+        neighbours: Those are chosen from this many of the nearest waypoints.
+        thinning: Empty directions are filled from samples of waypoints, each this many times as far apart.
+        round_the_farm_m: How far the network reaches beyond the structures.
+        spare_corridor_m: New routes keep this much further from a line, so that lanes can shift them.
+        spare_crossing_deg: They cross it this much more squarely, for the same reason.
+        coarse_moves_m: The distances by which polishing first moves the bends, in turn.
+        fine_moves_m: The same, for its second pass.
+        bend_worth_m: After polishing, a bend must save the price of this much route.
+    """
+
+    pitch_m: float = 300.0
+    most_waypoints: int = 4000
+    most_crossing_places: int = 400
+    directions: int = 20
+    neighbours: int = 40
+    thinning: float = 3.0
+    round_the_farm_m: float = 2000.0
+    spare_corridor_m: float = 2.0
+    spare_crossing_deg: float = 0.75
+    coarse_moves_m: tuple[float, ...] = (150.0, 70.0, 30.0)
+    fine_moves_m: tuple[float, ...] = (40.0, 18.0, 8.0, 4.0, 2.0)
+    bend_worth_m: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -80,5 +119,6 @@ class FinishingTuning:
 
 
 CANDIDATES = CandidateTuning()
+NETWORK = NetworkTuning()
 LANES = LaneTuning()
 FINISHING = FinishingTuning()

@@ -1,4 +1,4 @@
-"""The strips beside others' lines, which a route enters only to cross."""
+"""The strips beside other owners' lines, which a route may enter only to cross the line."""
 
 import math
 from functools import cached_property
@@ -8,34 +8,51 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...geometry.arrays import Flags, Floats, Ints, Points, counted, totals
-from ...geometry.edges import Edges, oriented_rings
+from ...geometry.edges import Cuts, Edges, oriented_rings
 from ...geometry.segments import as_complex
 from ...model.farm.ground import Lines
 from ...model.rules.findings import TOLERANCE_M
+from ..tuning import NETWORK
 
-_SPARE_M, _SPARE_DEG = 2.0, 0.75  # new routes keep these, so that a lane can shift them a little
+_SAME_CROSSING_M = 1.0  # where pieces of one line overlap, it is still crossed only once
 
 
 class Corridors:
+    """The corridors of all lines.
+
+    Args:
+        width_m: How far a corridor reaches to each side of its line.
+        least_deg: The least angle at which a line may be crossed.
+
+    Attributes:
+        ample_deg: The least angle for new routes. It is a little more, so that lanes can still shift them.
+        shapes: The outlines of the corridors, and then the pieces of the lines.
+        edges: The edges of those shapes.
+    """
+
     def __init__(self, lines: Lines, width_m: float, least_deg: float) -> None:
-        self.lines, self.width_m, self.least_deg = lines, width_m, least_deg
-        self.ample_deg = min(least_deg + _SPARE_DEG, (least_deg + 90) / 2)
-        rings, self._line = oriented_rings(
-            shapely.buffer(lines.wholes, width_m - TOLERANCE_M / 2, quad_segs=32)
-        )
-        self._edges = Edges(rings)
+        self.lines = lines
+        self.width_m = width_m
+        self.least_deg = least_deg
+        self.ample_deg = min(least_deg + NETWORK.spare_crossing_deg, (least_deg + 90) / 2)
+        rings, line = oriented_rings(shapely.buffer(lines.wholes, width_m - TOLERANCE_M / 2, quad_segs=32))
+        self.shapes = np.concatenate([rings, lines.pieces])
+        self.edges = Edges(self.shapes)
+        self._line = np.r_[line, lines.line][self.edges.owner]
+        self._is_outline = self.edges.owner < len(rings)
+        self._price = np.r_[np.zeros(len(rings)), lines.prices][self.edges.owner]
 
     @cached_property
     def area(self) -> BaseGeometry:
-        """All corridors, a little wider and with few vertices. Routes bend on its outline."""
-        plain = shapely.simplify(self.lines.wholes, _SPARE_M / 2)
-        wide = shapely.buffer(
-            plain, self.width_m + _SPARE_M, cap_style="square", join_style="mitre", mitre_limit=1.05
-        )
-        free = ~shapely.is_closed(plain) & (shapely.get_num_geometries(plain) == 1)
+        """All corridors, a little wider and with few vertices. Routes bend on the outline of this area."""
+        width_m = self.width_m + NETWORK.spare_corridor_m
+        plain = shapely.simplify(self.lines.wholes, NETWORK.spare_corridor_m / 2)
+        wide = shapely.buffer(plain, width_m, cap_style="square", join_style="mitre", mitre_limit=1.05)
+        has_two_ends = ~shapely.is_closed(plain) & (shapely.get_num_geometries(plain) == 1)
         # A square cap is cut back to a polygon that just holds the round one.
-        rounded = shapely.buffer(plain, (self.width_m + _SPARE_M) / math.cos(1.5 * math.pi / 16), quad_segs=4)
-        area = shapely.union_all(np.where(free, shapely.intersection(wide, rounded), rounded)).simplify(0.1)
+        rounded = shapely.buffer(plain, width_m / math.cos(1.5 * math.pi / 16), quad_segs=4)
+        parts = np.where(has_two_ends, shapely.intersection(wide, rounded), rounded)
+        area = shapely.union_all(parts).simplify(0.1)
         shapely.prepare(area)
         return area
 
@@ -43,62 +60,92 @@ class Corridors:
     def outline(self) -> Edges:
         return Edges(oriented_rings(np.array([self.area]))[0])
 
-    def fees(self, route: Ints, starts: Points, ends: Points, count: int, ample: bool = False) -> Floats:
-        """The price of each route's crossings, or infinity if it breaks a rule. It must start outside."""
-        least_deg = self.ample_deg if ample else self.least_deg - 1e-6
-        longest_m = 2 * self.width_m / math.sin(math.radians(least_deg))
-        lengths_m, rims = np.abs(ends - starts), self._edges.cuts(starts, ends)
-        before_m, near = lengths_m.cumsum() - lengths_m, np.flatnonzero(np.isin(route, route[rims.segment]))
-        over = self.lines.crossings(near, starts[near], ends[near])
+    def fees(self, route: Ints, starts: Points, ends: Points, count: int) -> Floats:
+        """Return the price of each route's crossings, or infinity if it breaks a rule on corridors.
 
-        # Along a route, each line's events must run: in, one or more crossings, out.
-        owner = route[np.r_[rims.segment, over.route]]
-        line = np.r_[self._line[self._edges.owner[rims.edge]], self.lines.line[over.piece]]
-        at_m = np.r_[
-            before_m[rims.segment] + rims.share * lengths_m[rims.segment],
-            before_m[over.route] + np.abs(over.point - starts[over.route]),
-        ]
-        order = np.lexsort((at_m, line))
-        turn = np.r_[np.sign(rims.sine), np.zeros(len(over.route))][order]
-        owner, line, at_m, rim = owner[order], line[order], at_m[order], np.flatnonzero(turn)
-        enter, leave = rim[:-1], rim[1:]
-        sound = (turn[enter] > 0) & (turn[leave] < 0) & (owner[enter] == owner[leave])
-        sound &= (line[enter] == line[leave]) & (at_m[leave] - at_m[enter] < (leave - enter - 1) * longest_m)
-        unexplained = np.bincount(owner, minlength=count) - totals(
-            owner[enter], sound * (leave - enter + 1.0), count
+        Args:
+            route: The route that each segment belongs to, in rising order. Routes start outside corridors.
+            starts, ends: The segments, of shape (segments,).
+            count: The number of routes.
+        """
+        cuts = self.edges.cuts(starts, ends)
+        return self.fees_of_cuts(cuts, route, np.abs(ends - starts), count, self.least_deg - 1e-6)
+
+    def fees_of_cuts(
+        self, cuts: Cuts, route: Ints, lengths_m: Floats, count: int, least_deg: float | None
+    ) -> Floats:
+        """Return the same as `fees`, given the segments' lengths and where they cut the `edges`.
+
+        With no `least_deg`, no rule is tested.
+        """
+        if not len(cuts.edge):
+            return np.zeros(count)
+        # Each cut is an event. They are sorted by line, and then along the routes.
+        along_m = lengths_m.cumsum()[cuts.segment] - (1 - cuts.share) * lengths_m[cuts.segment]
+        group = self._line[cuts.edge] * count + route[cuts.segment]
+        order = np.lexsort((along_m, group))
+        is_outline = self._is_outline[cuts.edge[order]]
+        is_new = np.ones(len(order), bool)
+        is_new[1:] = (
+            (group[order[1:]] != group[order[:-1]])
+            | (along_m[order[1:]] - along_m[order[:-1]] >= _SAME_CROSSING_M)
+            | is_outline[1:]
+            | is_outline[:-1]
         )
-        fees = totals(route[over.route], np.where(over.angle_deg < least_deg, np.inf, over.price), count)
-        return np.where(unexplained == 0, fees, np.inf)
+        order = order[is_new]
+        is_outline = is_outline[is_new]
+        group = group[order]
+        owner = group % count
+        fees = totals(owner, self._price[cuts.edge[order]], count)
+        if least_deg is None:
+            return fees
 
-    def gates(self, pitch_m: float) -> Points:
-        """Straight ways through, square and as slanted as allowed, as rows of two points on the outline."""
+        # A proper passage is: into the corridor, over its line once or more, and soon out again.
+        sine = cuts.sine[order]
+        along_m = along_m[order]
+        least_sine = math.sin(math.radians(least_deg))
+        on_outline = is_outline.nonzero()[0]
+        enter = on_outline[:-1]
+        leave = on_outline[1:]
+        is_proper = (sine[enter] > 0) & (sine[leave] < 0) & (group[enter] == group[leave])
+        is_proper &= along_m[leave] - along_m[enter] < (leave - enter - 1) * (2 * self.width_m / least_sine)
+        explained = np.bincount(owner[enter], is_proper * (leave - enter + 1.0), count)
+        fees[np.bincount(owner, minlength=count) != explained] = np.inf
+        fees[owner[~is_outline & (np.abs(sine) < least_sine)]] = np.inf
+        return fees
+
+    def ways_across(self, pitch_m: float) -> Points:
+        """Return straight ways through the corridors, about this far apart along each line.
+
+        At each place, one way is square to the line and two are as slanted as is allowed.
+
+        Returns:
+            The two ends of each way, of shape (ways, 2). They lie on the `outline`.
+        """
         parts = shapely.get_parts(self.lines.wholes)
         lengths_m = shapely.length(parts)
         counts = np.ceil(lengths_m / pitch_m).astype(int)
         part, rank = counted(counts)
         at_m = (rank + 0.5) * (lengths_m / counts)[part]
-        centre, ahead = (
-            as_complex(shapely.get_coordinates(shapely.line_interpolate_point(parts[part], at_m + step_m)))
-            for step_m in (0, 0.01)
-        )
+        centre = as_complex(shapely.get_coordinates(shapely.line_interpolate_point(parts[part], at_m)))
+        ahead = as_complex(shapely.get_coordinates(shapely.line_interpolate_point(parts[part], at_m + 0.01)))
         slant_deg = (99 * self.ample_deg + 90) / 100
         angles = np.angle(ahead - centre)[:, None] + np.radians([slant_deg, 90, 180 - slant_deg])
-        # Lines that run side by side are crossed in one go, so the far rim may lie several widths away.
-        rays = (20 * (self.width_m + _SPARE_M) * np.exp(1j * angles)[..., None] * [1, -1]).ravel()
+        # Lines that run side by side are crossed in one go, so the far side may lie several widths away.
+        ray_m = 20 * (self.width_m + NETWORK.spare_corridor_m)
+        rays = (ray_m * np.exp(1j * angles)[..., None] * [1, -1]).ravel()
         centre = np.repeat(centre, 6)
-        cuts, share = (
-            self.outline.cuts(centre, centre + rays),
-            np.ones(len(rays)),
-        )
+        cuts = self.outline.cuts(centre, centre + rays)
+        share = np.ones(len(rays))
         np.minimum.at(share, cuts.segment, cuts.share)
         return (centre + share * rays).reshape(-1, 2)[(share < 1).reshape(-1, 2).all(axis=1)]
 
     def hold(self, points: Points) -> Flags:
-        """Whether each point lies in a corridor, or so near one that it is not on the outline."""
+        """Return whether each point lies within the `area`, and not just on its outline."""
         return shapely.intersects_xy(self._inner, points.real, points.imag)
 
     @cached_property
     def _inner(self) -> BaseGeometry:
-        inner = self.area.buffer(-_SPARE_M / 4, join_style="mitre")
+        inner = self.area.buffer(-NETWORK.spare_corridor_m / 4, join_style="mitre")
         shapely.prepare(inner)
         return inner
