@@ -15,6 +15,7 @@ from ..equipment.presets import preset_name
 from ..errors import InputError
 from ..formats.decoding import decode, read_bytes
 from ..formats.sources import is_geopackage, split_source
+from ..formats.versions import FORMAT_VERSION, check_version
 from ..limits import MIB
 from ..settings import SETTINGS, Settings
 from ..settings.paths import absolute_path, relative_path
@@ -71,7 +72,7 @@ def settings_record(values: Mapping[str, Any], folder: Path | None) -> str:
         return {"name": value.name, "paths": paths[::-1], "layer": value.layer, "features": value.features}
 
     kept = {k: noted(k, v) for k, v in values.items() if v is not None and k not in _OF_THE_GIVEN_LAYOUT}
-    return json.dumps({_MARK: kept}, ensure_ascii=False)
+    return json.dumps({_MARK: kept, "format": FORMAT_VERSION}, ensure_ascii=False)
 
 
 def stored_record(cables: str) -> str | None:
@@ -100,7 +101,11 @@ def recorded_values(record: str, folder: Path) -> dict[str, Any]:
         return Input(str(value["name"]), file, value["layer"] and str(value["layer"]), features)
 
     try:
-        values = {key: found(value) for key, value in json.loads(record)[_MARK].items()}
+        content = json.loads(record)
+        check_version(content.get("format", 1))
+        values = {key: found(value) for key, value in content[_MARK].items()}
+    except InputError:
+        raise
     except (ValueError, TypeError, KeyError, AttributeError, RecursionError, OverflowError):
         raise InputError("its settings are damaged") from None
     if unknown := sorted(values.keys() - SETTINGS.keys()):

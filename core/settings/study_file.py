@@ -12,6 +12,7 @@ from ..errors import InputError
 from ..formats.decoding import decode, read_bytes
 from ..formats.layers import PLANT_ENDINGS
 from ..formats.spelling import normalise, shown
+from ..formats.versions import FORMAT_VERSION, check_version
 from ..limits import MAX_STUDY_BYTES, MAX_STUDY_NESTING
 from .checking import make_settings
 from .declarations import SETTINGS, Setting
@@ -24,6 +25,8 @@ from .values import LIFTED, is_depth_number
 _STRINGS_AND_COMMENTS = re.compile(
     r'"""(?s:.*?)(?:"""|\Z)|' r"'''(?s:.*?)(?:'''|\Z)|'[^'\n]*'?|" r'"(?:[^"\\\n]|\\.)*+"?|#.*'
 )
+# The version is a comment, so that earlier releases still open a file that uses none of the later keys.
+_FORMAT = re.compile(r"(?m)^# windcable study, format (\d{1,6})\b")
 _ESCAPES = re.compile(r'\\[\\"]|\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8}')
 
 
@@ -38,6 +41,8 @@ def read_study_file(path: str | os.PathLike[str]) -> dict[str, object]:
     text, _ = decode(read_bytes(path, MAX_STUDY_BYTES), path.name)
     values: dict[str, object] = {}
     try:
+        if stated := _FORMAT.search(text):
+            check_version(int(stated[1]))
         for table, entries in _parse(text).items():
             _check_table(table, entries)
             for key, value in entries.items():
@@ -82,7 +87,8 @@ def study_file_text(values: Mapping[str, object], folder: Path) -> str:
             tables.setdefault(setting.table, []).append(
                 f"{key} = {_toml(LIFTED if value is None else value)}\n"
             )
-    return "\n".join(f"[{table}]\n{''.join(lines)}" for table, lines in tables.items())
+    texts = [f"[{table}]\n{''.join(lines)}" for table, lines in tables.items()]
+    return "\n".join([f"# windcable study, format {FORMAT_VERSION}\n", *texts])
 
 
 def _parse(text: str) -> dict[str, Any]:
