@@ -1,4 +1,4 @@
-"""The errors that a user can act on. Doors show their text without a traceback."""
+"""The errors that a user can act on. Front ends show their text without a traceback."""
 
 
 class WindcableError(Exception):

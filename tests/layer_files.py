@@ -1,4 +1,4 @@
-"""Made-up layers for the tests of the doors. Shapes are drawn in metres round a point in the North Sea."""
+"""Made-up layers for the tests of the front ends. Shapes are in metres round a point in the North Sea."""
 
 import geopandas as gpd
 import numpy as np

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
-from windcable.gis.reading import ScriptGis
+from windcable.gis.backend.reading import ScriptGis
 from windcable.intake.loading import load_study
 from windcable.settings.checking import make_settings
 from windcable.settings.study_file import read_study_file

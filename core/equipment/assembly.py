@@ -9,7 +9,7 @@ from ..remarks import Remarks
 from ..settings import Settings
 from ..settings.bases import fitted_to_rotor
 from .catalogues import HEADINGS, read_catalogue
-from .origins import open_source
+from .presets.origins import open_source
 from .prices import in_one_currency
 from .turbines import load_turbine
 from .wind.climates import load_climate
@@ -18,7 +18,10 @@ from .wind.heights import Hub
 
 @dataclass(frozen=True, eq=False)
 class Equipment:
-    """`settings` also hold what the tables imply: the voltage, currency, converted prices and clearance."""
+    """The equipment is a study's turbine, wind and cables.
+
+    `settings` also hold what the tables imply: the voltage, currency, converted prices and clearance.
+    """
 
     turbine: Turbine
     climate: Climate

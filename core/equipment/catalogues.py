@@ -85,7 +85,7 @@ HEADINGS = Headings(
 
 
 def read_catalogue(table: Table, remarks: Remarks) -> tuple[Catalogue, float | None]:
-    """The catalogue, and the voltage in kV that it says it is made for."""
+    """Return the catalogue, and the voltage in kV that it says it is made for."""
     columns = Columns(table, HEADINGS)
     columns.limit_rows(MAX_CABLE_TYPES, "cable types")
     section = columns.within(_SECTION, 1, 10_000)
@@ -145,13 +145,13 @@ def _names(columns: Columns, section: Floats) -> list[str]:
 
 
 def _metal_in(cell: str) -> Literal["copper", "aluminium"] | None:
-    """A cell such as Al/XLPE names the conductor first."""
+    """Return the metal that a cell names. A cell such as Al/XLPE names the conductor first."""
     words = re.findall(r"[a-z]+|[铜铝]", cell.lower())
     return next((_METALS[word] for word in words if word in _METALS), None)
 
 
 def _column_of_metals(columns: Columns, resistance: Floats, section: Floats) -> str | None:
-    """The column `material`, or another that names aluminium and is the conductor's.
+    """Return the column `material`, or another that names aluminium and is the conductor's.
 
     It is so by its heading, or because just those types have more resistance than copper.
     """
@@ -186,7 +186,10 @@ def _materials(
 
 
 def _resistance(columns: Columns, section: Floats, remarks: Remarks) -> Floats:
-    """Of several columns, that for alternating current in the hottest conductor is read."""
+    """Read the resistance in Ω/km.
+
+    Of several columns, that for alternating current in the hottest conductor is read.
+    """
     found = columns.find_all(_RESISTANCE)
     stated_c = {c: int(match[1]) for c in found if (match := re.search(r"(\d+) ?(?:[°º] ?C|℃)", c))}
     if len(stated_c) == len(found):
@@ -226,7 +229,7 @@ def _diameter(columns: Columns, section: Floats, remarks: Remarks) -> Floats:
 
 
 def _prices(columns: Columns) -> tuple[Floats, str | None]:
-    """Prices for a metre, and the currency stated in their heading, their cells or a column."""
+    """Return prices for a metre, and the currency stated in their heading, their cells or a column."""
     table, column = columns.table, columns.need(_PRICE)
     stated = MENTION.findall(" ".join([split_multiplier(column)[0], *columns.texts(column)]))
     if currency_column := columns.find(_CURRENCY):
@@ -249,7 +252,7 @@ def _prices(columns: Columns) -> tuple[Floats, str | None]:
 
 
 def _voltage(columns: Columns, remarks: Remarks) -> float | None:
-    """The voltage of the system that the cables are for. A rating of 38/66 (72.5) kV gives 66."""
+    """Return the voltage of the system that the cables are for. A rating of 38/66 (72.5) kV gives 66."""
     if (column := columns.filled(_VOLTAGE)) is None:
         return None
     ratings = [re.fullmatch(r"[\d.,]+ ?/ ?([\d.,]+) ?(?:\(.*\))? ?(?:kV)?", t) for t in columns.texts(column)]

@@ -75,7 +75,7 @@ def _checked_rows(columns: Columns) -> tuple[Floats, Floats, Floats | None]:
 
 
 def read_wtg(data: bytes, name: str, remarks: Remarks) -> Curve:
-    """A WAsP turbine file. Of several tables, the first at the air density nearest to sea level's."""
+    """Read a WAsP turbine file. Of several tables, the first at the air density nearest to sea level's."""
     root = parse_xml(data, name)
     turbines = descendants(root, "WindTurbineGenerator")
     tables = descendants(root, "PerformanceTable")
@@ -123,7 +123,7 @@ def read_wtg(data: bytes, name: str, remarks: Remarks) -> Curve:
 
 
 def made_curve(rated_kw: float, rotor_diameter_m: float, remarks: Remarks) -> Curve:
-    """A constant power coefficient up to rated power."""
+    """Make up a curve with a constant power coefficient up to rated power."""
     kw_per_cube = _POWER_COEFFICIENT * wind_kw(np.ones(1), rotor_diameter_m)[0]
     rated_ms = float(np.clip(np.cbrt(rated_kw / kw_per_cube), _CUT_IN_MS, _CUT_OUT_MS))
     speed = np.union1d(np.arange(_CUT_IN_MS, _CUT_OUT_MS + 0.25, 0.5), [rated_ms])
@@ -138,7 +138,10 @@ def made_curve(rated_kw: float, rotor_diameter_m: float, remarks: Remarks) -> Cu
 
 
 def estimated_ct(speed_ms: Floats, power_kw: Floats, rotor_diameter_m: float) -> Floats:
-    """Momentum theory: an induction `a` gives the ideal power coefficient 4a(1-a)² and Ct = 4a(1-a)."""
+    """Estimate the thrust coefficient from the power.
+
+    Momentum theory: an induction `a` gives the ideal power coefficient 4a(1-a)² and Ct = 4a(1-a).
+    """
     ideal = power_kw / np.maximum(wind_kw(speed_ms, rotor_diameter_m), 1e-9) / _SHARE_OF_IDEAL_POWER
     a = np.linspace(0, 1 / 3, 500)
     ct = np.minimum(np.interp(ideal, 4 * a * (1 - a) ** 2, 4 * a * (1 - a)), _HIGHEST_CT)

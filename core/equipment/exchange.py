@@ -28,7 +28,10 @@ class Rate(NamedTuple):
 
 
 def find_rates(currency: str, foreign: list[str], settings: Settings, remarks: Remarks) -> dict[str, Rate]:
-    """For each foreign currency. `exchange_rate` is for the first that `cny_per_currency` leaves."""
+    """Return the rate for each foreign currency.
+
+    `exchange_rate` is for the first that `cny_per_currency` leaves.
+    """
     given: dict[str, float] = {}
     if settings.cny_per_currency is not None:
         if currency == "CNY" and settings.cny_per_currency != 1:
@@ -74,7 +77,7 @@ def _built_in(currency: str, foreign: str) -> float | None:
 
 
 def _check(key: str, rate: Rate, remarks: Remarks) -> None:
-    """A rate is easily given the wrong way round."""
+    """Check that a rate is plausible. A rate is easily given the wrong way round."""
     if (usual := _built_in(rate.currency, rate.foreign)) is None:
         return
     off, inverse_off = abs(math.log(rate.value / usual)), abs(math.log(rate.value * usual))

@@ -15,7 +15,10 @@ from .exchange import find_rates
 
 
 def in_one_currency(catalogue: Catalogue, settings: Settings, remarks: Remarks) -> tuple[Catalogue, Settings]:
-    """The basis's prices and the catalogue's are converted. Those that the user gives are not."""
+    """Bring all prices to the study's currency.
+
+    The basis's prices and the catalogue's are converted. Those that the user gives are not.
+    """
     of_basis = default_of("currency", settings.basis)
     currency = _currency(catalogue, of_basis, settings, remarks)
     assumed = {

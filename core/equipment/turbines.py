@@ -73,7 +73,7 @@ def _curve(settings: Settings, remarks: Remarks) -> Curve:
 
 
 def _usual_turbine(rated_kw: float) -> tuple[Curve, str]:
-    """The preset nearest in rating, with its power for each m² of rotor and its gap above the sea."""
+    """Return the preset nearest in rating, with its power for each m² of rotor and its gap above the sea."""
     presets = [_read(name, Remarks()) for name in PRESETS["curve"]]
     preset = min(presets, key=lambda curve: abs(math.log(curve.power_kw.max() / rated_kw)))
     scale = rated_kw / preset.power_kw.max()

@@ -21,7 +21,7 @@ _ANGLE = re.compile(
 
 
 def to_degrees(text: str, sides: str, unstated: int = 1) -> float:
-    """Degrees, with or without minutes and seconds, or ValueError. `sides` is "EW" or "NS".
+    """Read an angle, with or without minutes and seconds, or raise `ValueError`. `sides` is "EW" or "NS".
 
     `unstated` is the sign of an angle that has neither a sign nor a hemisphere.
     """
@@ -40,7 +40,7 @@ def to_degrees(text: str, sides: str, unstated: int = 1) -> float:
 
 
 def split_position(text: str) -> tuple[str, str] | None:
-    """The longitude and latitude in one text, if each has its hemisphere."""
+    """Return the longitude and latitude in one text, if each has its hemisphere."""
     text = text[:160].strip()
     cuts = [cut for side in re.finditer("[NSEW]", text) for cut in side.span()]
     for parts in ((text[:cut].strip(" ,;/"), text[cut:].strip(" ,;/")) for cut in cuts):
@@ -55,7 +55,7 @@ def is_angle(text: str) -> bool:
 
 
 def _regular(text: str) -> str:
-    """With hemispheres as capital letters, and points and commas only as decimal marks."""
+    """Return the text with hemispheres as capital letters, and points and commas only as decimal marks."""
     text = re.sub(r"^[−–]", "-", text.strip())
     text = re.sub("|".join(_SIDES), lambda word: _SIDES[word[0].lower()], text, flags=re.IGNORECASE)
     is_seconds = re.search(r"\d ?m\D*[\d.,]+ ?s$", text)

@@ -77,12 +77,12 @@ class Quantity:
         return None if match and bare and match["name"] not in self.names.split() else match
 
     def factor(self, heading: str) -> float:
-        """What converts the figures under a heading to this quantity's own unit."""
+        """Return what converts the figures under a heading to this quantity's own unit."""
         match = self.match(heading)
         return self.factors[match["unit"]] * split_multiplier(heading)[1] if match else 1.0
 
     def doubt(self, heading: str) -> tuple[int, int]:
-        """Words come first, then stand-ins, then bare letters."""
+        """Rank a heading by how doubtful it is: words come first, then stand-ins, then bare letters."""
         match, stand_ins = self.match(heading), self.stand_ins.split()
         if match is None or len(match[0]) == 1:
             return 2, 0
@@ -127,7 +127,7 @@ class Columns:
             raise InputError(f"{self.name} has no rows of values under a header row.")
 
     def find_all(self, quantity: Quantity) -> list[str]:
-        """The columns that are most surely this quantity."""
+        """Return the columns that are most surely this quantity."""
         found = [c for c in self.table.header if quantity.match(c) and c not in self.passed_over]
         least = min(map(quantity.doubt, found), default=None)
         return [column for column in found if quantity.doubt(column) == least]
@@ -145,7 +145,7 @@ class Columns:
         return next(iter(exact or found), None)
 
     def filled(self, quantity: Quantity) -> str | None:
-        """An optional column, unless it is left empty."""
+        """Return an optional column, unless it is left empty."""
         column = self.find(quantity)
         return column if column and any(self.table.texts(column)) else None
 
@@ -178,7 +178,7 @@ class Columns:
         return figures.numbers(column, blank) * factors
 
     def _unknown_unit(self, quantity: Quantity) -> str | None:
-        """A message on a column that has the quantity's name, but a unit that cannot be converted."""
+        """Return a message on a column that has the quantity's name, but a unit that cannot be converted."""
         for column in self.table.header if quantity.units else ():
             name = without_brackets(column) if bracketed(column) else column.partition("_")[0]
             if not quantity.match(column) and len(normalise(name)) > 2 and quantity.match(name):

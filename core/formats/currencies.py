@@ -18,7 +18,7 @@ FAMILIAR = ("CNY", "USD", "EUR", "GBP")
 
 
 def may_mean(mention: str, code: str | None) -> bool:
-    """Whether a sign or a code can stand for this currency. Several currencies share a sign."""
+    """Return whether a sign or a code can stand for this currency. Several currencies share a sign."""
     return code in _SHARED_SIGNS.get(mention, (currency_code(mention),))
 
 

@@ -40,7 +40,7 @@ def check_size(size: int, limit: int, name: str) -> None:
 
 
 def decode(data: bytes, name: str, declared: str | None = None) -> tuple[str, list[str]]:
-    """The text with plain line ends, and a warning if the code page had to be guessed."""
+    """Return the text with plain line ends, and a warning if the code page had to be guessed."""
     warnings = []
     encoding = _unicode_encoding(data) or declared
     if encoding is None:
@@ -83,7 +83,10 @@ def _likeliest_encoding(data: bytes) -> str:
 
 
 def _looks_chinese(data: bytes) -> bool:
-    """Western accents can pass for GBK, but as rare characters that stand alone inside Latin words."""
+    """Return whether text that decodes as GBK is really Chinese.
+
+    Western accents can pass for GBK, but as rare characters that stand alone inside Latin words.
+    """
     try:
         text = data.decode("gbk")
     except UnicodeError:

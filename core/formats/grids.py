@@ -55,7 +55,10 @@ def split_text(text: str, name: str, headers: Container[str]) -> Grid:
 
 
 def _with_header_like_rows(text: str) -> str:
-    """`numpy.savetxt` writes the header as a comment, whose separator need not be that of the rows."""
+    """Split a header in the way that fits the rows.
+
+    `numpy.savetxt` writes the header as a comment, whose separator need not be that of the rows.
+    """
     match = re.match(r"\s*(?:#.*\n)*# (?P<header>.+)\n(?P<row>[-+.\d ].*)", text[:20_000])
     if match is None:
         return text
@@ -70,7 +73,7 @@ def _with_header_like_rows(text: str) -> str:
 
 
 def _holds_rows(cell: str, delimiter: str, width: int) -> bool:
-    """Whether a stray quotation mark has drawn following rows into this cell."""
+    """Return whether a stray quotation mark has drawn following rows into this cell."""
     return "\n" in cell and any(line.count(delimiter) >= width - 1 > 0 for line in cell.split("\n")[1:])
 
 
@@ -103,7 +106,7 @@ def _merit(sample: str, delimiter: str, headers: Container[str]) -> tuple[int, b
 
 
 def find_header(grid: Grid, headers: Container[str]) -> tuple[int, int]:
-    """The index of the header row, and how many different words of `headers` it holds."""
+    """Return the index of the header row, and how many different words of `headers` it holds."""
     top = [[c for c in row if cell_text(c)] for _, row in grid[: MAX_TITLE_ROWS + 1]]
     words = [[c for c in row if isinstance(c, str) and _may_be_heading(c)] for row in top]
     known = [len({normalise(c) for c in row if normalise(c) in headers or c in headers}) for row in words]
@@ -121,5 +124,8 @@ def find_header(grid: Grid, headers: Container[str]) -> tuple[int, int]:
 
 
 def _may_be_heading(cell: str) -> bool:
-    """Under a wrong delimiter a whole row of numbers is one cell, and matching each of those is slow."""
+    """Rule out cells quickly that cannot be headings.
+
+    Under a wrong delimiter a whole row of numbers is one cell, and matching each of those is slow.
+    """
     return len(cell) < 100 and not normalise(cell).isdigit() and not is_number(cell)

@@ -22,7 +22,7 @@ from .shapefiles import member_names, open_zip
 
 
 def read_kml(path: Path, remarks: Remarks) -> RawLayer:
-    """Every placemark, with its `name`, `description`, `folder` and extended data as fields."""
+    """Return every placemark, with its `name`, `description`, `folder` and extended data as fields."""
     with ExitStack() as stack:
         with path.open("rb") as file:
             zipped = file.read(2) == b"PK"

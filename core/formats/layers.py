@@ -12,7 +12,7 @@ PLANT_ENDINGS = (".yaml", ".yml")  # windIO, which only the front ends outside Q
 
 @dataclass(frozen=True, eq=False)
 class RawLayer:
-    """Features as they are stored. `name` is for messages.
+    """A raw layer holds features as they are stored. `name` is for messages.
 
     `geometries` is an object array of shapely geometries, with None where a feature has none. Z and M may
     stay; curves are made of straight pieces. `fields` holds plain Python values, with None for null.

@@ -10,7 +10,7 @@ from .decoding import check_size, decode
 
 
 def parse_xml(data: bytes, name: str, namespaces: bool = True) -> Element:
-    """The root element. Tags are spelled `{namespace}tag`, as in ElementTree.
+    """Return the root element. Tags are spelled `{namespace}tag`, as in ElementTree.
 
     Without `namespaces` they stay as written, and a prefix need not be declared.
     """
@@ -52,12 +52,12 @@ def _qualified(name: str) -> str:
 
 
 def descendants(element: Element, tag: str) -> list[Element]:
-    """The elements of this name, in any namespace and letter case."""
+    """Return the elements of this name, in any namespace and letter case."""
     tag = tag.lower()
     return [e for e in element.iter() if e.tag.rpartition("}")[2].lower() == tag]
 
 
 def attribute(element: Element, name: str) -> str:
-    """An attribute in any namespace and letter case; empty where there is none."""
+    """Return an attribute in any namespace and letter case, or an empty text where there is none."""
     name = name.lower()
     return next((v.strip() for k, v in element.items() if k.rpartition("}")[2].lower() == name), "")

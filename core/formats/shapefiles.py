@@ -40,7 +40,7 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 def member_names(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Each member's name as its author saw it. Windows packs names in the machine's code page."""
+    """Return each member's name as its author saw it. Windows packs names in the machine's code page."""
     names = {}
     for member in archive.infolist():
         name = member.filename.replace("\\", "/")
@@ -54,7 +54,7 @@ def member_names(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def zipped_layers(archive: zipfile.ZipFile) -> dict[str, str]:
-    """The members that are layers, and their names without folder and ending."""
+    """Return the members that are layers, and their names without folder and ending."""
     paths = {member: PurePosixPath(name) for member, name in member_names(archive).items()}
     return {member: path.stem for member, path in paths.items() if path.suffix.lower() in _ZIPPED_LAYERS}
 
@@ -109,7 +109,7 @@ def shapefile_encoding(path: Path, name: str, remarks: Remarks) -> str | None:
 
 
 def copy_as_bytes(path: Path, folder: Path) -> Path:
-    """A copy whose text comes through undecoded. Which code pages GDAL and QGIS know varies."""
+    """Make a copy whose text comes through undecoded. Which code pages GDAL and QGIS know varies."""
     for suffix in (".shp", ".shx", ".dbf", ".prj", ".qix"):
         if part := _part(path, suffix):
             shutil.copyfile(part, folder / f"{path.stem}{suffix}")
@@ -118,7 +118,7 @@ def copy_as_bytes(path: Path, folder: Path) -> Path:
 
 
 def recoded(layer: RawLayer, encoding: str) -> RawLayer:
-    """A layer from `copy_as_bytes` in its true encoding. A field's width may have cut a character."""
+    """Return a layer from `copy_as_bytes` in its true encoding. A field's width may have cut a character."""
 
     def text(value: Any) -> Any:
         if not isinstance(value, str):
@@ -129,7 +129,7 @@ def recoded(layer: RawLayer, encoding: str) -> RawLayer:
 
 
 def _code_page(stated: bytes) -> str | None:
-    """Python's name for what a .cpg file says: 936, ANSI 936, Windows-1252, 88591, ISO 8859-1, Big5..."""
+    """Return Python's name for the encoding in a .cpg file, such as ANSI 936, Windows-1252 or 88591."""
     word = re.sub(r"[^a-z0-9]+", "_", stated.replace(b"\0", b"").decode("ascii", "ignore").lower()).strip("_")
     if part := re.fullmatch(r"(?:iso)?_?8859_?(\d+)", word):
         word = f"iso8859_{part[1]}"

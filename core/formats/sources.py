@@ -10,7 +10,7 @@ _OPTION = re.compile(r"\|(layername|layerid|geometrytype|subset)=")
 
 
 def split_source(source: PathText) -> tuple[Path, str | None]:
-    """The file and the layer's name in `path|layername=NAME`.
+    """Return the file and the layer's name in `path|layername=NAME`.
 
     Further options, such as `|subset=...`, stay at the end of the name. So a caller that does not know them
     finds no such layer, and cannot drop a filter unawares. `source_options` takes them apart.
@@ -22,7 +22,9 @@ def split_source(source: PathText) -> tuple[Path, str | None]:
 
 
 def source_options(source: PathText) -> dict[str, str]:
-    """The options after a path, as QGIS writes them: `farm.gpkg|layername=points|subset=kind='turbine'`."""
+    """Return the options after a path, as QGIS writes them:
+    `farm.gpkg|layername=points|subset=kind='turbine'`.
+    """
     _, *parts = _OPTION.split(os.fspath(source))
     return {key: value for key, value in zip(parts[::2], parts[1::2], strict=True) if value}
 
@@ -32,5 +34,5 @@ def is_geopackage(path: Path) -> bool:
 
 
 def path_beside(cables: Path, layer: str) -> Path:
-    """Where a format of one layer keeps another layer of the same result."""
+    """Return where a format of one layer keeps another layer of the same result."""
     return cables.with_stem(f"{cables.stem}_{layer}")

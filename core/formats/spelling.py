@@ -23,12 +23,12 @@ class AmbiguousNumber(ValueError):
 
 
 def normalise(word: object) -> str:
-    """Lower case without spaces or punctuation: `Section (mm²)` becomes `sectionmm2`."""
+    """Return text in lower case without spaces or punctuation: `Section (mm²)` becomes `sectionmm2`."""
     return "".join(c for c in unicodedata.normalize("NFKC", str(word)).casefold() if c.isalnum())
 
 
 def cell_text(cell: object) -> str:
-    """A cell as its author sees it: empty for no value, and 70 for a spreadsheet's 70.0."""
+    """Return a cell as its author sees it: empty for no value, and 70 for a spreadsheet's 70.0."""
     if isinstance(cell, str):
         return cell.strip()
     if isinstance(cell, float | np.floating):
@@ -37,7 +37,7 @@ def cell_text(cell: object) -> str:
 
 
 def to_number(cell: object, decimal_mark: str | None = None) -> float:
-    """A finite number, or ValueError. `8%` is 0.08.
+    """Read a finite number, or raise `ValueError`. `8%` is 0.08.
 
     `decimal_mark` settles the likes of 1,234 and 1.234. Without it, only the second is a number.
     """
@@ -72,7 +72,7 @@ def is_ambiguous(cell: object) -> bool:
 
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:
-    """The decimal marks that these cells prove to be in use."""
+    """Return the decimal marks that these cells prove to be in use."""
     marks: set[str] = set()
     for text in {_tidy(cell).rstrip("% ") for cell in cells if isinstance(cell, str)}:
         if ("." in text or "," in text) and not _EITHER.fullmatch(text):
@@ -117,7 +117,7 @@ def _with_mark(text: str, mark: str) -> float | None:
 
 
 def shown(value: object) -> str:
-    """A value for a message, cut to a readable length."""
+    """Return a value for a message, cut to a readable length."""
     try:
         text = " ".join(str(value).split())
     except ValueError:  # an integer of thousands of digits

@@ -43,11 +43,11 @@ class Table:
         return replace(self, rows=[self.rows[row] for row in rows], lines=[lines[row] for row in rows])
 
     def under(self, header: list[str]) -> "Table":
-        """The table without its first row, which belongs to this header."""
+        """Return the table without its first row, which belongs to this header."""
         return replace(self.only(range(1, len(self.rows))), header=header)
 
     def find(self, *names: str) -> str | None:
-        """The column with the first of these names, ignoring case and punctuation."""
+        """Return the column with the first of these names, ignoring case and punctuation."""
         for name in map(normalise, names):
             found = [column for column in self.header if normalise(column) == name]
             if len(found) > 1:
@@ -64,7 +64,7 @@ class Table:
         return [cell_text(cell) for cell in self.cells(column)]
 
     def numbers(self, column: str, blank: float | None = None) -> Floats:
-        """A column as numbers. A cell without a value is an error, unless `blank` stands in for it."""
+        """Return a column as numbers. A cell without a value is an error, unless `blank` stands in for it."""
         cells = self.cells(column)
         marks = (decimal_marks(cells) or self._marks) if any(map(is_ambiguous, cells)) else set()
         mark = next(iter(marks)) if len(marks) == 1 else None
@@ -89,7 +89,7 @@ class Table:
 
 
 def is_blank(cell: object) -> bool:
-    """Whether a cell is empty, or says that it has no value."""
+    """Return whether a cell is empty, or says that it has no value."""
     return cell_text(cell).lower() in _NO_VALUE
 
 
@@ -191,5 +191,8 @@ def _under_header(grid: Grid, name: str, warnings: list[str]) -> Table:
 
 
 def _is_comment(row: list[object]) -> bool:
-    """`#12` alone may be a turbine that lacks its position, so a comment needs a space."""
+    """Return whether a row is a comment.
+
+    `#12` alone may be a turbine that lacks its position, so a comment needs a space.
+    """
     return isinstance(row[0], str) and row[0].startswith("# ") and not any(map(cell_text, row[1:]))

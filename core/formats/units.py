@@ -71,7 +71,10 @@ _SCALES = (
 
 
 def _multiplier_patterns() -> list[tuple[float, re.Pattern[str]]]:
-    """Short forms count only beside a currency. The m of usd_m or m_usd is the metre."""
+    """Return the patterns of multipliers such as k€.
+
+    Short forms count only beside a currency. The m of usd_m or m_usd is the metre.
+    """
     patterns = []
     for factor, forms in _SCALES:
         before = (
@@ -107,12 +110,15 @@ class Stated(NamedTuple):
 
 
 def factors_of(units: Units) -> dict[str, float]:
-    """A family's factors, by each single spelling."""
+    """Return a family's factors, by each single spelling."""
     return {spelling: float(factor) for spellings, factor in units.items() for spelling in spellings.split()}
 
 
 def per_length(units: Units, length_m: float) -> Units:
-    """The family of `units` for each length, converted to that for `length_m`. Empty `units` are money."""
+    """Return the family of `units` for each length, converted to that for `length_m`.
+
+    Empty `units` are money.
+    """
     lengths = {s: f for s, f in factors_of(METRES).items() if f in (1, 1000, 0.3048, 304.8, 1609.344, 1852)}
     return {
         f"{top}{bottom} {top}per{bottom}": factor * length_m / metres
@@ -123,7 +129,7 @@ def per_length(units: Units, length_m: float) -> Units:
 
 @lru_cache(maxsize=4096)
 def split_multiplier(text: str) -> tuple[str, float]:
-    """The text without a multiplier such as the k of k€, and that multiplier, or 1."""
+    """Return the text without a multiplier such as the k of k€, and that multiplier, or 1."""
     for factor, pattern in _WITH_CURRENCY:
         if match := pattern.search(text):
             return f"{text[: match.start()]} {match['currency']} {text[match.end() :]}", factor
@@ -170,14 +176,14 @@ def stated_unit(heading: str, units: Units) -> Stated:
 
 
 def states_unit(cell: str) -> bool:
-    """Whether a cell in a row of units holds a unit, a currency or a multiplier."""
+    """Return whether a cell in a row of units holds a unit, a currency or a multiplier."""
     unit = normalise(cell.replace("%", "pct"))
     is_money = bool(MENTION.search(cell)) or split_multiplier(cell)[1] != 1
     return is_money or any(unit in factors_of(family) for family in _FAMILIES)
 
 
 def split_cell(cell: str, units: Units) -> tuple[str, float | None]:
-    """A cell such as `0.25 nm` or `€1.2m`, as its figure and the factor that it states, if any."""
+    """Split a cell such as `0.25 nm` or `€1.2m` into its figure and the factor that it states, if any."""
     match = re.fullmatch(r"(\D*?)([-+−]?[.,]?\d(?:[\d.,'’ ]*\d)?(?:[eE][-+]?\d+)?)(\D*)", cell)
     if match is None or not (words := (match[1] + match[3]).strip()):
         return cell, None
@@ -192,7 +198,7 @@ def split_cell(cell: str, units: Units) -> tuple[str, float | None]:
 
 
 def _runs_of_words(text: str, whole: bool = False) -> list[str]:
-    """Each run of up to three words, normalised, with the longest and then the last first.
+    """Return each run of up to three words, normalised, with the longest and then the last first.
 
     A unit follows a name, so the first word is left out unless the `whole` text may be a unit.
     """

@@ -18,7 +18,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, LookupError, Value
 
 
 def read_sheets(data: bytes, name: str, only: str = "") -> dict[str, Grid]:
-    """The visible sheets that hold something, or the sheet called `only`."""
+    """Return the visible sheets that hold something, or the sheet called `only`."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             return _sheets(archive, name, only)
@@ -46,7 +46,10 @@ def _sheets(archive: zipfile.ZipFile, name: str, only: str) -> dict[str, Grid]:
             return parse_xml(file.read(entry.file_size), name)
 
     def links(owner: str) -> dict[str, tuple[str, str]]:
-        """Parts may have any names, so each is found by its owner's links: id -> kind and path."""
+        """Return the kind and the path of each part that this one links to, by id.
+
+        Parts may have any names, so each is found by its owner's links: id -> kind and path.
+        """
         folder, file = posixpath.split(owner)
         return {
             attribute(link, "Id"): (
@@ -78,7 +81,7 @@ def _sheets(archive: zipfile.ZipFile, name: str, only: str) -> dict[str, Grid]:
 
 
 def _string(item: Element) -> str:
-    """Plain or formatted text, without its phonetic guides."""
+    """Return plain or formatted text, without its phonetic guides."""
     text = "".join(t.text or "" for t in (*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t")))
     return re.sub(r"_x(00[0-7][0-9A-F])_", lambda m: chr(int(m[1], 16)), text).strip()
 

@@ -1,1 +1,1 @@
-"""The door for scripts and the command line: geopandas, pyproj and rasterio. Never import it inside QGIS."""
+"""The front end for Python, built on geopandas, pyproj and rasterio. Never import it inside QGIS."""

@@ -27,7 +27,7 @@ from ..settings.checking import make_settings
 from ..settings.keys import find_setting
 from ..settings.study_file import read_study_file
 from . import results
-from .reading import ScriptGis
+from .backend.reading import ScriptGis
 from .windio.document import files_of, is_plant
 from .windio.plant import Plant
 

@@ -40,7 +40,10 @@ from .structures.substation_limits import with_own_limits
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """`seabed_remarks` are those of the study's remarks that depend on how far layers were read."""
+    """This holds a study as it was read, its plane and any given layout.
+
+    `seabed_remarks` are those of the study's remarks that depend on how far layers were read.
+    """
 
     study: Study
     structures: Structures
@@ -148,7 +151,7 @@ def load_layout(source: Any, loaded: Loaded, gis: Gis, substations: Any = None) 
 
 
 def _default_crs(settings: Settings, gis: Gis, remarks: Remarks) -> str | None:
-    """The CRS of layers that have none. Local metres get one that is centred on the turbines."""
+    """Return the CRS of layers that have none. Local metres get one that is centred on the turbines."""
     if not asks_for_local(settings.crs) or settings.turbines is None:
         if settings.crs is not None and settings.turbines is not None:
             gis.describe_crs(settings.crs)  # refuses one that is not known, even if no layer needs it
@@ -187,7 +190,7 @@ def _with_seabed(
 
 
 def substations_beside(source: Any, gis: Gis) -> str | None:
-    """Where windcable writes them: in the cables' GeoPackage, or in a file named after the cables'."""
+    """Find a result's substations: in the cables' GeoPackage, or in a file named after the cables'."""
     if not isinstance(source, str | os.PathLike):
         return None
     path = split_source(source)[0]

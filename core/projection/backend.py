@@ -70,7 +70,9 @@ class Gis(Protocol):
     """Each method raises `InputError` for what it cannot read."""
 
     def list_layers(self, path: str) -> dict[str, str]:
-        """A file's layers that have geometry: name -> "point", "line", "polygon" or "" (mixed or unknown)."""
+        """Return a file's layers that have geometry: name -> "point", "line", "polygon" or "" (mixed or
+        unknown).
+        """
         ...
 
     def open_layer(self, source: Any, near: Near | None = None) -> RawLayer:
@@ -82,19 +84,22 @@ class Gis(Protocol):
         ...
 
     def list_variables(self, path: str) -> list[str]:
-        """The names of a NetCDF file's grids. Empty for any other file."""
+        """Return the names of a NetCDF file's grids. Empty for any other file."""
         ...
 
     def open_variable(self, path: str, name: str) -> Raster:
-        """A NetCDF variable with its rows in the file's order, which GDAL may otherwise turn over."""
+        """Open a NetCDF variable with its rows in the file's order, which GDAL may otherwise turn over."""
         ...
 
     def band_tags(self, source: str) -> dict[str, str]:
-        """The metadata of the first band of what GDAL knows by this name. Empty if it cannot be opened."""
+        """Return the metadata of the first band of what GDAL knows by this name.
+
+        Empty if it cannot be opened.
+        """
         ...
 
     def open_table(self, source: Any) -> Any:
-        """A front end's table as a `formats.tables.Table`."""
+        """Return a front end's table as a `formats.tables.Table`."""
         ...
 
     def describe_crs(self, crs: str) -> CrsInfo: ...

@@ -18,13 +18,15 @@ def asks_for_local(crs: str | None) -> bool:
 
 
 def local_crs(xy: Floats) -> str:
-    """A true-scale CRS that puts these points, shape (n, 2), at 0°N 0°E."""
+    """Return a true-scale CRS that puts these points, shape (n, 2), at 0°N 0°E."""
     east, north = np.round(xy.mean(axis=0), -3) + 0.0  # adding zero turns -0 into 0
     return f"+proj=tmerc +lat_0=0 +lon_0=0 +k=1 +x_0={east:.0f} +y_0={north:.0f} +datum=WGS84 +units=m"
 
 
 def has_origin_at_farm(crs: str, gis: Gis) -> bool:
-    """Whether a CRS is a local one in which small coordinates are in order, also once a file has held it."""
+    """Return whether a CRS is a local one in which small coordinates are in order, also once a file has held
+    it.
+    """
     info = gis.describe_crs(crs)
     if info.geographic or info.area is not None:
         return False

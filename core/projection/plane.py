@@ -37,7 +37,7 @@ class Plane:
 
     @property
     def is_local(self) -> bool:
-        """Whether the farm was given in local metres, so that its latitude and longitude mean nothing."""
+        """Return whether the farm was given in local metres, so that its degrees mean nothing."""
         at_origin = max(abs(self.longitude), abs(self.latitude)) < _LOCAL_DEG
         return at_origin and self.gis.describe_crs(self.crs).area is None
 
@@ -55,7 +55,7 @@ class Plane:
         return plane_xy
 
     def to_layer(self, xy: Floats) -> Floats:
-        """From the plane to the turbine layer's CRS."""
+        """Take points from the plane to the turbine layer's CRS."""
         layer_xy = self.to_crs(xy, self.crs)
         if self.east_longitudes:
             layer_xy[:, 0] = unwrap(layer_xy[:, 0], self.longitude % 360)
@@ -64,7 +64,7 @@ class Plane:
         return layer_xy
 
     def footprint(self, box: Box, crs: str) -> BaseGeometry:
-        """Rectangles in another CRS that cover a box of the plane, on both sides of any seam."""
+        """Return rectangles in another CRS that cover a box of the plane, on both sides of any seam."""
         degrees = self.to_crs(lattice(box, 21), WGS84)
         if self.gis.describe_crs(crs).geographic:
             xy = self.gis.transform(degrees, WGS84, crs)
@@ -83,12 +83,12 @@ class Plane:
 
 
 def unwrap(longitude: Floats, centre: float) -> Floats:
-    """The same meridians, counted within 180° of the centre."""
+    """Return the same meridians, counted within 180° of the centre."""
     return longitude - 360 * np.round((longitude - centre) / 360)
 
 
 def globe_xyz(degrees: Floats) -> Floats:
-    """Points on a sphere, in metres: good enough to tell near from far anywhere."""
+    """Return points on a sphere, in metres: good enough to tell near from far anywhere."""
     lon, lat = np.radians(degrees).T
     return EARTH_RADIUS_M * np.c_[np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
 

@@ -27,7 +27,7 @@ class Sectors:
 
 
 def speed_edges(turbine: Turbine) -> Floats:
-    """From calm to infinity. A bin includes its lower edge."""
+    """Return the edges of the speed bins, from calm to infinity. A bin includes its lower edge."""
     speed, power = turbine.speed_ms, turbine.power_kw
     running, rated = np.flatnonzero(power > 0), speed[np.argmax(power)]
     first, last = max(running[0] - 1, 0), min(running[-1] + 1, len(speed) - 1)
@@ -54,7 +54,10 @@ def from_weibull(name: str, sectors: Sectors, scale_ms: Floats, shape: Floats, t
 def from_histogram(
     name: str, sectors: Sectors, limits_ms: Floats, shares: Floats, turbine: Turbine
 ) -> Climate:
-    """`shares[sector, i]` of the sector's time is spread evenly from `limits_ms[i]` to `limits_ms[i + 1]`."""
+    """Turn a histogram into wind scenarios.
+
+    `shares[sector, i]` of the sector's time is spread evenly from `limits_ms[i]` to `limits_ms[i + 1]`.
+    """
     edges = speed_edges(turbine)
     cuts = edges.clip(limits_ms[:-1, None], limits_ms[1:, None])
     density = shares / np.diff(limits_ms)
@@ -76,7 +79,10 @@ def from_series(name: str, direction_deg: Floats, speed_ms: Floats, turbine: Tur
 
 
 def _scenarios(name: str, sectors: Sectors, time: Floats, run: Floats, edges: Floats) -> Climate:
-    """`time` and `run` (time times mean speed) are by sector and speed bin, as shares of the sector."""
+    """Cut sectors into scenarios.
+
+    `time` and `run` (time times mean speed) are by sector and speed bin, as shares of the sector.
+    """
     width = 360 / len(sectors.share)
     parts = math.ceil(width / WIDEST_SECTOR_DEG - 1e-9)
     direction = (sectors.centre_deg[:, None] + width * ((np.arange(parts) + 0.5) / parts - 0.5)) % 360

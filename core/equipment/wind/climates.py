@@ -64,7 +64,7 @@ def load_climate(hub: Hub) -> Climate:
 
 
 def _check_yield(climate: Climate, hub: Hub) -> None:
-    """The last guard against any misreading, of the wind or of the power curve."""
+    """Check the yield, as the last guard against any misreading of the wind or of the power curve."""
     turbine, mean_ms = hub.turbine, float(climate.probability @ climate.speed_ms)
     share = float(climate.probability @ turbine.power_at(climate.speed_ms) / turbine.power_kw.max())
     if share <= 0:
@@ -92,7 +92,7 @@ def _read_table(table: Table, hub: Hub) -> Climate:
 
 
 def _holds_shares(columns: Columns, column: str) -> bool:
-    """In a time series, a p is the pressure."""
+    """Return whether a column holds shares of the time. In a time series, a p is the pressure."""
     if len(re.sub(r"[\W\d_]|m$", "", column)) > 1 or "%" in column:
         return True
     summed = total(columns, column)
@@ -147,7 +147,10 @@ def _read_weibull(columns: Columns, height_m: float | None, hub: Hub) -> Climate
 
 
 def _drop_repeated_north(columns: Columns, hub: Hub) -> None:
-    """A rose that was closed for plotting has its rows at 0° again at 360°."""
+    """Leave out the rows that repeat north.
+
+    A rose that was closed for plotting has its rows at 0° again at 360°.
+    """
     quantity = _share_quantity(columns)
     if not (columns.find(DIRECTION) and columns.find(quantity)):
         return
@@ -177,7 +180,7 @@ def _directions(columns: Columns) -> Floats:
 
 
 def _shares(columns: Columns, least: float) -> Floats:
-    """Shares of the time, of which the rows must cover `least`. Their sum shows their scale."""
+    """Return shares of the time, of which the rows must cover `least`. Their sum shows their scale."""
     quantity = _share_quantity(columns)
     values = columns.within(quantity, 0, 1e12, "Give each row's share of the time.")
     summed = float(values.sum())

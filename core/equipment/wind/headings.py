@@ -52,7 +52,7 @@ _TWELVE_POINTS = {point: 30.0 * i for i, point in enumerate(p for p in _COMPASS 
 
 
 def directions(columns: Columns, column: str, blank: float | None = None) -> Floats:
-    """Degrees, from numbers or points of the compass."""
+    """Read directions in degrees, from numbers or points of the compass."""
     texts = [text.upper() for text in columns.texts(column)]
     if _COMPASS.keys().isdisjoint(texts):
         return columns.numbers(DIRECTION, column, blank)

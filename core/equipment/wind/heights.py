@@ -26,7 +26,10 @@ class Hub:
         return self.turbine.hub_height_m
 
     def speed_factor(self, name: str, stated_m: float | None) -> float:
-        """For speeds that their file puts at `stated_m`. The setting `climate_height_m` overrules it."""
+        """Return the factor that takes speeds to the hub, where their file puts them at `stated_m`.
+
+        The setting `climate_height_m` overrules it.
+        """
         measured_m = self.settings.climate_height_m or stated_m
         if measured_m is None:
             self.remarks.notes.append(f"The speeds of {name} count as at hub height.")

@@ -30,7 +30,7 @@ _OTHER_HEIGHTS = re.compile("asl|terrain|ground|site|station|surface|roughness|d
 
 
 def at_one_height(table: Table, hub: Hub) -> tuple[Columns, float | None]:
-    """The table's columns nearest the hub, and the height of those whose headings state none."""
+    """Return the table's columns nearest the hub, and the height of those whose headings state none."""
     columns = Columns(_with_heights_row(with_units_row(table, HEADINGS)), HEADINGS)
     height_m = _keep_nearest_rows(columns, hub)
     speeds = [(q, column) for q in (SPEED, EASTWARD, SCALE) for column in columns.find_all(q)]
@@ -67,7 +67,7 @@ def _nearest(heights_m: Collection[float], name: str, hub: Hub) -> float:
 
 
 def _metres(cell: object) -> float:
-    """NaN for what is no height."""
+    """Read a height in metres, or return NaN for what is no height."""
     text = cell_text(cell).removesuffix("m").strip()
     return to_number(text, ".") if is_number(text) else math.nan
 
@@ -77,7 +77,10 @@ def _is_any(heading: str, quantities: tuple[Quantity, ...]) -> bool:
 
 
 def _with_heights_row(table: Table) -> Table:
-    """A first row in which speeds and directions have the same figures, and which is no record of wind."""
+    """Join a row of heights to the header.
+
+    Its speeds and directions have the same figures, as no wind has.
+    """
     cells = dict(enumerate(table.rows[0][: len(table.header)] if table.rows else ()))
     speeds, vanes = (
         {i: _metres(cell) for i, cell in cells.items() if cell_text(cell) and _is_any(table.header[i], kinds)}

@@ -20,7 +20,7 @@ _FEWEST_UNTIMED_ROWS = 24
 
 
 def read_series(columns: Columns, height_m: float | None, hub: Hub) -> Climate:
-    """Every row counts the same. Rows with a gap are left out."""
+    """Read a time series of wind. Every row counts the same. Rows with a gap are left out."""
     name = columns.name
     only_components = all(EASTWARD.match(c) or NORTHWARD.match(c) for c in columns.find_all(SPEED))
     if columns.find_all(EASTWARD) and (
@@ -71,7 +71,7 @@ def _with_gaps(columns: Columns, quantity: Quantity, column: str) -> Floats:
 
 
 def total(columns: Columns, column: str) -> float:
-    """A column's sum, or NaN where it is not all numbers."""
+    """Return a column's sum, or NaN where it is not all numbers."""
     try:
         return float(columns.table.numbers(column).sum())
     except InputError:
@@ -122,7 +122,7 @@ def _check_is_series(columns: Columns, direction: Floats, speed: Floats) -> None
 
 
 def _days_covered(columns: Columns) -> float:
-    """From ISO times or the parts of dates where there are such, else from one row for each hour."""
+    """Count the days from ISO times or the parts of dates, or else from one row for each hour."""
     for column in columns.find_all(TIME):
         times = columns.texts(column)
         try:

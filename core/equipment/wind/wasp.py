@@ -43,7 +43,7 @@ class _Lines:
             raise self.error(f"{shown(' '.join(words))} should be {what}. Export the file again.") from None
 
     def row(self, count: int, what: str) -> Floats:
-        """A row of values that are not negative. It may be wrapped over several lines."""
+        """Read a row of values that are not negative. It may be wrapped over several lines."""
         values = self.take(what)
         while len(values) < count:
             values += self.take(what)
@@ -66,7 +66,10 @@ class _Lines:
 
 
 def read_tab(data: bytes, name: str, hub: Hub) -> Climate:
-    """Each row is a speed bin's upper limit and its frequency within each sector."""
+    """Read a WAsP observed wind climate.
+
+    Each row is a speed bin's upper limit and its frequency within each sector.
+    """
     lines = _Lines(data, name)
     place = lines.take("the latitude, longitude and height")
     if len(place) != 3:
@@ -120,7 +123,10 @@ def _check_complete(name: str, sums: Floats, sectors: Sectors, hub: Hub) -> None
 
 
 def read_lib(data: bytes, name: str, hub: Hub) -> Climate:
-    """For each roughness class: the sectors' frequencies, then Weibull A and k at each height."""
+    """Read a generalised wind climate.
+
+    For each roughness class it has the sectors' frequencies, then Weibull A and k at each height.
+    """
     lines = _Lines(data, name)
     counts = lines.take("the numbers of roughness classes, heights and sectors")
     if len(counts) != 3:

@@ -39,7 +39,10 @@ def read_bathymetry(node: Node, crs: str, turbines_xy: Floats, remarks: Remarks)
 
 
 def _points(node: Node) -> tuple[Floats, Floats, Floats]:
-    """The schema has a depth for each point. An included NetCDF file has one for each x and y."""
+    """Return the x, the y and the depth of each point.
+
+    The schema has a depth for each point. An included NetCDF file has one for each x and y.
+    """
     coordinates, depths = node.get("coordinates") or node, node["depth"]
     x, y, depth = coordinates["x"].numbers(), coordinates["y"].numbers(), np.atleast_1d(depths.array())
     if depth.shape == x.shape == y.shape:

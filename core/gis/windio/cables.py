@@ -23,7 +23,10 @@ _FURTHEST_FROM_USUAL = 1.7  # as a factor on the ampacity of a section
 
 
 def read_cable_types(cables: Node, rated_kw: float, settings: Settings, remarks: Remarks) -> Table:
-    """windIO has no resistance and no voltage. The table's title says where they are taken from."""
+    """Read the plant's cable types as a catalogue's table.
+
+    windIO has no resistance and no voltage. The table's title says where they are taken from.
+    """
     section = cables["cross_section"].numbers()
     if section.min() <= 0:
         raise cables["cross_section"].error("should be above 0, in mm².")
@@ -45,7 +48,10 @@ def read_cable_types(cables: Node, rated_kw: float, settings: Settings, remarks:
 
 
 def _usual_figures(section: Floats) -> dict[str, Floats]:
-    """Each is scaled to what hardly changes with the section, so that it also holds beyond the preset's."""
+    """Take the figures that windIO lacks from a preset.
+
+    Each is scaled to what hardly changes with the section, so that it also holds beyond the preset's.
+    """
     types = read_catalogue(open_source("cables", _USUAL_CABLES).table(HEADINGS), Remarks())[0].types
     known = np.array([kind.section_mm2 for kind in types])
     powers = {"resistance_ohm_km": -1, "reactance_ohm_km": 0, "capacitance_uf_km": 0}
@@ -59,7 +65,7 @@ def _usual_figures(section: Floats) -> dict[str, Floats]:
 
 
 def _ratings(cables: Node, usual_a: Floats, rated_kw: float, settings: Settings) -> tuple[Floats, float, str]:
-    """Ampacities, the voltage, and how they were read.
+    """Return ampacities, the voltage, and how they were read.
 
     The schema gives `capacity` no unit, and plants use several. The one that fits the sections is taken.
     """
@@ -102,7 +108,10 @@ def _ratings(cables: Node, usual_a: Floats, rated_kw: float, settings: Settings)
 
 
 def _type_names(cables: Node) -> list[str]:
-    """A type that is only numbered goes by its section, which any other catalogue knows too."""
+    """Name the cable types.
+
+    A type that is only numbered goes by its section, which any other catalogue knows too.
+    """
     section = cables["cross_section"].numbers()
     labels = type_labels(cables)
     if all(isinstance(label, str) for label in labels):
@@ -112,7 +121,7 @@ def _type_names(cables: Node) -> list[str]:
 
 
 def type_labels(cables: Node) -> list[Any]:
-    """What the edges call each type."""
+    """Return what the edges call each type."""
     count, labels = len(cables["cross_section"].numbers()), cables.get("cable_type")
     if labels and len(labels.each()) != count:
         raise labels.error(f"has {len(labels.each())} values, and should have {count}.")
@@ -122,7 +131,7 @@ def type_labels(cables: Node) -> list[Any]:
 def read_edges(
     array: Node, turbines_xy: Floats, ids: list[str], substations_xy: Floats, remarks: Remarks
 ) -> tuple[NDArray[Any], list[str | None]]:
-    """A straight line and a type's name for each edge."""
+    """Return a straight line and a type's name for each edge."""
     edges, cables = array["edges"].each(), array.get("cables")
     labels, names = (type_labels(cables), _type_names(cables)) if cables else ([], [])
     count, ends, types = len(turbines_xy), [], list[str | None]()

@@ -37,7 +37,7 @@ class Node:
         return InputError(f"{self.file}: {self.path or 'the file'} {why}")
 
     def get(self, key: object) -> "Node | None":
-        """Older plants spell some keys in another case."""
+        """Return the part under a key, if there is one. Older plants spell some keys in another case."""
         if not isinstance(self.value, dict):
             raise self.error(f"should hold keys such as {key}. Check its indentation.")
         for own, value in self.value.items():
@@ -51,13 +51,13 @@ class Node:
         return node
 
     def each(self) -> list["Node"]:
-        """A list's items. The schema often allows one item in place of a list."""
+        """Return a list's items. The schema often allows one item in place of a list."""
         if not isinstance(self.value, list):
             return [self]
         return [Node(value, self.file, f"{self.path}[{index}]") for index, value in enumerate(self.value)]
 
     def array(self) -> Floats:
-        """Of any shape, with NaN for gaps."""
+        """Return the numbers as an array of any shape, with NaN for gaps."""
         try:
             return np.array(self["data"].value if isinstance(self.value, dict) else self.value, float)
         except (TypeError, ValueError, OverflowError):
@@ -110,7 +110,7 @@ def load(path: Path) -> Node:
 
 
 def files_of(path: Path) -> list[Path]:
-    """The plant's file and all that it includes, none of which an output may replace."""
+    """Return the plant's file and all that it includes, none of which an output may replace."""
     files = [path.resolve()]
     for file in files:
         if is_plant(file) and file.is_file():
@@ -122,7 +122,7 @@ def files_of(path: Path) -> list[Path]:
 
 
 def faults(part: dict[str, Any], schema: str, strict: bool = True) -> list[str]:
-    """What windIO's validator refuses in a part. Where it is `strict`, that includes unknown keys."""
+    """Return what windIO's validator refuses in a part. Where it is `strict`, that includes unknown keys."""
     windio = library()
     from jsonschema import ValidationError
 

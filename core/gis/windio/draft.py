@@ -15,7 +15,10 @@ _TRUE_SCALE = 0.005
 
 
 class Draft:
-    """`plant` is the study's own, if any. `legend` and `warnings` become the file's comments."""
+    """A draft gathers what a plant is written from.
+
+    `plant` is the study's own, if any. `legend` and `warnings` become the file's comments.
+    """
 
     def __init__(self, result: Result, plane: Plane, plant: Plant | None) -> None:
         self.result, self.study, self.plane = result, result.study, plane
@@ -25,7 +28,7 @@ class Draft:
         self.warnings: list[str] = []
 
     def own(self, setting: str, part: Node | None, key: str) -> Any:
-        """The plant's own `key` of a part, if the study took it as this setting."""
+        """Return the plant's own `key` of a part, if the study took it as this setting."""
         node = part.get(key) if part and self.plant and setting in self.plant.given else None
         return node.value if node else None
 
@@ -43,6 +46,9 @@ class Draft:
 
 
 def _is_true_metres(plane: Plane) -> bool:
-    """Other tools take x and y as metres on the ground."""
+    """Return whether the layer's coordinates can be written as they are.
+
+    Other tools take x and y as metres on the ground.
+    """
     steps = np.diff(plane.to_crs(np.array([[1000.0, 0], [0, 0], [0, 1000]]), plane.crs), axis=0)
     return bool((np.abs(np.hypot(*steps.T) / 1000 - 1) < _TRUE_SCALE).all())

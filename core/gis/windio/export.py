@@ -32,13 +32,13 @@ _NO_TEXT_IN_YAML_1_1 = re.compile(
 
 
 def check_plant_holds(study: Study) -> None:
-    """What would stop the writing, to be asked before a search."""
+    """Refuse, before a search, a study that could not be written as a plant."""
     library()
     _usd_rate(study)
 
 
 def _usd_rate(study: Study) -> float:
-    """windIO's prices are in USD."""
+    """Return the rate to USD, which windIO's prices are in."""
     currency, settings = study.settings.currency, study.settings
     if currency == "USD":
         return 1.0
@@ -50,7 +50,7 @@ def _usd_rate(study: Study) -> float:
 
 
 def plant_text(result: Result, plane: Plane, plant: Plant | None) -> tuple[str, list[str]]:
-    """The YAML, and warnings of what it cannot hold. It repeats them as comments."""
+    """Return the YAML, and warnings of what it cannot hold. It repeats them as comments."""
     draft = Draft(result, plane, plant)
     system = _system(draft)
     if found := faults(system, "wind_energy_system"):

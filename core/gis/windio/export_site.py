@@ -47,7 +47,10 @@ def site_of(draft: Draft, name: str) -> dict[str, Any]:
 
 
 def _areas(draft: Draft) -> tuple[Any, Any]:
-    """windIO's polygons have no holes, so those of the boundary join the exclusions."""
+    """Write the boundary and the exclusions.
+
+    windIO's polygons have no holes, so those of the boundary join the exclusions.
+    """
     site, result = draft.study.site, draft.result
     boundary = site.boundary
     if boundary is None or draft.study.settings.boundary is None:
@@ -78,7 +81,10 @@ def _bathymetry(draft: Draft, boundary: Any) -> dict[str, Any]:
 
 
 def _resource(study: Study) -> dict[str, Any]:
-    """Each scenario is shared between the speeds next to it. Power is linear there, so the yield stays."""
+    """Write the wind.
+
+    Each scenario is shared between the speeds next to it. Power is linear there, so the yield stays.
+    """
     climate, turbine = study.climate, study.turbine
     speed, speeds = climate.speed_ms, np.unique(climate.speed_ms)
     if len(speeds) > len(edges := speed_edges(turbine)):
@@ -100,7 +106,10 @@ def _resource(study: Study) -> dict[str, Any]:
 
 
 def _without_holes(area: Any) -> Iterator[shapely.Polygon]:
-    """A polygon is cut through each hole, into pieces that overlap so that no sliver opens between them."""
+    """Return polygons without holes that cover the same area.
+
+    A polygon is cut through each hole, into pieces that overlap so that no sliver opens between them.
+    """
     for part in shapely.get_parts(polygons_of(area)):
         if part.is_empty or not part.interiors:
             yield from [part] * (not part.is_empty)

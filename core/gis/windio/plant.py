@@ -61,7 +61,7 @@ class Plant:
         self.given: dict[str, Any] = {}
 
     def study_values(self, overrides: Mapping[str, Any]) -> dict[str, Any]:
-        """The plant's values, which are also kept as `given`. What `overrides` replace is not read."""
+        """Return the plant's values, which are also kept as `given`. What `overrides` replace is not read."""
         settings, values, remarks = make_settings(overrides), self.given, self.remarks
         self._validate()
         values["turbines"], values["id_field"] = self._turbines(), "id"
@@ -110,7 +110,7 @@ class Plant:
         return RawLayer(name, self.crs, np.array(points), fields) if points else None
 
     def cables(self, remarks: Remarks) -> RawLayer:
-        """The collection array, as straight lines."""
+        """Return the collection array, as straight lines."""
         array = self.farm.get("electrical_collection_array")
         if array is None or array.get("edges") is None:
             raise InputError(
@@ -133,7 +133,7 @@ class Plant:
         )
 
     def _rated_kw(self, settings: Settings) -> float:
-        """That of the turbines which the plant's cables were rated for."""
+        """Return the rated power of the turbines that the plant's cables were rated for."""
         types = read_turbines(self.farm, self.layout, len(self.turbines_xy))
         return max(kind.rated_kw for kind in types) if types else load_turbine(settings, Remarks()).rated_kw
 
@@ -168,7 +168,10 @@ class Plant:
         return RawLayer(node.name, self.crs, np.array(shapes))
 
     def _joined(self, boundary: RawLayer, substations: RawLayer | None) -> RawLayer:
-        """windIO's boundaries are for turbines, and may be parcels that no cable could run between."""
+        """Return a boundary in which every turbine can be reached.
+
+        windIO's boundaries are for turbines, and may be parcels that no cable could run between.
+        """
         whole = shapely.union_all(shapely.make_valid(boundary.geometries))
         parcels = shapely.STRtree(shapely.get_parts(whole))
         with_turbines = set(parcels.nearest(shapely.points(self.turbines_xy)))

@@ -13,7 +13,7 @@ _AXES = ("time", "wind_direction", "wind_speed", "height", "x", "y", "wind_turbi
 
 
 def read_resource(resource: Node, centre_xy: Floats, hub_m: float | None, remarks: Remarks) -> dict[str, Any]:
-    """The values of `climate`, and of `climate_height_m` where the plant states a height."""
+    """Return the values of `climate`, and of `climate_height_m` where the plant states a height."""
     if resource.get("weibull_a"):
         keys = {"weibull_a": "weibull_a", "weibull_k": "weibull_k", "probability": "sector_probability"}
         along, speed = ["wind_direction"], "weibull_a"

@@ -26,7 +26,7 @@ _ENDINGS = {"depth": "depth.tif", "curve": "curve.csv", "climate": "climate.csv"
 
 
 def study_files(plant: Plant, values: Mapping[str, Any], study: Path) -> dict[Path, bytes]:
-    """The study file and those that it names. The plant's own cables join the layers, as `cables`."""
+    """Return the study file and those that it names. The plant's own cables join the layers, as `cables`."""
     site, values, files = study.with_name(f"{study.stem}_site.gpkg"), dict(values), {}
     layers: dict[str, RawLayer] = {}
     for key, given in plant.given.items():

@@ -33,7 +33,7 @@ class TurbineType:
 
 
 def read_turbines(farm: Node, layout: Node, count: int) -> list[TurbineType]:
-    """The type of each turbine, or nothing where the farm names none."""
+    """Return the type of each turbine, or nothing where the farm names none."""
     chosen, types = layout.get("turbine_types"), farm.get("turbine_types")
     turbine = farm.get("turbines") or farm.get("turbine")
     if chosen and (types or not turbine):

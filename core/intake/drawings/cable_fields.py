@@ -18,7 +18,10 @@ _OPEN = {
 
 
 def open_flags(layer: RawLayer, rows: Sequence[int], labels: Sequence[str]) -> list[bool | None]:
-    """From the field `open`, with None where it is empty or absent. `labels` name the rows' cables."""
+    """Return whether the field `open` marks each row as a tie, or None where it is empty or absent.
+
+    `labels` name the rows' cables.
+    """
     field = find_field(layer, "open")
     cells = texts(layer, field, rows) if field else [""] * len(rows)
     for label, cell in zip(labels, cells, strict=True):
@@ -31,7 +34,7 @@ def open_flags(layer: RawLayer, rows: Sequence[int], labels: Sequence[str]) -> l
 
 
 def find_type(catalogue: Catalogue, stated: object, label: str) -> int | None:
-    """By name, then by name in any spelling, then by section."""
+    """Return the index of the stated type, found by its name, by that in any spelling, or by its section."""
     text = "" if stated is None else str(stated).strip()
     plain, types = _plain(text), catalogue.types
     section = _SECTION.fullmatch(plain)

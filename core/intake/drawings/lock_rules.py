@@ -65,7 +65,10 @@ def _loops(study: Study) -> Iterator[str]:
 
 
 def _is_closed(study: Study, lock: Cable) -> bool:
-    """Where ties are allowed, a lock between turbines that does not say may become one."""
+    """Return whether a locked cable is sure to carry power.
+
+    Where ties are allowed, a lock between turbines that does not say may become one.
+    """
     return lock.open is False or not study.may_tie or max(lock.source, lock.target) >= study.count
 
 

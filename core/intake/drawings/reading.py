@@ -27,7 +27,7 @@ from .tracing import trace_layout
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """Each line in the plane, and its feature's row."""
+    """A drawing holds its lines in the plane, and the row of each line's feature."""
 
     layer: RawLayer
     lines: list[shapely.LineString]
@@ -69,7 +69,10 @@ def trace_drawing(
     outlines: Outlines,
     is_whole: bool = True,
 ) -> tuple[Layout, list[str]]:
-    """Its cables, and warnings that say how they were read. Without `type_field`, `cable_type` is read."""
+    """Return the drawing's cables, and warnings that say how they were read.
+
+    Without `type_field`, `cable_type` is read.
+    """
     layer, rows = drawing.layer, drawing.rows
     field = type_field or find_field(layer, "cable_type")
     type_names = [name or None for name in (texts(layer, field, rows) if field else [""] * len(rows))]
@@ -84,7 +87,10 @@ def trace_drawing(
 
 
 def _named_by_ends(drawing: Drawing, study: Study, substations_xy: Floats | None) -> list[str]:
-    """Such as "A1 to A2 (feature 3)". A line that joins no two structures has only its feature's name."""
+    """Name each line by its ends, as in "A1 to A2 (feature 3)".
+
+    A line that joins no two structures has only its feature's name.
+    """
     site = study.site
     if (
         not site.places_substations
@@ -107,7 +113,10 @@ def _named_by_ends(drawing: Drawing, study: Study, substations_xy: Floats | None
 def _overruled_sections(
     layer: RawLayer, field: str, rows: list[int], names: list[str], catalogue: Catalogue
 ) -> list[str]:
-    """Results hold both a type and its section, and an edit may change only one."""
+    """Warn of cables whose section does not fit their type.
+
+    Results hold both a type and its section, and an edit may change only one.
+    """
     section = find_field(layer, "section")
     if section is None or section == field:
         return []

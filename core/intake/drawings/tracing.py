@@ -41,7 +41,7 @@ def trace_layout(
     outlines: Outlines = (),
     is_whole: bool = True,
 ) -> tuple[Layout, list[str]]:
-    """The layout that lines in the farm's plane draw, and warnings that say how they were read.
+    """Return the layout that lines in the farm's plane draw, and warnings that say how they were read.
 
     `labels` name the lines in messages. `open_flags` mark the ties, with None where a line does not say.
     `outlines` are the substations', where they are drawn so. Faults of the layout are kept, for `assess`.
@@ -54,7 +54,7 @@ def trace_layout(
     study = with_substations_of(study, substations_xy)
     targets = Targets(study.site.turbines_xy, substations_xy, tolerance_m, outlines)
 
-    if stubs := [piece for piece in pieces if targets.swallow(piece.path_xy)]:
+    if stubs := [piece for piece in pieces if targets.stays_at_one(piece.path_xy)]:
         warnings.append(f"Left out, as near one structure throughout: {_some([s.label for s in stubs])}.")
     joined = _join([piece for piece in pieces if piece not in stubs], targets, study.catalogue, warnings)
     cables: list[Cable] = []
@@ -88,7 +88,7 @@ def trace_layout(
 
 
 def with_substations_of(study: Study, substations_xy: Floats) -> Study:
-    """The study with an id for each of a drawn layout's substations, where their number is free."""
+    """Return the study with an id for each of a drawn layout's substations, where their number is free."""
     site = study.site
     if len(substations_xy) == len(site.substation_ids):
         return study
@@ -128,7 +128,9 @@ def _pieces(
 
 
 def _substations(study: Study, pieces: list[_Line], drawn_xy: Floats | None, warnings: list[str]) -> Floats:
-    """Where the substations stand: as the study fixes them, as they are drawn, or where the lines meet."""
+    """Return where the substations stand: as the study fixes them, as they are drawn, or where the lines
+    meet.
+    """
     site = study.site
     wanted = len(site.substation_ids)
     any_number = wanted > 0 and study.settings.place_substations == "auto"
@@ -218,7 +220,7 @@ def _join(pieces: list[_Line], targets: Targets, catalogue: Catalogue, warnings:
 def _stops(
     study: Study, lines: list[_Line], targets: Targets, warnings: list[str]
 ) -> list[list[tuple[float, int]]]:
-    """For each line, the structures that it connects on its way, by distance along it.
+    """Return for each line the structures that it connects on its way, by distance along it.
 
     A vertex on a structure connects, and so does a line that comes closer to a substation than it may pass.
     Any other pass connects unless that closes a loop: a feeder may just run close to a turbine.

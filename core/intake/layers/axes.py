@@ -42,7 +42,10 @@ _OTHER_MATTERS = re.compile("depth|tide|level|offset|error|accuracy|name|min|min
 
 @dataclass(frozen=True)
 class Axis:
-    """What a heading says. `plain` ones say no more than how it is given. `rest` is its other words."""
+    """An axis is what a heading says about a coordinate.
+
+    `plain` ones say no more than how it is given. `rest` is its other words.
+    """
 
     degrees: bool
     north: bool
@@ -87,7 +90,7 @@ def _plain_forms(text: str) -> set[str]:
 
 
 def pairs_of(header: list[str], degrees: bool, plain: bool) -> list[Pair]:
-    """Columns pair by the rest of their headings, or else by their order. In doubt, each with each."""
+    """Pair columns by the rest of their headings, or else by their order. In doubt, each with each."""
     axes = {name: a for name in header if (a := axis_of(name)) and (a.degrees, a.plain) == (degrees, plain)}
     east, north = ([name for name, axis in axes.items() if axis.north == side] for side in (False, True))
     if not (east and north):

@@ -21,7 +21,7 @@ def is_cad(layer: RawLayer) -> bool:
 
 
 def in_model_space(layer: RawLayer) -> RawLayer:
-    """Without the frames and title blocks of its sheets."""
+    """Return the drawing without the frames and title blocks of its sheets."""
     on_paper = layer.fields.get("PaperSpace", [None] * len(layer.geometries))
     return layer.only([row for row, flag in enumerate(on_paper) if not flag])
 

@@ -17,7 +17,10 @@ SWAP_BACK = "Swap them back: x is east (longitude) and y is north (latitude)."
 
 
 def fitting_degrees(xy: Floats, layer: RawLayer, gis: Gis) -> Floats:
-    """Longitudes and latitudes, NaN for a point that fits nowhere. Refuses a layer where most do not fit."""
+    """Return longitudes and latitudes, NaN for a point that fits nowhere.
+
+    Refuses a layer where most do not fit.
+    """
     crs = str(layer.crs)
     info = gis.describe_crs(crs)
     degrees, fits = fit(xy, crs, gis)
@@ -52,7 +55,7 @@ def fitting_degrees(xy: Floats, layer: RawLayer, gis: Gis) -> Floats:
 
 
 def _other_readings(xy: Floats, crs: str, gis: Gis) -> str:
-    """Advice on coordinates that would fit if they were written in another way."""
+    """Return advice on coordinates that would fit if they were written in another way."""
     if xy[:, 0].min() > 1e6 and fit(np.c_[xy[:, 0] % 1e6, xy[:, 1]], crs, gis)[1].mean() > 0.5:
         return f" The eastings seem to have the number of zone {xy[0, 0] // 1e6:.0f} in front."
     advice = ' If they are local metres, set site.crs = "local".' if np.abs(xy).max() < 1e6 else ""
@@ -62,7 +65,7 @@ def _other_readings(xy: Floats, crs: str, gis: Gis) -> str:
 
 
 def distances_from_farm_m(degrees: Floats, plane: Plane) -> Floats:
-    """From the farm's centre, and infinite for a point that is nowhere."""
+    """Return each point's distance from the farm's centre, which is infinite if it has no place."""
     gaps = np.linalg.norm(
         globe_xyz(degrees) - globe_xyz(np.array([[plane.longitude, plane.latitude]])), axis=1
     )
@@ -70,7 +73,7 @@ def distances_from_farm_m(degrees: Floats, plane: Plane) -> Floats:
 
 
 def missing_the_farm(layer: RawLayer, plane: Plane) -> str:
-    """A sentence on a layer that is elsewhere. Raises where its coordinates are at fault."""
+    """Return a sentence on a layer that is elsewhere. Raises where its coordinates are at fault."""
     xy = shapely.get_coordinates(layer.geometries)
     xy = xy[np.isfinite(xy).all(axis=1)]
     xy = xy[:: max(1, len(xy) // _SAMPLES)]
@@ -89,7 +92,7 @@ def missing_the_farm(layer: RawLayer, plane: Plane) -> str:
 
 
 def fit(xy: Floats, crs: str, gis: Gis) -> tuple[Floats, Flags]:
-    """Degrees, NaN where there are none, and whether they lie where the CRS is used."""
+    """Return the points in degrees, NaN where that fails, and whether each lies in the area of the CRS."""
     info = gis.describe_crs(crs)
     sound = np.isfinite(xy).all(axis=1)
     if info.geographic:

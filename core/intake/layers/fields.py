@@ -33,7 +33,9 @@ ID_NAMES = (
 
 
 def find_field(layer: RawLayer, name: str) -> str | None:
-    """The field of this name, whatever its letter case, cut short by a shapefile, or with a unit after it."""
+    """Return the field of this name, whatever its letter case, cut short by a shapefile, or with a unit after
+    it.
+    """
     if name in layer.fields:
         return name
     spellings = normalise(name), normalise(name[:SHAPEFILE_NAME_LENGTH])
@@ -56,12 +58,12 @@ def texts(layer: RawLayer, field: str, rows: Iterable[int]) -> list[str]:
 
 
 def tidy(text: str) -> str:
-    """Texts that look the same become the same: accents are composed, and any run of space is one space."""
+    """Make texts that look the same equal: compose their accents, and turn any run of spaces into one."""
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def number(text: str) -> float:
-    """NaN for what is not clearly a number."""
+    """Return NaN for what is not clearly a number."""
     try:
         return to_number(text)
     except ValueError:
@@ -115,13 +117,13 @@ def measures(
 
 
 def own_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
-    """Empty for a feature that has none."""
+    """Return each feature's own name, or an empty text for one that has none."""
     field = next(filter(None, (find_field(layer, name) for name in ("name", "id", "label"))), None)
     return texts(layer, field, rows) if field else [""] * len(rows)
 
 
 def feature_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
-    """How messages point at features: by their place in the layer, and by name where they have one."""
+    """Name features for a message: by their place in the layer, and by name where they have one."""
     names = own_names(layer, rows)
     return [
         f"feature {row + 1}" + (f" ({name})" if name else "") for row, name in zip(rows, names, strict=True)
@@ -129,12 +131,15 @@ def feature_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
 
 
 def namer(layer: RawLayer, rows: Sequence[int] | Ints) -> Callable[[list[int]], list[str]]:
-    """A function that names features by their places in `rows`. Only those that a message needs are named."""
+    """Return a function that names features by their places in `rows`.
+
+    Only those that a message needs are named.
+    """
     return lambda indices: feature_names(layer, [rows[index] for index in indices])
 
 
 def line_names(layer: RawLayer, rows: Sequence[int]) -> list[str]:
-    """Names for features that messages mention without their layer."""
+    """Return names for features that messages mention without their layer."""
     names = own_names(layer, rows)
     return [name or f"{layer.name}, feature {row + 1}" for name, row in zip(names, rows, strict=True)]
 

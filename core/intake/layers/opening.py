@@ -50,7 +50,10 @@ _NO_CRS = re.compile(r'\s*(LOCAL_CS|ENGCRS|\w+\["(GCS_)?Undefined)', re.IGNORECA
 
 @dataclass(frozen=True)
 class Role:
-    """What a layer is for. `words` is a pattern for the names that mark it among a file's layers."""
+    """A role is what a layer is used for.
+
+    `words` is a pattern for the names that mark it among a file's layers.
+    """
 
     key: str
     kinds: tuple[str, ...]
@@ -67,7 +70,10 @@ CABLES = Role("the layout", ("line",), "cable|海缆|电缆")
 
 @dataclass(frozen=True)
 class Opener:
-    """`crs` is the user's `site.crs`, for layers that have none."""
+    """An opener reads layers through a front end's `Gis`.
+
+    `crs` is the user's `site.crs`, for layers that have none.
+    """
 
     gis: Gis
     crs: str | None
@@ -136,7 +142,10 @@ class Opener:
         return layer
 
     def _without_zone_number(self, layer: RawLayer) -> RawLayer:
-        """German and Chinese surveys write the zone's number before the easting, as in 32401000."""
+        """Remove a zone's number from the eastings.
+
+        German and Chinese surveys write the zone's number before the easting, as in 32401000.
+        """
         info = self.gis.describe_crs(str(layer.crs))
         zone = re.search(r"UTM zone (\d+)[NS]$", info.name)
         west, _, east, _ = shapely.total_bounds(layer.geometries) if len(layer.geometries) else (0,) * 4
@@ -250,7 +259,7 @@ class Opener:
         return layer
 
     def _part(self, layer: RawLayer, field: str, noun: str, name: str | None, role: Role) -> RawLayer:
-        """One folder of a KML or one layer of a CAD drawing, as this field of each feature gives it.
+        """Return one folder of a KML or one layer of a CAD drawing, as this field of each feature gives it.
 
         They may also be just the rows of a farm, so all are read unless one is named, or named for the role.
         """
@@ -333,7 +342,7 @@ def _feature_count(text: str) -> int:
 
 
 def _flat(geometries: Any) -> Any:
-    """Without Z and M, and with None for all that is empty."""
+    """Return the geometries without Z and M, and with None for each that is empty."""
     geometries = shapely.force_2d(np.asarray(geometries, object))
     geometries[shapely.is_empty(geometries)] = None
     return geometries

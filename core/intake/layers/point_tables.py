@@ -45,7 +45,10 @@ def read_point_table(path: Path, sheet: str | None, purpose: str) -> Table:
 
 
 def table_layer(table: Table, crs: str | None, gis: Gis, remarks: Remarks) -> RawLayer:
-    """`crs` is the user's `site.crs`. Longitudes and latitudes are WGS 84 unless it names other degrees."""
+    """Turn a table into a layer, by its columns of coordinates or of WKT.
+
+    `crs` is the user's `site.crs`. Longitudes and latitudes are WGS 84 unless it names other degrees.
+    """
     remarks.warnings += table.warnings
     table = _under_whole_header(table)
     if not (table.find(*_WKT_WORDS) or any(map(axis_of, table.header))):
@@ -101,7 +104,10 @@ def table_layer(table: Table, crs: str | None, gis: Gis, remarks: Remarks) -> Ra
 
 
 def _under_whole_header(table: Table) -> Table:
-    """A header may go on in further rows: units, parts under a merged heading, or a translation."""
+    """Join the rows of a header into one.
+
+    A header may go on in further rows: units, parts under a merged heading, or a translation.
+    """
     while len(table.rows) > 1 and not any(map(is_number, table.rows[0])):
         cells = list(map(cell_text, table.rows[0]))
         below = [cell for name, cell in zip(table.header, cells, strict=False) if axis_of(name) and cell]
@@ -117,7 +123,10 @@ def _under_whole_header(table: Table) -> Table:
 
 
 def _continued(name: str, merged: str, below: str) -> str:
-    """A heading with the cell below it. One that is empty stands under the `merged` heading to its left."""
+    """Return a heading with the cell below it.
+
+    One that is empty stands under the `merged` heading to its left.
+    """
     if not name or (axis_of(name) and _UNIT.fullmatch(below)):
         return f"{merged} {below}".strip()
     unit = below.strip("()[]")
@@ -125,7 +134,10 @@ def _continued(name: str, merged: str, below: str) -> str:
 
 
 def _with_parts_joined(table: Table) -> Table:
-    """Minutes, seconds and the hemisphere may each have a column, after that of the degrees."""
+    """Join the columns that hold the parts of one angle.
+
+    Minutes, seconds and the hemisphere may each have a column, after that of the degrees.
+    """
     rows = table.rows
     for first, name in enumerate(table.header):
         if not ((axis := axis_of(name)) and axis.degrees):
@@ -147,7 +159,10 @@ def _with_parts_joined(table: Table) -> Table:
 
 
 def _with_position_split(table: Table) -> Table:
-    """Notices to mariners give both angles in one column."""
+    """Split a column of positions into a longitude and a latitude.
+
+    Notices to mariners give both angles in one column.
+    """
     found = [name for name in table.header if table.rows and split_position(table.texts(name)[0])]
     if len(found) != 1:
         return table
@@ -166,7 +181,7 @@ def _plainest(pairs: list[Pair], only: bool = False) -> list[Pair]:
 
 
 def _in_datum(pairs: list[Pair], crs_name: str) -> list[Pair]:
-    """Those whose headings go with the CRS, if any do."""
+    """Return the pairs whose headings name the datum of the CRS, or all if none does."""
     wanted = OTHER_DATUMS.findall(normalise(crs_name))[:1]
     if len({east for east, _ in pairs}) != len({north for _, north in pairs}):
         return pairs
@@ -174,7 +189,7 @@ def _in_datum(pairs: list[Pair], crs_name: str) -> list[Pair]:
 
 
 def _grids_in(crs: str, table: Table, grids: list[Pair], degrees: list[Pair], gis: Gis) -> list[Pair]:
-    """Of several pairs, those that can be in this CRS. Degrees beside them tell which is."""
+    """Return the pairs of columns that can be in this CRS. Degrees beside them tell which is."""
     placed = {}
     for pair in grids:
         with suppress(InputError):
@@ -191,7 +206,10 @@ def _grids_in(crs: str, table: Table, grids: list[Pair], degrees: list[Pair], gi
 
 
 def _one_of_degrees(table: Table, pairs: list[Pair], crs_name: str) -> tuple[Pair, Floats]:
-    """Several pairs may give the same places, as decimals and in minutes."""
+    """Choose one pair of columns in degrees, and read it.
+
+    Several pairs may give the same places, as decimals and in minutes.
+    """
     pairs = _plainest(_in_datum(pairs, crs_name))
     read = [_where_given(table, pair, _pair_of_angles) for pair in pairs]
     if any((np.linalg.norm(globe_xyz(xy) - globe_xyz(read[0]), axis=1) > _SAME_PLACE_M).any() for xy in read):
@@ -206,7 +224,7 @@ def _several(table: Table, pairs: list[Pair], axes: Pair) -> InputError:
 
 
 def _where_given(table: Table, pair: Pair, read: Callable[[Table, Pair], Floats]) -> Floats:
-    """Coordinates, shape (rows, 2), with NaN for a row that gives neither. One alone is an error."""
+    """Return coordinates, shape (rows, 2), with NaN for a row that gives neither. One alone is an error."""
     east, north = map(table.texts, pair)
     given = [row for row, cells in enumerate(zip(east, north, strict=True)) if not all(map(is_blank, cells))]
     xy = np.full((len(east), 2), np.nan)
@@ -217,11 +235,12 @@ def _where_given(table: Table, pair: Pair, read: Callable[[Table, Pair], Floats]
 def _pair_of_angles(table: Table, pair: Pair) -> Floats:
     degrees = np.c_[_angles(table, pair[0], "EW"), _angles(table, pair[1], "NS")]
     in_radians = np.array([any(word.startswith("rad") for word in words_of(column)) for column in pair])
-    return np.where(in_radians, np.degrees(degrees), degrees)
+    degrees[:, in_radians] = np.degrees(degrees[:, in_radians])
+    return degrees
 
 
 def _grid_xy(table: Table, pair: Pair, unit_m: float | None) -> Floats:
-    """In the CRS's unit, which is `unit_m` long, whatever unit the headings state."""
+    """Return coordinates in the CRS's unit, which is `unit_m` long, whatever unit the headings state."""
     xy = _where_given(table, pair, lambda own, _: np.column_stack([_only(own, c).numbers(c) for c in pair]))
     for axis, column in enumerate(pair):
         with suppress(ValueError):  # degrees under x and y are checked against the CRS later
@@ -233,7 +252,7 @@ def _grid_xy(table: Table, pair: Pair, unit_m: float | None) -> Floats:
 
 
 def _only(table: Table, column: str) -> Table:
-    """The table, unless the heading stands over several columns that differ."""
+    """Return the table, unless the heading stands over several columns that differ."""
     same = [index for index, name in enumerate(table.header) if name == column]
     if len(same) > 1 and any(len({cell_text(row[index]) for index in same}) > 1 for row in table.rows):
         raise InputError(f'{table.name} has several columns called "{column}". Keep one.')

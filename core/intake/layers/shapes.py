@@ -28,7 +28,7 @@ ARC_ALLOWANCE = 1 / math.cos(1.5 * math.pi / (4 * _ARC_PIECES))
 
 @dataclass(frozen=True, eq=False)
 class Parts:
-    """Single points, lines or polygons, and the row of the feature that each belongs to."""
+    """Parts are single points, lines or polygons, with the row of the feature that each belongs to."""
 
     shapes: Any
     rows: Ints
@@ -53,7 +53,7 @@ def split(geometries: Any, rows: Ints | None = None) -> Parts:
 
 
 def parts_for(layer: RawLayer, role: Role, remarks: Remarks) -> Parts:
-    """The parts of the kinds that the role takes. Anything else is named."""
+    """Return the parts of the kinds that the role takes. Anything else is named."""
     if len(layer.geometries) == 0:
         raise InputError(f"{layer.name} ({role.key}) has no features. Give another layer.")
     parts = split(layer.geometries)
@@ -116,7 +116,7 @@ def reach_of(box: Box) -> Box:
 
 
 def clipped(parts: Parts, area: Any) -> Parts:
-    """`area` is one polygon, or one for each part."""
+    """Cut parts to an area. `area` is one polygon, or one for each part."""
     shapes = parts.shapes.copy()
     crossing = ~shapely.covers(area, shapely.envelope(shapes))
     shapes[crossing] = shapely.intersection(shapes[crossing], area[crossing] if np.ndim(area) else area)
@@ -126,19 +126,19 @@ def clipped(parts: Parts, area: Any) -> Parts:
 
 
 def buffered(shapes: Any, widths_m: Any) -> Any:
-    """Buffers with few vertices that cover the true, round ones."""
+    """Return buffers with few vertices that cover the true, round ones."""
     return shapely.buffer(shapes, widths_m * ARC_ALLOWANCE, quad_segs=_ARC_PIECES)
 
 
 def polygons_of(geometry: BaseGeometry) -> BaseGeometry:
-    """Without the lines and points that an overlay may leave."""
+    """Return the polygons alone, without the lines and points that an overlay may leave."""
     parts = split(np.array([geometry]))
     polygons = parts.shapes[parts.dimensions == 2]
     return polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(list(polygons))
 
 
 def _repaired(parts: Parts, around: BaseGeometry | None = None) -> tuple[Parts, list[int]]:
-    """Valid parts, and the rows that were not. They need to be right only within `around`."""
+    """Return valid parts, and the rows that were not. They need to be right only within `around`."""
     shapes, invalid = parts.shapes.copy(), np.flatnonzero(~shapely.is_valid(parts.shapes))
     for index in invalid:
         shape, area = shapes[index], shapely.Polygon()
@@ -151,7 +151,10 @@ def _repaired(parts: Parts, around: BaseGeometry | None = None) -> tuple[Parts, 
 
 
 def _thinned(ring: BaseGeometry, box: Box) -> BaseGeometry:
-    """A ring that winds as this one round each point of the box. Repairing a whole coast takes long."""
+    """Return a ring that winds as this one round each point of the box.
+
+    Repairing a whole coast takes long.
+    """
     xy = shapely.get_coordinates(ring)
     sector = np.c_[xy < box[:2], xy > box[2:]]
     idle = sector[1:-1].any(axis=1) & ((sector[1:-1] == sector[:-2]) & (sector[1:-1] == sector[2:])).all(
@@ -162,12 +165,18 @@ def _thinned(ring: BaseGeometry, box: Box) -> BaseGeometry:
 
 
 def _enclosed(outline: BaseGeometry) -> BaseGeometry:
-    """All that a ring winds round. `make_valid` drops what it circles twice, `buffer` half a bow tie."""
+    """Return all that a ring winds round.
+
+    `make_valid` drops what it circles twice, `buffer` half a bow tie.
+    """
     return outline if outline.is_valid else polygons_of(shapely.make_valid(outline)).union(outline.buffer(0))
 
 
 def _joined_at_antimeridian(shapes: Any) -> Any:
-    """An edge from 179° to -179° takes the short way. One that spans the whole map does not."""
+    """Mend shapes that cross 180°.
+
+    An edge from 179° to -179° takes the short way. One that spans the whole map does not.
+    """
     shapes = shapes.copy()
     bounds = shapely.bounds(shapes)
     for index in np.flatnonzero(bounds[:, 2] - bounds[:, 0] > 180):

@@ -24,7 +24,10 @@ _NEAR_MISS_M = 200.0
 
 @dataclass(frozen=True)
 class Visit:
-    """One pass of a line within reach of a structure. `vertex_m` is infinite without a vertex in reach."""
+    """A visit is one pass of a line within reach of a structure.
+
+    `vertex_m` is infinite without a vertex in reach.
+    """
 
     gap_m: float
     along_m: float
@@ -33,7 +36,7 @@ class Visit:
 
 
 class Targets:
-    """The structures that lines may connect: turbines, then substations, which may have outlines."""
+    """Targets are what lines may connect: turbines, then substations, which may have outlines."""
 
     def __init__(
         self, turbines_xy: Floats, substations_xy: Floats, tolerance_m: float, outlines: Outlines = ()
@@ -59,13 +62,13 @@ class Targets:
     def gaps_m(self, node: int, path_xy: Floats) -> Floats:
         return shapely.distance(self.shapes[node], shapely.points(path_xy))
 
-    def swallow(self, path_xy: Floats) -> bool:
-        """Whether the line never leaves one structure."""
+    def stays_at_one(self, path_xy: Floats) -> bool:
+        """Return whether the line never leaves one structure."""
         first, last = self.at_ends(path_xy)
         return first == last != LOOSE and self.gaps_m(first, path_xy).max() <= self._end_reach_m[first]
 
     def visits(self, path_xy: Floats) -> Iterator[Visit]:
-        """Each time that the line comes near a structure, but for those at which it starts and ends."""
+        """Return each pass of the line near a structure, except those at which it starts and ends."""
         legs = shapely.linestrings(np.stack([path_xy[:-1], path_xy[1:]], axis=1))
         starts_m, ends = np.r_[0, shapely.length(legs).cumsum()], self.at_ends(path_xy)
         corners = np.stack([path_xy[:-1], path_xy[1:]])
@@ -88,14 +91,17 @@ class Targets:
                     yield Visit(gap_m, along_m, node, vertex_m if vertex_m <= self.reach_m else math.inf)
 
     def snapped(self, cables: Sequence[Cable]) -> list[Cable]:
-        """The cables with their ends on their structures. Moving the ends must not make cables cross."""
+        """Return the cables with their ends on their structures.
+
+        Moving the ends must not make cables cross.
+        """
         zones = {node: shape for node, shape in enumerate(self.shapes) if shape.geom_type == "Polygon"}
-        arrivals: dict[int, list[Floats]] = defaultdict(list)
+        paths_at: dict[int, list[Floats]] = defaultdict(list)
         for cable in cables:
-            arrivals[cable.target].append(cable.path_xy)
-            arrivals[cable.source].append(cable.path_xy[::-1])
-        arrivals.pop(LOOSE, None)
-        for node, paths in arrivals.items():
+            paths_at[cable.target].append(cable.path_xy)
+            paths_at[cable.source].append(cable.path_xy[::-1])
+        paths_at.pop(LOOSE, None)
+        for node, paths in paths_at.items():
             gap_m = self.gaps_m(node, np.array([path[-1] for path in paths])).max()
             if gap_m > TOLERANCE_M:
                 lines = [shapely.LineString(self._ending_at(node, path, zones)) for path in paths]
@@ -108,7 +114,9 @@ class Targets:
         return moved
 
     def _ending_at(self, node: int, path_xy: Floats, zones: dict[int, BaseGeometry]) -> Floats:
-        """Straight to the structure, from the edge of its zone or from the last vertex out of reach."""
+        """End a path straight at the structure, from the edge of its zone or from the last vertex out of
+        reach.
+        """
         if node == LOOSE:
             return path_xy
         gaps_m = self.gaps_m(node, path_xy)
@@ -123,7 +131,9 @@ class Targets:
         return np.vstack([path_xy[:last], shapely.get_coordinates(outside), self.xy[node]])
 
     def near_misses(self, loose_xy: Floats, missed: Sequence[int] = (), paths: Sequence[Floats] = ()) -> str:
-        """Advice on loose ends that just miss a structure or each other, and on structures just `missed`."""
+        """Return advice on loose ends that just miss a structure or each other, and on structures just
+        `missed`.
+        """
         gaps_m = self.nearest(loose_xy)[1]
         limit_m = min(_NEAR_MISS_M, np.median(cKDTree(self.xy).query(self.xy, 2)[0][:, 1]) / 3)
         adrift_xy = loose_xy[gaps_m > limit_m]

@@ -45,7 +45,7 @@ def passing(layer: RawLayer, subset: str, gis: Gis) -> RawLayer:
 
 
 def of_geometry_type(layer: RawLayer, geometry_type: str) -> RawLayer:
-    """QGIS names each kind of geometry in a mixed file so: `|geometrytype=Point`."""
+    """Keep one kind of geometry of a mixed file, as QGIS does for `|geometrytype=Point`."""
     wanted = [dimension for word, dimension in _DIMENSIONS.items() if word in geometry_type.lower()]
     if not wanted:
         raise InputError(f"{geometry_type} is no geometry type. Give Point, LineString or Polygon.")
@@ -53,7 +53,10 @@ def of_geometry_type(layer: RawLayer, geometry_type: str) -> RawLayer:
 
 
 def _typed(values: list[Any]) -> list[float | str | None]:
-    """A table's cells are text, but a column of numbers must compare as numbers. An id like 007 is none."""
+    """Convert a column of numbers for a filter.
+
+    A table's cells are text, but a column of numbers must compare as numbers. An id like 007 is none.
+    """
     texts = [cell_text(value) for value in values]
     is_padded = any(text[0] == "0" and text[1].isdigit() for text in texts if len(text) > 1)
     if is_padded or not all(is_number(text) for text in texts if text):

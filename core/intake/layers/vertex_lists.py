@@ -33,7 +33,7 @@ _NAMES = ("name", "id", "label")
 
 
 class _Run(NamedTuple):
-    """The vertices of one shape in their order, and their rows in the layer."""
+    """A run holds the vertices of one shape in their order, and their rows in the layer."""
 
     rows: list[int]
     xy: Floats
@@ -97,7 +97,7 @@ def _field(layer: RawLayer, pattern: re.Pattern[str]) -> str | None:
 
 
 def _runs(layer: RawLayer, order: str | None) -> tuple[list[_Run], str | None]:
-    """The shapes, and the field that tells them apart, if one does.
+    """Return the shapes, and the field that tells them apart, if one does.
 
     A shape also ends where its numbering starts again, and a ring where it returns to its first vertex.
     """
@@ -133,7 +133,7 @@ def _runs(layer: RawLayer, order: str | None) -> tuple[list[_Run], str | None]:
 
 
 def _filled_down(names: list[str]) -> list[str]:
-    """A sheet often names a shape only in its first row."""
+    """Give each empty cell the name above it. A sheet often names a shape only in its first row."""
     filled: list[str] = []
     for name in names:
         filled.append(name or (filled[-1] if filled else ""))
@@ -141,7 +141,10 @@ def _filled_down(names: list[str]) -> list[str]:
 
 
 def _is_area(run: _Run, role: Role, words: tuple[str, str]) -> bool:
-    """`words` are the headings and then the layer's name, which settle it where either kind would serve."""
+    """Return whether the vertices outline an area, and not a line.
+
+    `words` are the headings and then the layer's name, which settle it where either kind would serve.
+    """
     if len(role.kinds) == 1:
         return role.kinds == ("polygon",)
     if run.is_closed or len(run.xy) < 3:
@@ -167,7 +170,10 @@ def _shape(run: _Run, is_area: bool, layer: RawLayer, role: Role) -> Any:
 
 
 def _shared(layer: RawLayer, field: str, rows: list[int]) -> str | None:
-    """A shape's value. Values that differ are all kept, so that no reader takes one of them for the whole."""
+    """Return a shape's value.
+
+    Values that differ are all kept, so that no reader takes one of them for the whole.
+    """
     values = list(dict.fromkeys(filter(None, texts(layer, field, rows))))
     if len(values) > 1 and normalise(field) in _NAMES:
         return None
@@ -175,7 +181,10 @@ def _shared(layer: RawLayer, field: str, rows: list[int]) -> str | None:
 
 
 def _say_they_are_discs(layer: RawLayer, in_doubt: bool, remarks: Remarks) -> None:
-    """Points are in doubt also if they trace a line that never crosses itself, as a survey's seldom do."""
+    """Say that the points are not joined, as a warning if that is in doubt.
+
+    Points are in doubt also if they trace a line that never crosses itself, as a survey's seldom do.
+    """
     xy = shapely.get_coordinates(layer.geometries)
     of_objects = _OF_OBJECTS.search(normalise(" ".join([layer.name, *layer.fields])))
     in_doubt |= bool(re.search("corner|vertic|pipe|route|rpl|boundary", normalise(layer.name)))

@@ -90,7 +90,9 @@ def read_depth(settings: Settings, structures: Structures, reach: Box, opener: O
 
 
 def lone_filler(values: Floats) -> float | None:
-    """The deepest value, if it fills many cells and lies too far from the others to be a seabed with them."""
+    """Return the deepest value, if it fills many cells and lies too far from the others to be a seabed with
+    them.
+    """
     levels, counts = np.unique(values[np.isfinite(values)], return_counts=True)
     if len(levels) <= _FEWEST_LEVELS:
         return None

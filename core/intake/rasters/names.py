@@ -16,7 +16,7 @@ _OTHER_MATTERS = re.compile("uncert|std|sigma|error|count|density|quality|tvu|th
 
 
 def likeliest_depths(names: Sequence[str]) -> list[str]:
-    """Those of the names that most surely mean the depth. Empty if none does."""
+    """Return those of the names that most surely mean the depth. Empty if none does."""
     plain = {name: normalise(without_brackets(name).rpartition("/")[2]) for name in names}
     for words in _DEPTHS:
         if found := [n for n in names if re.fullmatch(words, plain[n]) and not is_other_matter(n)]:
@@ -29,7 +29,10 @@ def is_other_matter(name: str) -> bool:
 
 
 def unit_in(name: str) -> str:
-    """The unit that a name such as `Depth (ft)` states, even one that is no length. Empty if it has none."""
+    """Return the unit that a name such as `Depth (ft)` states, even one that is no length.
+
+    Empty if it has none.
+    """
     try:
         return stated_unit(name, METRES).unit
     except ValueError as error:

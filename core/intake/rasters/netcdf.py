@@ -19,7 +19,7 @@ _NORTH = ("y", "Y", "northing", "Northing", "north", "lat", "latitude", "Latitud
 
 
 def is_unplaced(raster: Raster) -> bool:
-    """GDAL then counts in cells."""
+    """Return whether the raster has no place on the map, in which case GDAL counts in cells."""
     return np.abs(raster.geotransform).tolist() == [0, 1, 0, 0, 0, 1]
 
 
@@ -68,7 +68,9 @@ def _first_edge_and_step(axis: str, centres: Floats, name: str) -> tuple[float, 
 
 
 def _is_last_dimension(path: str, variable: str, axis: str, gis: Gis) -> bool | None:
-    """None if the file does not tell. GDAL's NetCDF driver never does.
+    """Return whether the axis is the variable's last dimension, or None if the file does not tell.
+
+    GDAL's NetCDF driver never does.
 
     SciPy reads the classic format. NetCDF-4 is HDF5, in which attributes number the dimensions.
     """

@@ -92,7 +92,7 @@ def _open(source: Any, opener: Opener) -> Raster:
 
 
 def _choose(names: Sequence[str], wanted: str | None, kind: str, file: str, remarks: Remarks) -> int:
-    """The index of the variable or band of depths. A band may also be asked for by its number."""
+    """Return the index of the variable or band of depths. A band may also be asked for by its number."""
     labels = [name or str(index + 1) for index, name in enumerate(names)]
     if wanted:
         numbers = [str(index + 1) for index in range(len(names))] if kind == "band" else []
@@ -124,7 +124,10 @@ def _choose(names: Sequence[str], wanted: str | None, kind: str, file: str, rema
 
 
 def _is_in_degrees(raster: Raster) -> bool:
-    """No raster in metres that covers a farm has coordinates so small."""
+    """Return whether a raster's coordinates can only be degrees.
+
+    No raster in metres that covers a farm has coordinates so small.
+    """
     corners = (
         np.array([[1, 0, 0], [1, raster.width, raster.height]]) @ np.reshape(raster.geotransform, (2, 3)).T
     )

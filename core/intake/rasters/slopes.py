@@ -26,7 +26,7 @@ _BEND_M = 250.0  # a row of cells is a curve in the plane
 
 
 def read_steep(settings: Settings, plane: Plane, reach: Box, opener: Opener) -> BaseGeometry | None:
-    """The steep cells within `reach`, as polygons."""
+    """Return the steep cells within `reach`, as polygons."""
     limit_deg, remarks = settings.max_slope_deg, opener.remarks
     if limit_deg is None:
         return None
@@ -65,7 +65,10 @@ def read_steep(settings: Settings, plane: Plane, reach: Box, opener: Opener) -> 
 
 
 def slopes_deg(heights: Floats, cell_sizes: Floats) -> Floats:
-    """For all but the outer cells. Beside a gap (NaN) a difference is taken from the middle, or left out."""
+    """Return the slope of all but the outer cells.
+
+    Beside a gap (NaN) a difference is taken from the middle, or left out.
+    """
     gap = np.isnan(heights)
     # QGIS leaves out the left column where only its lowest cell is missing. So do we, to find the same cells.
     left_counts = ~gap[2:, :-2] | gap[:-2, 2:]
@@ -74,7 +77,7 @@ def slopes_deg(heights: Floats, cell_sizes: Floats) -> Floats:
 
 
 def _gradient(heights: Floats, first_counts: Flags | bool) -> Floats:
-    """Along the rows: the mean over three of them, with the middle one counted twice."""
+    """Return the gradient along the rows, as the mean of three rows with the middle one counted twice."""
     left, middle, right = heights[:, :-2], heights[:, 1:-1], heights[:, 2:]
     rise = np.where(np.isnan(right), middle, right) - np.where(np.isnan(left), middle, left)
     run = np.where(np.isnan(rise), 0.0, 2 - np.isnan(left) - np.isnan(right))
@@ -96,7 +99,10 @@ def _cell_sizes_m(raster: Raster, xy: Floats, cells: Floats, remarks: Remarks) -
 
 
 def _steep_cells(raster: Raster, window: Window, cell_sizes: Floats, limit_deg: float) -> tuple[Flags, int]:
-    """Slopes are always those of the raster's own cells, but a vast window is kept in blocks of them."""
+    """Find the cells that are too steep.
+
+    Slopes are always those of the raster's own cells, but a vast window is kept in blocks of them.
+    """
     column, row, width, height = window.cells
     block = math.ceil(math.sqrt(width * height / _KEPT_CELLS))
     step, strips = block * max(1, _STRIP_CELLS // (width * block)), []
@@ -118,7 +124,7 @@ def _corners(cells: Flags) -> int:
 
 
 def _outlines(cells: Flags) -> Geometries:
-    """The set cells as polygons in (column, row), from the straight runs of their borders."""
+    """Return the marked cells as polygons in (column, row), made from the straight runs of their borders."""
     padded, borders = np.pad(cells, 1).astype(np.int8), []
     for grid, axes in ((padded, [1, 0]), (padded.T, [0, 1])):
         side = np.diff(grid, axis=0)

@@ -35,13 +35,15 @@ _MOST_CELLS = 1_000_000
 
 
 def lists_depths(path: Path) -> bool:
-    """Whether a file is a table of soundings, or MoorPy's grid."""
+    """Return whether a file is a table of soundings, or MoorPy's grid."""
     suffix = path.suffix.lower()
     return suffix in _WORKBOOKS or (suffix in _TEXT_ENDINGS and not _GRID_HEADERS.match(_head(path)))
 
 
 def is_large_and_plain(path: Path) -> bool:
-    """Whether a file has just x, y and the depth, in so many rows that GDAL had better try it as a grid."""
+    """Return whether a file has just x, y and the depth, in so many rows that GDAL had better try it as a
+    grid.
+    """
     if path.suffix.lower() not in _TEXT_ENDINGS or path.stat().st_size < _LARGE_BYTES:
         return False
     cells = _first_row(_head(path))
@@ -52,7 +54,7 @@ def is_large_and_plain(path: Path) -> bool:
 
 
 def read_soundings(path: Path, wanted: str | None, opener: Opener) -> Raster:
-    """`wanted` names the column of depths, or a workbook's sheet."""
+    """Read a file of soundings as a raster. `wanted` names the column of depths, or a workbook's sheet."""
     if path.suffix.lower() in _WORKBOOKS:
         return table_raster(read_point_table(path, wanted, "depth|bathy|sound"), None, opener)
     head = _head(path)
@@ -140,14 +142,14 @@ def gridded(
 
 
 def grid_raster(name: str, crs: str | None, xs: Floats, ys: Floats, grid: Floats, unit: str = "") -> Raster:
-    """The result of `gridded` as a raster."""
+    """Return the result of `gridded` as a raster."""
     step_x, step_y = (float(np.ptp(axis)) / (len(axis) - 1) for axis in (xs, ys))
     corner = (float(xs[0]) - step_x / 2, step_x, 0.0, float(ys[-1]) + step_y / 2, 0.0, -step_y)
     return Raster(name, crs, len(xs), len(ys), corner, partial(_window, grid[::-1]), False, unit)
 
 
 def even_step(centres: Floats) -> float | None:
-    """From one cell's centre to the next, if they are evenly spaced."""
+    """Return the step from one cell's centre to the next, or None if they are not evenly spaced."""
     if len(centres) < 2:
         return None
     even, step = np.linspace(centres[0], centres[-1], len(centres), retstep=True)
@@ -155,7 +157,10 @@ def even_step(centres: Floats) -> float | None:
 
 
 def _read_moorpy(path: Path, remarks: Remarks) -> Raster:
-    """After the two counts comes a row of all x. Each further row has its y and then its depths."""
+    """Read MoorPy's text grid.
+
+    After the two counts comes a row of all x. Each further row has its y and then its depths.
+    """
     text = decode(read_bytes(path, MAX_TABLE_BYTES), path.name)[0]
     counts = _MOORPY.search(text)
     columns, rows = map(int, counts.groups()) if counts else (0, 0)
@@ -183,7 +188,7 @@ def _head(path: Path) -> str:
 
 
 def _first_row(head: str) -> list[str]:
-    """The cells of the first line that is no comment. A comment that names the axes is the header."""
+    """Return the cells of the first line that is no comment. A comment that names the axes is the header."""
     for line in head.split("\n"):
         cells = _cells(line.lstrip("# "))
         if cells and (not line.startswith("#") or sum(axis_of(cell) is not None for cell in cells) > 1):
@@ -192,7 +197,10 @@ def _first_row(head: str) -> list[str]:
 
 
 def _cells(line: str) -> list[str]:
-    """A comma separates cells only where nothing else does, since it may be a decimal mark."""
+    """Split a line into cells.
+
+    A comma separates cells only where nothing else does, since it may be a decimal mark.
+    """
     cells = [cell.rstrip(",") for cell in re.split(r"[;\s]+", line.strip()) if cell]
     return (
         cells

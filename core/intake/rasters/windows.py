@@ -24,7 +24,7 @@ _FIT_M = 0.005
 
 @dataclass(frozen=True, eq=False)
 class CellMap:
-    """From the plane to a window's (column, row): a polynomial, so that it needs no GIS library.
+    """This maps the plane to a window's (column, row), as a polynomial so that it needs no GIS library.
 
     Points outside the box that it was fitted on get a cell outside the window.
     """
@@ -40,7 +40,7 @@ class CellMap:
 
 
 class Window(NamedTuple):
-    """The raster's `cells` at the farm (column, row, width, height), which are kept `block` by `block`.
+    """A window is the raster's `cells` at the farm (column, row, width, height), kept `block` by `block`.
 
     `to_cell` and `cell_m` are those of the blocks. A world map starts again after `turn` columns.
     """
@@ -92,7 +92,7 @@ def window_of(raster: Raster, crs: str, plane: Plane, reach: Box, remarks: Remar
 def read_blocks(
     raster: Raster, window: tuple[int, int, int, int], block: int, turn: int, remarks: Remarks
 ) -> tuple[Floats, Floats, Floats]:
-    """Each block's least and greatest value, and whether it has a gap. The sign is not known yet."""
+    """Return each block's least and greatest value, and whether it has a gap. The sign is not known yet."""
     column, row, width, height = window
     across, down = -(-width // block), -(-height // block)
     least, most = np.full((2, down, across), np.nan, np.float32)
@@ -117,7 +117,10 @@ def read_blocks(
 def read_cells(
     raster: Raster, column: int, row: int, shape: tuple[int, int], turn: int, fillers: set[str]
 ) -> Floats:
-    """NaN beyond the raster, and in place of values that stand for no data. Those are added to `fillers`."""
+    """Read cells, with NaN beyond the raster and in place of values that stand for no data.
+
+    Those are added to `fillers`.
+    """
     values = np.full(shape, np.nan, np.float32)
     for shift in {0, turn, -turn}:
         _read_into(values, raster, column + shift, row)

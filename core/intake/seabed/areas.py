@@ -31,7 +31,7 @@ _ROOM_M, _MOUTH_M = 1.0, 100.0  # round a structure that the boundary is widened
 
 @dataclass(frozen=True, eq=False)
 class Areas:
-    """`reach` is the box that routes can run in."""
+    """These are the areas that bound a layout. `reach` is the box that routes can run in."""
 
     boundary: BaseGeometry | None
     exclusions: BaseGeometry | None
@@ -41,7 +41,10 @@ class Areas:
 
 
 def read_areas(settings: Settings, structures: Structures, opener: Opener, also_xy: Floats) -> Areas:
-    """`also_xy` are points of a given layout, which may run further than a search would."""
+    """Read the boundary and the other areas that bound a layout.
+
+    `also_xy` are points of a given layout, which may run further than a search would.
+    """
     plane, remarks = structures.plane, opener.remarks
     covered_xy = np.vstack([structures.xy, also_xy])
     area = boundary = None
@@ -86,7 +89,7 @@ def _polygons(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -
 def _holding(
     boundary: BaseGeometry, structures: Structures, tolerance_m: float, remarks: Remarks
 ) -> BaseGeometry:
-    """The boundary, widened round each structure that stands just outside it."""
+    """Return the boundary, widened round each structure that stands just outside it."""
     points, names = shapely.points(structures.xy), structures.names
     shapely.prepare(boundary)
     outside = np.flatnonzero(~shapely.contains_properly(boundary, points))
@@ -118,7 +121,7 @@ def _check_room(area: BaseGeometry, boundary: BaseGeometry | None, zones: BaseGe
 
 
 def _reach(covered_xy: Floats, boundary: BaseGeometry | None, zones: BaseGeometry | None) -> Box:
-    """The farm's box, grown over each obstacle in it, since a route may have to go round that."""
+    """Return the farm's box, grown over each obstacle in it, since a route may have to go round that."""
     reach = box_around(covered_xy, LANES_M)
     obstacles = [] if zones is None else list(shapely.get_parts(zones))
     if boundary is not None:

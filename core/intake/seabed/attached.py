@@ -32,7 +32,7 @@ _LEAST_SECTOR_DEG = 0.1
 
 @dataclass(frozen=True, eq=False)
 class AttachedLine:
-    """A line with one or both ends on a structure.
+    """An attached line has one or both ends on a structure.
 
     Attributes:
         zone: Its buffer, narrowed to a wedge at each such end.
@@ -79,7 +79,10 @@ def attached_lines(
 def _narrowed(
     line: BaseGeometry, name: str, width_m: float, node_at: dict[int, int], nodes_xy: Floats, half_rad: float
 ) -> AttachedLine:
-    """`node_at` gives the structure at the line's start (0), at its end (1), or at both."""
+    """Narrow a line's zone to a wedge at each of its structures.
+
+    `node_at` gives the structure at the line's start (0), at its end (1), or at both.
+    """
     reach_m = width_m * max(1 / math.sin(half_rad), _LEAST_REACH)
     # The sides lie at exactly the half width, so that they meet the wedge's edges without a step.
     zone = buffered(line, width_m) & line.buffer(width_m, cap_style="square", join_style="mitre")
@@ -104,13 +107,13 @@ def _narrowed(
 
 
 def _polygon(corners: Points, centre: complex, heading_rad: float) -> BaseGeometry:
-    """A polygon that is drawn round the origin for a line heading east, turned and moved into place."""
+    """Turn and move into place a polygon that is drawn round the origin for a line heading east."""
     placed = centre + corners * np.exp(1j * heading_rad)
     return shapely.Polygon(np.c_[placed.real, placed.imag])
 
 
 def _metres_within(line: BaseGeometry, centre_xy: Floats, radius_m: float) -> float:
-    """How far a line that starts in a circle runs before it first leaves it."""
+    """Return how far a line that starts in a circle runs before it first leaves it."""
     rim = shapely.Point(centre_xy).buffer(radius_m, quad_segs=64).exterior
     exits = shapely.points(shapely.get_coordinates(line & rim))
     return float(shapely.line_locate_point(line, exits).min(initial=line.length))

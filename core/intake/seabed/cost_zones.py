@@ -50,7 +50,7 @@ def read_cost_zones(settings: Settings, plane: Plane, window: Box, opener: Opene
 def _factors(
     layer: RawLayer, rows: list[int], field: str | None, settings: Settings, remarks: Remarks
 ) -> Floats:
-    """Only the features near the farm need a sound value."""
+    """Read the factor of each zone. Only the features near the farm need a sound value."""
     constant, wanted = settings.cost_factor, settings.cost_factor_field
     if field is None and constant is None:
         raise InputError(

@@ -113,7 +113,7 @@ def _prices(
 
 
 def _joined(pieces: Geometries, names: list[str]) -> Ints:
-    """A number for each piece, shared by those that continue one another.
+    """Return a number for each piece, shared by those that continue one another.
 
     At a junction the straightest pair goes first, so a branch stays a line of its own. Round a sharp bend a
     line goes on only under the same name.

@@ -81,7 +81,7 @@ def read_exclusions(
 def _buffers_m(
     layer: RawLayer, parts: Parts, field: str | None, constant_m: float, remarks: Remarks
 ) -> Floats:
-    """By the layer's row. Only features near the farm need a sound value."""
+    """Return the buffer of each of the layer's rows. Only features near the farm need a sound value."""
     buffers_m = np.full(len(layer.geometries), constant_m, float)
     if not field:
         return buffers_m
@@ -100,7 +100,7 @@ def _buffers_m(
 
 
 def _warn_of_specks(layer: RawLayer, parts: Parts, buffers_m: Floats, remarks: Remarks) -> None:
-    """Polygons without a buffer, if even the widest part of their feature is too small to be meant."""
+    """Warn of polygons without a buffer, if even their widest part is too small to be meant."""
     bare = parts.where((parts.dimensions == 2) & (buffers_m[parts.rows] == 0))
     west, south, east, north = shapely.bounds(bare.shapes).T
     widths_m = np.zeros(len(buffers_m))
@@ -111,7 +111,7 @@ def _warn_of_specks(layer: RawLayer, parts: Parts, buffers_m: Floats, remarks: R
 def _zones(
     layer: RawLayer, parts: Parts, buffers_m: Floats, structures: Structures, angle_deg: float
 ) -> tuple[Parts, list[Attachment]]:
-    """The parts with their buffers, which must leave every structure free."""
+    """Return the parts with their buffers, which must leave every structure free."""
     if bare := np.unique(parts.rows[(parts.dimensions < 2) & (buffers_m == 0)]).tolist():
         raise InputError(
             f"{layer.name} has features with no area and no buffer: {listed(feature_names(layer, bare))}. "
@@ -155,7 +155,10 @@ def _zones(
 
 
 def merged(polygons: Geometries) -> BaseGeometry:
-    """The union of polygons. Each group that meets is joined by itself, since one union of all is slow."""
+    """Return the union of polygons.
+
+    Each group that meets is joined by itself, since one union of all is slow.
+    """
     pairs = shapely.STRtree(polygons).query(polygons, "intersects")
     group = connected_components(coo_matrix((np.ones(pairs.shape[1]), pairs)), directed=False)[1]
     order = np.argsort(group, kind="stable")

@@ -24,7 +24,7 @@ _EDGE_M = 1.0  # a vertex this near the box's edge may have been cut off
 def parts_near(
     source: Any, role: Role, plane: Plane, box: Box, opener: Opener, bare: bool = False
 ) -> tuple[RawLayer, Parts]:
-    """A layer, and its parts in or near a box of the plane. If it is `bare`, it will get no buffer."""
+    """Return a layer, and its parts in or near a box of the plane. If it is `bare`, it will get no buffer."""
     filtered = False
 
     def near(crs: str | None) -> Box | None:
@@ -47,7 +47,7 @@ def parts_near(
 
 
 def shapes_in(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -> tuple[RawLayer, Parts]:
-    """The parts of one of several layers, cut to the box. A layer that gives none is warned of."""
+    """Return the parts of one of several layers, cut to the box. A layer that gives none is warned of."""
     layer, parts = parts_near(source, role, plane, box, opener)
     sound = parts.dimensions == KINDS.index(role.kinds[0])
     if flat := np.setdiff1d(parts.rows[~sound], parts.rows[sound]).tolist():
@@ -65,7 +65,7 @@ def shapes_in(source: Any, role: Role, plane: Plane, box: Box, opener: Opener) -
 
 
 def why_nothing(layer: RawLayer, plane: Plane, box: Box) -> str:
-    """A sentence on a layer that gave no shape in the box. Raises unless it does lie elsewhere.
+    """Return a sentence on a layer that gave no shape in the box. Raises unless it does lie elsewhere.
 
     The vertices decide, so that a fault in cutting the shapes cannot pass for a layer that is far away.
     """
@@ -81,7 +81,10 @@ def why_nothing(layer: RawLayer, plane: Plane, box: Box) -> str:
 
 
 def _outlines_filled(layer: RawLayer, remarks: Remarks) -> RawLayer:
-    """Drawings often give an area as a closed line. One inside another may be a hole, so those stay lines."""
+    """Turn closed lines into polygons.
+
+    Drawings often give an area as a closed line. One inside another may be a hole, so those stay lines.
+    """
     lines = split(layer.geometries).shapes
     if not (len(lines) == len(layer.geometries) > 0 and shapely.is_ring(lines).all()):
         return layer

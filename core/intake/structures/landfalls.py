@@ -17,7 +17,10 @@ LANDFALL = Role("site.landfall", ("point",), "landfall|landing|shore|登陆")
 
 
 def read_landfalls(source: Any, structures: Structures, opener: Opener) -> Floats:
-    """Only the nearest counts, so those too far to have a place in the plane are left out."""
+    """Read the points where the export may reach the shore.
+
+    Only the nearest counts, so those too far to have a place in the plane are left out.
+    """
     if source is None:
         return np.empty((0, 2))
     plane, remarks, layer = structures.plane, opener.remarks, opener.open(source, LANDFALL)

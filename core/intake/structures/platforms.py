@@ -20,7 +20,7 @@ _WIDEST_PLATFORM_M = 500.0
 
 
 def platforms(layer: RawLayer, gis: Gis, remarks: Remarks) -> tuple[Parts, Any]:
-    """Each substation's point, and its outline or None.
+    """Return each substation's point, and its outline or None.
 
     In a layer that has points, those are the substations, and an outline counts if it surrounds one.
     """

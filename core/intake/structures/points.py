@@ -42,7 +42,10 @@ _SUBSTATION_WORDS = re.compile(
 
 @dataclass(frozen=True, eq=False)
 class Points:
-    """`rows` are the features of `layer` that the points belong to. Substations may have `outlines`."""
+    """These are the turbines or the substations of one layer.
+
+    `rows` are the features of `layer` that the points belong to. Substations may have `outlines`.
+    """
 
     layer: RawLayer
     xy: Floats
@@ -57,7 +60,10 @@ class Points:
 
 @dataclass(frozen=True, eq=False)
 class Structures:
-    """In the plane. `substations_xy` is empty where substations are to be placed."""
+    """These are all the farm's structures, in the plane.
+
+    `substations_xy` is empty where substations are to be placed.
+    """
 
     plane: Plane
     turbines: Points
@@ -130,7 +136,10 @@ def placed_ids(count: int) -> tuple[str, ...]:
 
 
 def apart_from(substation_ids: tuple[str, ...], turbine_ids: tuple[str, ...]) -> tuple[str, ...]:
-    """Cables name their ends by id, so a substation may not share one."""
+    """Give substations ids that no turbine has.
+
+    Cables name their ends by id, so a substation may not share one.
+    """
     taken, ids = set(turbine_ids), []
     for name in substation_ids:
         while name in taken:
@@ -226,7 +235,10 @@ def _plane_for(points: Points, is_turbine: Flags, opener: Opener) -> Plane:
 
 
 def _check_spacing(xyz: Floats, layer: RawLayer, opener: Opener) -> None:
-    """Coordinates in the wrong unit keep the farm's shape, but not its size."""
+    """Check that the turbines stand a plausible distance apart.
+
+    Coordinates in the wrong unit keep the farm's shape, but not its size.
+    """
     gaps_m = cKDTree(xyz).query(xyz, 2)[0][:, 1]
     spacing_m = float(np.median(gaps_m))
     if len(xyz) < 2 or spacing_m == 0 or _SPACING_M[0] <= spacing_m <= _SPACING_M[1]:
@@ -240,7 +252,7 @@ def _check_spacing(xyz: Floats, layer: RawLayer, opener: Opener) -> None:
 
 
 def _isolated(xyz: Floats, gap_m: float) -> Flags:
-    """Small groups that stand apart by this gap, and by ten times the farm's usual spacing."""
+    """Return small groups that stand apart by this gap, and by ten times the farm's usual spacing."""
     if len(xyz) < 3:
         return np.zeros(len(xyz), bool)
     spacing = np.median(cKDTree(xyz).query(xyz, 2)[0][:, 1])

@@ -89,7 +89,7 @@ def _ratings_kw(turbines: Points, field: str) -> tuple[Floats, str]:
 
 
 def _figure(cell: str) -> float:
-    """A bare 8,400 is the same rating whether it means 8400 kW or 8.4 MW."""
+    """Read the number in a cell. A bare 8,400 is the same rating whether it means 8400 kW or 8.4 MW."""
     text = re.sub(r"(?i)\s*[km]w$", "", cell)
     if is_ambiguous(text) and cell.lower().endswith("kw") and number(text.replace(",", ".")) < _LEAST_KW:
         return number(re.sub("[.,]", "", text))

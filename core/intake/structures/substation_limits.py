@@ -18,7 +18,10 @@ from .points import Points, read_substations
 
 
 class _Limit(NamedTuple):
-    """`field_key` names its field, and `key` is the setting that it takes the place of."""
+    """This is one limit that a substation may have of its own.
+
+    `field_key` names its field, and `key` is the setting that it takes the place of.
+    """
 
     what: str
     field_key: str
