@@ -67,6 +67,15 @@ def crosses(a0: Points, a1: Points, b0: Points, b1: Points) -> Flags:
     return (cross(a, b0 - a0) * cross(a, b1 - a0) < 0) & (cross(b, a0 - b0) * cross(b, a1 - b0) < 0)
 
 
+def crossing_pairs(
+    starts: Points, ends: Points, other_starts: Points, other_ends: Points
+) -> tuple[Ints, Ints]:
+    """Return the indices of each pair of a segment and one of the other segments that cross."""
+    i, j = shapely.STRtree(boxes(other_starts, other_ends, 0)).query(boxes(starts, ends, 0))
+    crossing = crosses(starts[i], ends[i], other_starts[j], other_ends[j])
+    return i[crossing], j[crossing]
+
+
 def end_gap(a0: Points, a1: Points, b0: Points, b1: Points) -> Floats:
     """The distance between segments that do not cross."""
     from_a = np.minimum(point_gap(a0, b0, b1), point_gap(a1, b0, b1))

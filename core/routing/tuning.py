@@ -80,8 +80,10 @@ class LaneTuning:
         attempts: How often the lanes may be drawn for one layout. With long detours it is twice as often.
         lanes_per_step: The outermost cable of a fan moves about this many lanes in one step of spreading.
         stuck_lanes: Spreading stops at a jam of this size, as a further step would throw cables over pivots.
-        stray_share: Straight pieces stand for arcs, and may stray from them by this share of the spacing.
-        fine_stray_share: The same, for lanes that must be as narrow as they can be.
+        tolerance_share: Straight legs stand for arcs, and may stray from them by this share of the spacing.
+        fine_tolerance_share: The same, for lanes that must be as narrow as they can be.
+        thin_share: Lanes for this share of the spacing only put the cables in order.
+        most_rerouted: How many cables that are illegal in their lanes may get new routes.
         ways_round: How many feeders at each end of a bottleneck get routes that avoid it.
         packing_starts: How many wedges of a fan are tried as the first to be packed.
     """
@@ -89,8 +91,10 @@ class LaneTuning:
     attempts: int = 5
     lanes_per_step: float = 2.0
     stuck_lanes: float = 0.4
-    stray_share: float = 0.03
-    fine_stray_share: float = 0.003
+    tolerance_share: float = 0.03
+    fine_tolerance_share: float = 0.003
+    thin_share: float = 0.02
+    most_rerouted: int = 5
     ways_round: int = 14
     packing_starts: int = 4
 

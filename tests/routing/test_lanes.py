@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 import shapely
 from farms import cost_zones, make_study, pipelines
+from windcable.geometry.tangents import Disc, shortest_chain, vertices_of
 from windcable.model.assess import assess
 from windcable.routing.detours import tighten
 from windcable.routing.graph import RouteGraph
-from windcable.routing.lanes.fans import spread
+from windcable.routing.lanes.fans import spread_angles
 from windcable.routing.lanes.laying import lay_tree
-from windcable.routing.lanes.taut import Disc, outline, taut_chain
 from windcable.routing.obstacles import Zones
 from windcable.routing.seabed import Seabed
 
@@ -42,25 +42,27 @@ def crossings_of_wall(result):
     return sorted(axis.intersection(shapely.LineString(cable.path_xy)).y for cable in result.cables)
 
 
-def test_a_string_round_a_disc_has_the_length_of_two_tangents_and_an_arc():
-    chain = taut_chain([Disc(0, -500, 0), Disc(1000, 500, 0)], [Disc(500, 0, 100), Disc(800, 300 + 900j, 50)])
-    points = np.array(outline(chain, 0.01))
+def test_a_path_round_a_disc_has_the_length_of_two_tangents_and_an_arc():
+    chain = shortest_chain(
+        [Disc(0, -500, 0), Disc(1000, 500, 0)], [Disc(500, 0, 100), Disc(800, 300 + 900j, 50)]
+    )
+    points = np.array(vertices_of(chain, 0.01))
     exact_m = 2 * math.sqrt(500**2 - 100**2) + 2 * 100 * math.asin(100 / 500)
     assert np.abs(np.diff(points)).sum() == pytest.approx(exact_m, abs=0.01)
     assert points.imag.min() == pytest.approx(-100, abs=0.5)  # the disc lies on its left
 
 
 @pytest.mark.parametrize(
-    ("wishes", "highest", "angles"),
+    ("preferred", "highest", "angles"),
     [
         ([1.0, 1.1, 1.2, 4.0], math.inf, [0.6, 1.1, 1.6, 4.0]),
         ([1.0, 1.1, 1.2, 4.0], 1.3, [0.3, 0.8, 1.3, 4.0]),
         ([0.1, 2.0, 3.0, math.tau - 0.1], math.inf, [0.25, 2.0, 3.0, math.tau - 0.25]),
     ],
 )
-def test_gates_that_crowd_each_other_part_evenly_within_their_limits(wishes, highest, angles):
+def test_exits_that_crowd_each_other_part_evenly_within_their_limits(preferred, highest, angles):
     limits = [(-math.inf, highest if k == 2 else math.inf) for k in range(4)]
-    assert spread(wishes, [0.5] * 4, limits) == pytest.approx(angles)
+    assert spread_angles(preferred, [0.5] * 4, limits) == pytest.approx(angles)
 
 
 def test_feeders_round_one_corner_in_lanes_at_the_spacing():

@@ -8,8 +8,8 @@ import numpy as np
 from ...geometry.arrays import Ints
 from ..direct import direct_paths
 from ..faults import Fault
-from ..graph import Route, RouteGraph, ties_beside
-from ..seabed import Seabed
+from ..graph import RouteGraph, ties_beside
+from ..seabed import Route, Seabed
 from ..tuning import LANES
 from .bottlenecks import Bottleneck
 from .remedies import LAST_RESORTS, REMEDIES, Laying
@@ -58,7 +58,7 @@ def lay_cables(
             laying.draw_lanes()
         if not laying.faults or not any(remedy(laying) for remedy in REMEDIES):
             break
-    if not laying.faults and not laying.is_finished:
+    if not laying.faults:
         laying.finish()
     for last_resort in LAST_RESORTS:
         if laying.faults and not laying.is_hopeless:
