@@ -32,6 +32,15 @@ class Discs:
         """Return whether each segment enters a disc."""
         return np.bincount(self.near(starts, ends)[0], minlength=len(starts)) > 0
 
+    def are_within(self, reach_m: float, points: Points) -> Flags:
+        """Return whether some disc is within reach of each point."""
+        return np.bincount(self.near(points, points, reach_m)[0], minlength=len(points)) > 0
+
+    def points_round(self, gap_m: float) -> Points:
+        """Return six points round each disc, at this distance from it."""
+        hexagon = np.exp(2j * np.pi * np.arange(6) / 6)
+        return (self.centres[:, None] + (self.radii_m[:, None] + gap_m) * hexagon).ravel()
+
 
 def circles_round(polygons: Geometries) -> tuple[Points, Floats]:
     """Return the centre and the radius of a circle that holds each polygon, centred on its bounding box."""

@@ -15,6 +15,7 @@ from ...geometry.arrays import Floats, Points
 from ...geometry.segments import as_complex, as_xy
 from ...model.farm.study import Study
 from ...model.rules.findings import TOLERANCE_M
+from ...routing.barred import split_off_small_zones
 
 _SAMPLES = 300
 _OUTLINES = 12
@@ -70,7 +71,9 @@ def _outlines(study: Study, centre: complex, reach_m: float) -> list[Points]:
     spot = shapely.Point(centre.real, centre.imag)
     window = spot.buffer(1.1 * reach_m + 10, cap_style="square")
     barred = [window.difference(site.boundary)] if site.boundary is not None else []
-    barred += [window.intersection(site.exclusions)] if site.exclusions is not None else []
+    # The thousands of small zones of a survey would take long, and with fewer zones it is still a proof.
+    if (large := split_off_small_zones(site)[0]) is not None:
+        barred.append(window.intersection(large))
     if (area := shapely.union_all(barred).buffer(-1, join_style="mitre")).is_empty:
         return []
     lines = shapely.get_parts(shapely.line_merge(area.boundary.intersection(spot.buffer(reach_m))))

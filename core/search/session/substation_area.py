@@ -7,13 +7,18 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
 from ...errors import NoLayoutError
-from ...geometry.arrays import Floats, Points
+from ...geometry.arrays import Flags, Floats, Points
+from ...geometry.discs import Discs
 from ...geometry.segments import as_complex, as_xy
 from ...model.farm.study import Study
 from ...routing.obstacles import Zones
 
 _EDGE_STEP_M = 10.0
 _EDGE_POINTS = 200_000
+# The cables need room to fan out between the small zones of a survey. A substation keeps the first of these
+# distances from them that leaves it more than this share of the spots tried.
+_ROOMS_M = (90.0, 60.0, 30.0, 10.0, 1.0)
+_LEAST_SHARE = 0.02
 
 
 class SubstationArea:
@@ -58,7 +63,27 @@ class SubstationArea:
         self.box = (low + high) / 2, (high - low) / 2 + (1 + 1j) * clearance_m
         step_m = max(_EDGE_STEP_M, self.area.length / _EDGE_POINTS)
         self._edge = as_complex(shapely.get_coordinates(self.area.segmentize(step_m)))
+        self._small_zones = zones.small
+        self._room_m = 0.0
+        if zones.small is not None:
+            self._edge = self._spots_with_room(zones.small)
         self._edge_index = cKDTree(as_xy(self._edge))
+
+    def _spots_with_room(self, small_zones: Discs) -> Points:
+        """Choose the room to keep from small zones, and return the spots on the edge of what that leaves."""
+        for room_m in _ROOMS_M:
+            self._room_m = room_m
+            spots = np.r_[self._edge, small_zones.points_round(room_m + 0.1)]
+            is_legal = self._is_legal(spots)
+            if is_legal.sum() > _LEAST_SHARE * shapely.intersects_xy(self.area, spots.real, spots.imag).sum():
+                break
+        return spots[is_legal] if is_legal.any() else self._edge
+
+    def _is_legal(self, points: Points) -> Flags:
+        is_legal = shapely.intersects_xy(self.area, points.real, points.imag)
+        if self._small_zones is not None:
+            is_legal[is_legal] = ~self._small_zones.are_within(self._room_m, points[is_legal])
+        return is_legal
 
     def nearest_legal(self, positions: Points) -> Points:
         """The nearest legal spots, with the substations of a layout apart from each other."""
@@ -77,7 +102,7 @@ class SubstationArea:
         return legal.reshape(positions.shape)
 
     def _nearest(self, points: Points) -> Points:
-        outside = ~shapely.intersects_xy(self.area, points.real, points.imag)
+        outside = ~self._is_legal(points)
         points = points.copy()
         points[outside] = self._edge[self._edge_index.query(as_xy(points[outside]))[1]]
         return points
@@ -121,7 +146,7 @@ class SubstationArea:
         for _ in range(60):
             pull = weights / np.maximum(np.abs(anchors - spot), 1e-3)
             spot = complex(pull @ anchors / pull.sum())
-        if shapely.intersects_xy(self.area, spot.real, spot.imag):
+        if self._is_legal(np.array([spot]))[0]:
             return spot
         near = self._edge[self._edge_index.query([spot.real, spot.imag], min(600, len(self._edge)))[1]]
         return complex(near[(np.abs(near[:, None] - anchors) @ weights).argmin()])
