@@ -184,8 +184,15 @@ def _by_change() -> Element:
     symbols = SubElement(renderer, "symbols")
     for kind, (colour, width_mm) in CHANGE_LOOKS.items():
         look = {"line_color": _rgba(colour), "line_width": str(width_mm), "capstyle": "flat"}
-        symbol = _add_symbol(symbols, "line", look | {"line_style": "dot" if kind == "removed" else "solid"})
-        SubElement(categories, "category", value=kind, label=kind.capitalize(), symbol=symbol, render="true")
+        if kind == "removed":
+            look["line_style"] = "dot"
+        elif kind != "kept":  # the layer lies under the cables, which would hide a thin line
+            look = {"line_color": _rgba(colour, alpha=110), "line_width": "4", "capstyle": "round"}
+        symbol = _add_symbol(symbols, "line", look)
+        is_shown = str(kind != "kept").lower()
+        SubElement(
+            categories, "category", value=kind, label=kind.capitalize(), symbol=symbol, render=is_shown
+        )
     return renderer
 
 
@@ -264,5 +271,5 @@ def _labels(field: str, size_pt: int, distance_mm: float) -> Element:
     return labeling
 
 
-def _rgba(colour: str) -> str:
-    return ",".join(str(channel) for channel in bytes.fromhex(colour[1:] + "ff"))
+def _rgba(colour: str, alpha: int = 255) -> str:
+    return ",".join(str(channel) for channel in (*bytes.fromhex(colour[1:]), alpha))
