@@ -12,7 +12,7 @@ from .errors import InputError, NoLayoutError, WindcableError
 if TYPE_CHECKING:
     from .gis.api import Comparison, Result, compare, evaluate, optimize, revise
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Comparison",
     "InputError",
