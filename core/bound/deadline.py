@@ -10,10 +10,11 @@ class OutOfTime(Exception):
 
 class Deadline:
     def __init__(self, seconds: float, cancelled: Callable[[], bool]) -> None:
-        self._deadline, self._cancelled = time.monotonic() + seconds, cancelled
+        self._deadline = time.monotonic() + seconds
+        self._cancelled = cancelled
 
     def check(self) -> float:
-        """The seconds left; raises OutOfTime if there are none."""
+        """Return the seconds that are left. Raises OutOfTime if there are none."""
         left = self._deadline - time.monotonic()
         if left <= 0 or self._cancelled():
             raise OutOfTime

@@ -23,11 +23,12 @@ def straight_lengths_m(site: Site) -> Floats:
 
 
 def routed_lengths_m(site: Site, deadline: Deadline) -> Floats | None:
-    """The shortest ways through a little more than the open water. None where straight lines must do."""
+    """Return the shortest ways through slightly widened open water, or None if straight lines must do."""
     nodes_xy = np.vstack([site.turbines_xy, site.substations_xy])
     if len(nodes_xy) > _MAX_STRUCTURES:
         return None
-    water, zones = _outline(site.boundary, 1, deadline), _outline(site.exclusions, -1, deadline)
+    water = _outline(site.boundary, 1, deadline)
+    zones = _outline(site.exclusions, -1, deadline)
     if water is None and zones is None:
         return None
     if water is None:
@@ -39,28 +40,29 @@ def routed_lengths_m(site: Site, deadline: Deadline) -> Floats | None:
     shapely.prepare(water)
 
     straight = cdist(points_xy, points_xy)
-    sight = straight.copy()
+    visible = straight.copy()
     pairs = np.transpose(np.triu_indices(len(points_xy), 1))
     for first in range(0, len(pairs), _LINES_AT_ONCE):
         deadline.check()
         some = pairs[first : first + _LINES_AT_ONCE]
         i, j = some[~shapely.covers(water, shapely.linestrings(points_xy[some]))].T
-        sight[i, j] = sight[j, i] = np.inf
-    routed = shortest_path(csgraph_from_dense(sight, null_value=np.inf), "FW")
+        visible[i, j] = np.inf
+        visible[j, i] = np.inf
+    routed = shortest_path(csgraph_from_dense(visible, null_value=np.inf), "FW")
     routed = np.where(np.isfinite(routed), routed, straight)  # any length is safe where no cable can go
     return _between_ends(routed[: len(site.turbines_xy), : len(nodes_xy)])
 
 
 def _outline(area: BaseGeometry | None, outward: int, deadline: Deadline) -> BaseGeometry | None:
-    """The area with few corners, grown (1) or shrunk (-1) by at least the leeway. None to ignore it."""
+    """Return the area with few corners, grown (1) or shrunk (-1) by the leeway or more. None ignores it."""
     if area is None or area.is_empty or shapely.get_num_coordinates(area) > _MAX_VERTICES:
         return None
     for error_m in (0, 1, 4, 16, 64, 256):
         deadline.check()
-        plain = area.simplify(error_m) if error_m else area
-        if shapely.get_num_coordinates(plain) > 4 * _MAX_CORNERS:
+        simpler = area.simplify(error_m) if error_m else area
+        if shapely.get_num_coordinates(simpler) > 4 * _MAX_CORNERS:
             continue
-        moved = plain.buffer(outward * (2 * _LEEWAY_M + 1.5 * error_m), join_style="mitre")
+        moved = simpler.buffer(outward * (2 * _LEEWAY_M + 1.5 * error_m), join_style="mitre")
         if not 0 < shapely.get_num_coordinates(moved) <= _MAX_CORNERS:
             continue
         back = moved.buffer(-outward * _LEEWAY_M)
@@ -70,4 +72,5 @@ def _outline(area: BaseGeometry | None, outward: int, deadline: Deadline) -> Bas
 
 
 def _between_ends(lengths_m: Floats) -> Floats:
+    """A legal cable may end a little short of each of its structures."""
     return np.maximum(lengths_m - 2 * END_GAP_M, 0)

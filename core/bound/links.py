@@ -16,12 +16,18 @@ from ..model.rules.findings import END_GAP_M
 
 # A cable may end beside its structure, over another cell of the depth raster.
 _AROUND_XY = END_GAP_M * np.mgrid[-2:3, -2:3].reshape(2, -1).T
-_CUT_M, _BESIDE_M = 0.001, 2.0
+_CUT_M = 0.001  # half the width of the gap that a line cuts into the water
+_BESIDE_M = 2.0  # Parts of the water that are this near each other are neighbours.
 
 
 @dataclass(frozen=True, eq=False)
 class Links:
-    """From each turbine (rows) to each structure. `fixed` is infinite where no legal cable can be."""
+    """Both arrays have the shape (turbines, structures).
+
+    Attributes:
+        cable_m: The least cable that each link needs, with its slack and ends.
+        fixed: The least cost that no load changes. It is infinite where no legal cable can be.
+    """
 
     cable_m: Floats
     fixed: Floats
@@ -36,9 +42,11 @@ class Links:
 
 
 def links_of(study: Study, rates: Rates, lengths_m: Floats) -> Links:
-    """`lengths_m` are lengths in plan that no route undercuts."""
-    site, count = study.site, study.count
-    nodes_xy, lengths_m = np.vstack([site.turbines_xy, site.substations_xy]), lengths_m.copy()
+    """Price the links. `lengths_m` are lengths in plan that no route undercuts, in the links' shape."""
+    site = study.site
+    count = study.count
+    nodes_xy = np.vstack([site.turbines_xy, site.substations_xy])
+    lengths_m = lengths_m.copy()
     for lock in site.locked:
         # The cable passes each of the lock's bends, within the tolerance coming and going.
         a, b = sorted((lock.source, lock.target))
@@ -55,11 +63,15 @@ def links_of(study: Study, rates: Rates, lengths_m: Floats) -> Links:
 
 
 def _least_fees(site: Site, nodes_xy: Floats) -> Floats:
-    """Between structures: where lines part the water, the cheapest crossing for each one on the way."""
+    """Return the least price of crossings between each two structures.
+
+    Where lines part the water inside the boundary, a cable must cross each that lies on its way.
+    """
     fees = np.zeros((len(nodes_xy), len(nodes_xy)))
     if site.lines is None or site.boundary is None:
         return fees
-    lines, nodes = shapely.multilinestrings(site.lines.pieces), shapely.points(nodes_xy)
+    lines = shapely.multilinestrings(site.lines.pieces)
+    nodes = shapely.points(nodes_xy)
     parts = shapely.get_parts(site.boundary.buffer(_BESIDE_M).difference(lines.buffer(_CUT_M, quad_segs=1)))
     node, part = shapely.STRtree(parts).query(nodes, "within")
     if len(node) != len(nodes) or shapely.distance(lines, nodes).min() < _BESIDE_M:

@@ -7,6 +7,9 @@ import numpy as np
 from ..model.costs.rates import rates_of
 from ..model.farm.study import Study
 from ..model.rules.table import RULES, rules_in_force
+from .least_costs import least_costs_of, least_rates
+from .relaxation import MAX_LOADS
+from .type_sets import legal_sets
 
 _KNOWN_RATES = frozenset(
     {
@@ -18,6 +21,7 @@ _KNOWN_RATES = frozenset(
 
 
 def why_no_bound(study: Study) -> str | None:
+    """Return the reason why the study can have no bound, or None where it can."""
     if study.site.places_substations:
         return "There is no lower bound for placed substations. Give fixed substations to get one."
     rates = rates_of(study)
@@ -27,17 +31,21 @@ def why_no_bound(study: Study) -> str | None:
 
 
 def bound_warnings(study: Study) -> list[str]:
-    """What the bound leaves out. That makes it lower, and never wrong."""
-    rules = [
-        RULES[name].title.lower()
-        for name in rules_in_force(study)
-        # Where ties are allowed, a locked cable may be a tie, and so says nothing of the tree.
-        if not RULES[name].in_bound or (name == "locked" and study.may_tie)
-    ]
+    """Return warnings on what the bound leaves out. That makes it lower, and never wrong."""
+    rules = [RULES[name].title.lower() for name in rules_in_force(study) if not _counts_rule(study, name)]
     parts = [f"these rules: {', '.join(rules)}"] * bool(rules)
     if costs := list(_costs_left_out(study)):
         parts.append(f"these costs: {', '.join(costs)}")
     return [f"The lower bound leaves out {part}. They may account for some of the gap." for part in parts]
+
+
+def _counts_rule(study: Study, name: str) -> bool:
+    if name == "locked" and study.may_tie:
+        return False  # A locked cable may be a tie, and so says nothing of the tree.
+    if name == "cable_types":
+        costs = least_costs_of(study, least_rates(study))
+        return len(costs.loads) <= MAX_LOADS and legal_sets(costs, study.settings.max_cable_types) is not None
+    return RULES[name].in_bound
 
 
 def _costs_left_out(study: Study) -> Iterator[str]:
@@ -49,6 +57,9 @@ def _costs_left_out(study: Study) -> Iterator[str]:
         yield "cost zones"
     if study.site.lines is not None and rates.per_fixed.get("crossing_fees"):
         yield "crossings that a cable could go round"
+    has_choice_of_circuits = study.settings.export_capacity_mw and len(study.site.substation_ids) > 1
+    if has_choice_of_circuits and rates.per_export_m and len(study.site.landfalls_xy):
+        yield "export circuits beyond the fewest that could carry the farm"
     if study.may_tie and (rates.per_m_kw.any() or rates.per_feeder_kw):
         yield "all the energy lost in faults (which ties may save)"
     if study.settings.objective != "length" and any(c.type_index is not None for c in study.site.locked):

@@ -1,4 +1,4 @@
-"""Two ways to find good prices for the rows. Neither is trusted: `Duals.bounds` makes the proof."""
+"""Two ways to find good dual prices. Neither is trusted: `Duals.bounds` makes the proof."""
 
 from dataclasses import dataclass
 
@@ -10,59 +10,88 @@ from ..geometry.arrays import Flags, Floats, Ints
 from .deadline import Deadline
 from .descent import descend, dot
 
-_LONGEST_SOLVE_S = 1.5  # HiGHS cannot be cancelled while it runs
+_LONGEST_SOLVE_S = 1.5  # HiGHS cannot be cancelled while it runs.
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Choose shares of arcs, one whole cable for each turbine, that meet the rows at the least cost."""
+    """Choose shares of arcs that add up to one cable for each turbine and meet the rows at the least cost.
+
+    Attributes:
+        costs: The cost of each arc.
+        source: The turbine of each arc, in rising order.
+        matrix: What each arc counts in each row, of shape (rows, arcs).
+        rhs: The least that each row's sum may be.
+        is_equality: Whether the sum must be exactly `rhs`.
+    """
 
     costs: Floats
     source: Ints
     matrix: sparse.csr_matrix
     rhs: Floats
-    equal: Flags
+    is_equality: Flags
+
+    @property
+    def arcs_by_turbine(self) -> sparse.csr_matrix:
+        """A row for each turbine, with a 1 for each of its arcs."""
+        return sparse.csr_matrix((np.ones(len(self.source)), (self.source, np.arange(len(self.source)))))
+
+    def lowest_prices(self, prices: Floats, trust_radius: float) -> Floats:
+        """Return how far the prices may fall. That of an inequality is never negative."""
+        return np.where(self.is_equality, prices - trust_radius, np.maximum(prices - trust_radius, 0))
 
 
-def climb(
-    program: Program, prices: Floats, blur: float, steps: int, reach: float, deadline: Deadline
+def ascend(
+    program: Program, prices: Floats, smoothing: float, steps: int, trust_radius: float, deadline: Deadline
 ) -> tuple[Floats, Floats]:
-    """Better prices and the arcs' shares, by ascent on the dual with each turbine's minimum blurred.
+    """Return better prices and the arcs' shares, by gradient ascent on the smoothed dual.
 
-    It starts from the last prices, moves none by more than `reach`, and can stop at any step.
+    Args:
+        program: The linear program.
+        prices: The prices to start from.
+        smoothing: Each turbine spreads its cable over the arcs that are within about this of its cheapest.
+        steps: The most evaluations of the dual.
+        trust_radius: No price moves by more than this.
+        deadline: When to give up.
     """
     starts = np.flatnonzero(np.diff(program.source, prepend=-1))
     columns = program.matrix.T.tocsr()
 
-    def shares_at(at: Floats) -> tuple[float, Floats]:
+    def dual_and_shares(at: Floats) -> tuple[float, Floats]:
         reduced = program.costs - columns @ at
         least = np.minimum.reduceat(reduced, starts)
-        odds = np.exp(np.maximum((least[program.source] - reduced) / blur, -40))
+        odds = np.exp(np.maximum((least[program.source] - reduced) / smoothing, -40))
         total = np.add.reduceat(odds, starts)
-        return dot(program.rhs, at) + (least - blur * np.log(total)).sum(), odds / total[program.source]
+        return dot(program.rhs, at) + (least - smoothing * np.log(total)).sum(), odds / total[program.source]
 
-    # Rows count in very different units; this evens out the curvature.
-    scale = 1 / np.sqrt(1 + program.matrix.power(2) @ shares_at(prices)[1])
+    # Rows count in very different units, and this evens out the curvature.
+    scale = 1 / np.sqrt(1 + program.matrix.power(2) @ dual_and_shares(prices)[1])
 
-    def descent(scaled: Floats) -> tuple[float, Floats]:
+    def negated_dual(scaled: Floats) -> tuple[float, Floats]:
         deadline.check()
-        value, shares = shares_at(scaled * scale)
+        value, shares = dual_and_shares(scaled * scale)
         return -value, (program.matrix @ shares - program.rhs) * scale
 
-    low = np.where(program.equal, prices - reach, np.maximum(prices - reach, 0))
-    found = scale * descend(descent, prices / scale, low / scale, (prices + reach) / scale, steps)
-    return found, shares_at(found)[1]
+    low = program.lowest_prices(prices, trust_radius)
+    high = prices + trust_radius
+    found = scale * descend(negated_dual, prices / scale, low / scale, high / scale, steps)
+    return found, dual_and_shares(found)[1]
 
 
-def solve(program: Program, prices: Floats, reach: float, deadline: Deadline) -> tuple[Floats, Floats] | None:
-    """The best prices within `reach` of these and the arcs' shares, from HiGHS. None if it takes too long."""
-    arcs, rows = len(program.costs), len(program.rhs)
-    one_each = sparse.csr_matrix((np.ones(arcs), (program.source, np.arange(arcs))))
+def solve(
+    program: Program, prices: Floats, trust_radius: float, deadline: Deadline
+) -> tuple[Floats, Floats] | None:
+    """Return the best prices within `trust_radius` of these, and the arcs' shares, from HiGHS.
+
+    Returns None if HiGHS takes too long.
+    """
+    rows = len(program.rhs)
+    one_each = program.arcs_by_turbine
     # A row may be missed at a price, so the program is feasible whichever arcs it has.
     slack = sparse.identity(rows)
-    low = np.where(program.equal, prices - reach, np.maximum(prices - reach, 0))
+    low = program.lowest_prices(prices, trust_radius)
     found = linprog(
-        np.r_[program.costs - program.matrix.T @ prices, np.full(rows, reach), prices - low],
+        np.r_[program.costs - program.matrix.T @ prices, np.full(rows, trust_radius), prices - low],
         A_eq=sparse.bmat([[program.matrix, slack, -slack], [one_each, None, None]], format="csc"),
         b_eq=np.r_[program.rhs, np.ones(one_each.shape[0])],
         method="highs-ds",
@@ -70,4 +99,4 @@ def solve(program: Program, prices: Floats, reach: float, deadline: Deadline) ->
     )
     if found.status != 0:
         return None
-    return np.maximum(prices + found.eqlin.marginals[:rows], low), found.x[:arcs]
+    return np.maximum(prices + found.eqlin.marginals[:rows], low), found.x[: len(program.costs)]

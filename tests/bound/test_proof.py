@@ -55,6 +55,18 @@ ADDITIONS = {
         {"export_price_per_m": 900.0},
         {"landfalls_xy": np.array([(9e3, 0), (0, -2e4)]), "substations": 2},
     ),
+    "export circuits": (
+        {"export_capacity_mw": 9.0},
+        {"landfalls_xy": np.array([(9e3, 0)]), "export_price_per_m": 900.0},
+    ),
+    "substation prices": ({"substation_price": 2e6, "substation_price_per_mw": 1e5}, {"substations": 2}),
+    "dearer cable": ({"cable_price_factor": 1.5}, {}),
+    "one type": ({"max_cable_types": 1}, {"at": (6000, 0)}),
+    "two types": ({"max_cable_types": 2}, {"at": (6000, 0), "max_feeders": 1, "topology": "radial"}),
+    "one type, mixed": (
+        {"max_cable_types": 1},
+        {"at": (6000, 0), "catalogue": MIXED_CORES, "ratings_kw": MIXED_KW},
+    ),
     "aluminium": ({"catalogue": ALUMINIUM}, {"fault_current_ka": 20.0}),
     "own feeder limit": ({"feeder_limits": {"OSS1": 1}}, {"at": (1500, 1500)}),
     "capacity": ({"substation_capacity_mw": 15.0}, {"at": [(1500, 1500), (5000, 0)]}),
@@ -153,17 +165,23 @@ def cheapest_tree(study):
         fixed = worth(types[0], laid_m=length_m, terminations=2, feeders=j >= study.count)
         return cable_m, fixed if cable_m <= (settings.max_cable_length_m or math.inf) else math.inf
 
-    export_m = sum(min((math.dist(a, b) for b in site.landfalls_xy), default=0) for a in site.substations_xy)
+    def export_m(parents, carried):
+        for node, spot in enumerate(site.substations_xy, study.count):
+            mw = sum(study.rated_kw[carried[i]].sum() for i, p in enumerate(parents) if p == node) / 1000
+            circuits = max(math.ceil(mw / (settings.export_capacity_mw or math.inf)), 1)
+            yield circuits * min((math.dist(spot, shore) for shore in site.landfalls_xy), default=0)
+
     shortlists = list(itertools.combinations(range(len(types)), settings.max_cable_types or len(types)))
-    best = math.inf
+    best, per_export_m = math.inf, worth(types[0], export_m=1)
     for parents, carried in all_trees(study):
         feeders = sum(parent >= study.count for parent in parents)
         cables = [(*link(i, p), metre(tuple(carried[i]), feeders)) for i, p in enumerate(parents)]
+        export = per_export_m * sum(export_m(parents, carried))
         for kinds in shortlists:
-            best = min(
-                best, sum(fixed + cable_m * min(own[k] for k in kinds) for cable_m, fixed, own in cables)
-            )
-    return best + worth(types[0], exposed_feeder_kw=mean_kw.sum(), export_m=export_m)
+            array = sum(fixed + cable_m * min(own[k] for k in kinds) for cable_m, fixed, own in cables)
+            best = min(best, array + export)
+    platforms = {"substations": len(site.substations_xy), "substation_mw": study.rated_kw.sum() / 1000}
+    return best + worth(types[0], exposed_feeder_kw=mean_kw.sum(), **platforms)
 
 
 @pytest.mark.parametrize("name", VARIATIONS)
@@ -188,7 +206,7 @@ def test_bound_holds_for_any_mix_of_costs_and_limits(seed):
     rng, more = np.random.default_rng(seed), {}
     for name in rng.choice(list(ADDITIONS), 4, replace=False):
         more |= ADDITIONS[name][1] | ADDITIONS[name][0]
-    study = random_study(seed, max_cable_types=[None, 2][seed % 2], **more)
+    study = random_study(seed, **{"max_cable_types": [None, 2][seed % 2]} | more)
     try:
         bound = lower_bound(study, None, None, never)
     except NoLayoutError:
@@ -328,13 +346,13 @@ def test_bound_holds_and_rises_wherever_it_is_cancelled():
 
 
 def test_bound_holds_whatever_the_solvers_return(monkeypatch):
-    rng, climb = np.random.default_rng(0), relaxation.climb
+    rng, ascend = np.random.default_rng(0), relaxation.ascend
 
     def sloppy(program, prices, blur, steps, reach, deadline):
-        prices, shares = climb(program, np.maximum(prices, 0), blur, 20, 5, deadline)
+        prices, shares = ascend(program, np.maximum(prices, 0), blur, 20, 5, deadline)
         return prices + rng.normal(0, 0.003, len(prices)), shares
 
-    monkeypatch.setattr(relaxation, "climb", sloppy)
+    monkeypatch.setattr(relaxation, "ascend", sloppy)
     monkeypatch.setattr(relaxation, "solve", lambda *_: None)
     study = random_study(2, max_feeders=3)
     assert lower_bound(study, None, 0, never) < lower_bound(study, None, None, never) <= cheapest_tree(study)
