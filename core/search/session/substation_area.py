@@ -73,11 +73,13 @@ class SubstationArea:
         """Choose the room to keep from small zones, and return the spots on the edge of what that leaves."""
         for room_m in _ROOMS_M:
             self._room_m = room_m
-            spots = np.r_[self._edge, small_zones.points_round(room_m + 0.1)]
+            spots = small_zones.points_round(room_m + 0.1)
+            spots = spots[shapely.intersects_xy(self.area, spots.real, spots.imag)]
             is_legal = self._is_legal(spots)
-            if is_legal.sum() > _LEAST_SHARE * shapely.intersects_xy(self.area, spots.real, spots.imag).sum():
+            if is_legal.sum() >= _LEAST_SHARE * len(spots):
                 break
-        return spots[is_legal] if is_legal.any() else self._edge
+        spots = np.r_[self._edge[self._is_legal(self._edge)], spots[is_legal]]
+        return spots if len(spots) else self._edge
 
     def _is_legal(self, points: Points) -> Flags:
         is_legal = shapely.intersects_xy(self.area, points.real, points.imag)
