@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -102,7 +102,12 @@ class Headings:
     quantities: tuple[Quantity, ...]
 
     def __contains__(self, word: object) -> bool:
-        return any(quantity.match(str(word)) for quantity in self.quantities)
+        return _names_any(self.quantities, str(word))
+
+
+@lru_cache(maxsize=16_384)  # the search for the header asks about the same cells under each separator
+def _names_any(quantities: tuple[Quantity, ...], word: str) -> bool:
+    return any(quantity.match(word) for quantity in quantities)
 
 
 SPEED = Quantity(

@@ -24,7 +24,7 @@ class AmbiguousNumber(ValueError):
 
 def normalise(word: object) -> str:
     """Return text in lower case without spaces or punctuation: `Section (mm²)` becomes `sectionmm2`."""
-    return "".join(c for c in unicodedata.normalize("NFKC", str(word)).casefold() if c.isalnum())
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", str(word)).casefold()))
 
 
 def cell_text(cell: object) -> str:

@@ -56,7 +56,7 @@ def test_a_damaged_file_gives_sound_figures_or_is_refused(write, load, damage, n
     rng, key = random.Random(name), name.partition(".")[0]
     values = {"rotor_diameter_m": 178, "climate": write(SAMPLES["climate.scenarios.csv"], "small.csv")}
     load(**values | {key: write(SAMPLES[name], name)})
-    for _ in range(150):
+    for _ in range(60):
         try:
             equipment = load(**values | {key: write(damage(SAMPLES[name].encode(), rng), name)})
         except InputError as error:

@@ -19,7 +19,8 @@ def test_the_example_of_the_settings_page_loads(write):
 
 def test_the_manual_states_the_main_limits_and_every_preset():
     page = (DOCS / "tables.md").read_text(encoding="utf-8")
-    assert f"{limits.MAX_TURBINES:,} turbines, {limits.MAX_SCENARIOS:,} wind scenarios" in page
+    assert f"{limits.MAX_TURBINES:,} turbines, {limits.MAX_EXCLUSION_ZONES:,} exclusion zones" in page
+    assert f"{limits.MAX_SCENARIOS:,} wind scenarios" in page
     assert f"{limits.MAX_CABLE_TYPES} cable types" in page
     page += (DOCS.parent / "tasks" / "bases.md").read_text(encoding="utf-8")
     assert all(f"`{name}`" in page for names in PRESETS.values() for name in names)
