@@ -9,7 +9,8 @@ PYTEST := -m pytest -ra --numprocesses $(JOBS) --dist worksteal
 # These test the front ends, and so need QGIS or packages that QGIS never loads.
 FRONT_END_TESTS := tests/qgis tests/cli tests/gis tests/promises
 # These run whole searches.
-SLOW_TESTS := tests/search tests/bound tests/test_engine.py tests/test_samples.py tests/test_comparing.py tests/comparing
+SLOW_TESTS := tests/search tests/bound tests/comparing tests/revision tests/test_engine.py tests/test_samples.py \
+	tests/routing/test_priced_sites.py
 
 .PHONY: demo demo-paper test test-fast test-oldest generate plugin scan lint
 
