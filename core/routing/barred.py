@@ -11,9 +11,11 @@ from ..geometry.segments import as_xy
 from ..model.farm.site import Site
 from .tuning import FINISHING
 
-_ZONE_VERTICES, _PART_VERTICES = 3000, 17  # finer zones are routed round a slightly wider outline
-_DRAWN_M = (1, 2, 4, 8, 16)  # by one of these tolerances
-_RAGGED_M = (*_DRAWN_M, 32, 64, 128)  # for the steps of a raster's cells
+# Zones with more vertices than this, and so many for each part, are routed round a slightly wider outline.
+_ZONE_VERTICES = 3000
+_PART_VERTICES = 17
+_DRAWN_M = (1, 2, 4, 8, 16)  # the tolerances that such an outline may have
+_RAGGED_M = (*_DRAWN_M, 32, 64, 128)  # the same, for the stepped outline of a raster's cells
 
 
 def split_off_small_zones(site: Site) -> tuple[BaseGeometry | None, Discs | None]:
@@ -32,6 +34,13 @@ def split_off_small_zones(site: Site) -> tuple[BaseGeometry | None, Discs | None
 
 
 def barred_area(site: Site, clearance_m: float) -> BaseGeometry:
+    """Return the exclusion zones, the steep cells, and a frame round the boundary and the survey.
+
+    Intricate outlines are widened into plainer ones, but never so far that this parts two structures.
+
+    Args:
+        clearance_m: Steep cells this near a structure are left open.
+    """
     structures = shapely.points(np.vstack([site.turbines_xy, site.substations_xy]))
     areas: list[tuple[BaseGeometry, tuple[int, ...]]] = []
     if site.exclusions is not None:
@@ -60,18 +69,19 @@ def barred_area(site: Site, clearance_m: float) -> BaseGeometry:
 
 
 def basins_of(area: BaseGeometry, points: Geometries) -> Ints:
-    """A number for each point, shared by those between which the area leaves a way."""
+    """Return a number for each point, which is shared by those between which the area leaves a way."""
     frame = shapely.GeometryCollection([area, *points]).envelope.buffer(100, join_style="mitre")
     return shapely.STRtree(shapely.get_parts(frame.difference(area))).nearest(points)
 
 
 def shrunk(area: BaseGeometry, by_m: float) -> BaseGeometry:
+    """Return the area with each of its parts moved in by this much."""
     parts = shapely.get_parts(shapely.buffer(shapely.get_parts(area), -by_m, join_style="mitre"))
     return shapely.multipolygons(parts[~shapely.is_empty(parts)]) if len(parts) else shapely.Polygon()
 
 
 def _tolerance_m(area: BaseGeometry, choices_m: tuple[int, ...]) -> int:
-    """The least that leaves few enough vertices."""
+    """Return the least of these tolerances that leaves few enough vertices."""
     parts = shapely.get_parts(area)
     most = _ZONE_VERTICES + _PART_VERTICES * len(parts)
     for tolerance_m in (0, *choices_m):
@@ -82,12 +92,13 @@ def _tolerance_m(area: BaseGeometry, choices_m: tuple[int, ...]) -> int:
 
 
 def _widened(area: BaseGeometry, tolerance_m: float, structures: Geometries) -> BaseGeometry:
-    """An outline with few vertices that covers the area and still leaves the structures free."""
+    """Return an outline with few vertices that covers the area and still leaves the structures free."""
     if not tolerance_m:
         return area
     parts = shapely.get_parts(area)
     plain = shapely.get_num_coordinates(parts) <= _PART_VERTICES
-    kept, parts = parts[plain], parts[~plain]
+    kept = parts[plain]
+    parts = parts[~plain]
     rough = shapely.simplify(parts, tolerance_m, preserve_topology=False)
     wide = shapely.buffer(shapely.make_valid(rough), 1.2 * tolerance_m, join_style="mitre", mitre_limit=2)
     # What simplifying lost altogether, such as a sliver, is put back as it is.

@@ -12,13 +12,19 @@ from .easing.alignment import Alignment
 from .seabed import Seabed, fails_a_route_test
 from .tuning import FINISHING
 
+# Dropping many bends at once may cost only this many times a bend's worth, since keeping just one more of
+# them would save most of that cost.
+_MOST_AT_ONCE = 1.5
+
+_Key = tuple[int, bytes]  # a cable, and the part of its polygon that a trial changes
+
 
 class _Trial(NamedTuple):
     """A route's polygon with some bends taken out. `key` stays the same while that part of the route does."""
 
     cable: int
     polygon: Points
-    key: tuple[int, bytes]
+    key: _Key
 
 
 def drop_needless_bends(
@@ -41,29 +47,22 @@ def drop_needless_bends(
     pending = [cable for cable in np.flatnonzero(free).tolist() if len(polygons[cable]) > 2]
     if pending:
         costs_m[pending] = _costs_m(seabed, [paths[cable] for cable in pending])
-    tried: set[tuple[int, bytes]] = set()
-    blocked_by: dict[int, list[tuple[int, bytes]]] = {}
-    while trials := [t for cable in pending for t in _trials(cable, polygons[cable]) if t.key not in tried]:
+    failed: set[_Key] = set()
+    blocked_by: dict[int, list[_Key]] = {}  # These get another trial when that cable has changed.
+    while trials := [t for cable in pending for t in _trials(cable, polygons[cable]) if t.key not in failed]:
         checkpoint()
         cable = np.array([trial.cable for trial in trials])
-        drawing = Alignment([trial.polygon for trial in trials], seabed.shape, np.ones(len(trials), bool))
-        drawn = drawing.paths()
+        drawn, cost_m = _drawn_if_legal(seabed, ends[cable], [trial.polygon for trial in trials])
         fewer = np.array([len(polygons[trial.cable]) - len(trial.polygon) for trial in trials])
-        works = drawing.keeps_shape()
-        works[works] = seabed.legal(ends[cable[works]], _some(drawn, works), with_small_zones=True)
-        cost_m = np.full(len(trials), np.inf)
-        if works.any():
-            cost_m[works] = _costs_m(seabed, _some(drawn, works))
-            works[works] = ~fails_a_route_test(study, _some(drawn, works))
-        loss_m = cost_m - costs_m[cable] - FINISHING.bend_worth_m * fewer
-        works &= loss_m < 0
+        loss_m = cost_m - costs_m[cable] - FINISHING.bend_worth_m * np.minimum(fewer, _MOST_AT_ONCE)
+        works = loss_m < 0
         if works.any():
             some = np.flatnonzero(works)
             new = cut_pieces(study, 0, ends[cable[some]], _some(drawn, works))
             for trial, other in conflicts_between(new, cut_pieces(study, 0, ends, paths), study).tolist():
                 works[some[trial]] = False
                 blocked_by.setdefault(other, []).append(trials[some[trial]].key)
-        tried.update(trials[k].key for k in np.flatnonzero(~works))
+        failed.update(trials[k].key for k in np.flatnonzero(~works))
 
         # Each route takes its best change, unless that is in conflict with another route's.
         ranked = np.flatnonzero(works)[np.lexsort((loss_m[works], -fewer[works]))]
@@ -77,10 +76,23 @@ def drop_needless_bends(
             paths[cable[k]] = drawn[k]
             costs_m[cable[k]] = cost_m[k]
             freed = blocked_by.pop(cable[k], [])
-            tried.difference_update(freed)
+            failed.difference_update(freed)
             pending += [key[0] for key in freed]
         pending = sorted(set(pending))
     return paths
+
+
+def _drawn_if_legal(seabed: Seabed, ends: Ints, polygons: list[Points]) -> tuple[list[Points], Floats]:
+    """Return the paths of polygons, and their costs in metres. That of an illegal one is infinite."""
+    drawing = Alignment(polygons, seabed.shape, np.ones(len(polygons), bool))
+    paths = drawing.paths()
+    is_legal = drawing.keeps_shape()
+    is_legal[is_legal] = seabed.legal(ends[is_legal], _some(paths, is_legal), with_small_zones=True)
+    is_legal[is_legal] = ~fails_a_route_test(seabed.study, _some(paths, is_legal))
+    cost_m = np.full(len(paths), np.inf)
+    if is_legal.any():
+        cost_m[is_legal] = _costs_m(seabed, _some(paths, is_legal))
+    return paths, cost_m
 
 
 def _some(paths: list[Points], chosen: Flags) -> list[Points]:
@@ -112,7 +124,7 @@ def _trials(cable: int, polygon: Points) -> Iterator[_Trial]:
             corner = corner_of(points[first - 1], points[first], points[after - 1], points[after])
             old_m = sum(abs(points[k + 1] - points[k]) for k in range(first - 1, after))
             added_m = abs(corner - points[first - 1]) + abs(points[after] - corner) - old_m
-            if added_m < FINISHING.bend_worth_m * (after - first - 1):
+            if added_m < FINISHING.bend_worth_m * min(after - first - 1, _MOST_AT_ONCE):
                 yield _Trial(
                     cable, np.array([*points[:first], corner, *points[after:]]), (cable, nearby + b"+")
                 )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from ..geometry.arrays import Flags, Floats, Ints, Points
+from ..geometry.arrays import Flags, Floats, Ints, Points, counted
 from ..geometry.segments import as_xy, boxes, crosses, end_gap, outside_circle, segments_of
 from ..model.farm.study import Study
 from .obstacles import MIN_GAP_M
@@ -25,9 +25,16 @@ class EntryAngle(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """Straight pieces of routes. Arrays of two columns hold a value for each end of the piece's route:
+    """Straight pieces of routes.
 
-    its node, whether the piece reaches it, and the piece less its part within the approach radius.
+    The first five arrays have the shape (pieces,). The others have a column for each end of the route.
+
+    Attributes:
+        route: The number of the piece's route.
+        spacing_m: The spacing at the piece's greatest depth.
+        node: The node at that end.
+        reaches: Whether the piece ends there.
+        far_start, far_end: The piece less its part within the approach circle of that node, or NaN.
     """
 
     route: Ints
@@ -41,6 +48,7 @@ class Pieces:
     far_end: Points
 
     def joined(self, other: "Pieces") -> "Pieces":
+        """Return these pieces and then the others."""
         return Pieces(
             *(np.concatenate([getattr(self, f.name), getattr(other, f.name)]) for f in fields(self))
         )
@@ -89,56 +97,59 @@ def cut_pieces(study: Study, first_route: int, ends: Ints, paths: Sequence[Point
 
 
 def _subdivide(parts: Floats) -> tuple[Ints, Floats, Floats]:
-    """For each part: its whole, the share of the whole before it, and its own share."""
+    """Cut things into so many equal parts. Return each part's whole, the share before it, and its share."""
     counts = np.maximum(parts, 1).astype(int)
-    whole = np.repeat(np.arange(len(counts)), counts)
-    return (
-        whole,
-        (np.arange(len(whole)) - (counts.cumsum() - counts)[whole]) / counts[whole],
-        1 / counts[whole],
-    )
+    whole, rank = counted(counts)
+    return whole, rank / counts[whole], 1 / counts[whole]
 
 
 def find_conflicts(
     pieces: Pieces, first_new: int, first_substation: float, entry: EntryAngle, checkpoint: Callable[[], None]
 ) -> tuple[Ints, Flags]:
-    """Pairs of routes in conflict, one with a piece from `first_new` on, and whether the two truly cross.
+    """Return the pairs of routes that are in conflict, of shape (pairs, 2), and whether each truly crosses.
 
-    Routes to a node from `first_substation` on are left to lanes, as far as those can part them.
+    Args:
+        first_new: Only pairs with a piece from this one on are tested.
+        first_substation: Routes to a node from this one on are left to lanes, as far as those can part them.
+        checkpoint: Is called during long work, and raises to abandon it.
     """
     frames = boxes(pieces.start, pieces.end, pieces.spacing_m / 2)
-    index, size = shapely.STRtree(frames), int(pieces.route[-1]) + 1
+    index = shapely.STRtree(frames)
+    size = int(pieces.route[-1]) + 1
+    home = pieces.node[:, 1]
     found = [np.empty(0, np.int64)]
     for first in range(first_new, len(frames), _BATCH):
         checkpoint()
         i, j = index.query(frames[first : first + _BATCH])
-        i, home = i + first, pieces.node[:, 1]
+        i += first
         tested = (pieces.route[j] < pieces.route[i]) & ((home[i] != home[j]) | (home[i] < first_substation))
         tested &= ~(pieces.locked[i] & pieces.locked[j])
-        i, j = i[tested], j[tested]
+        i = i[tested]
+        j = j[tested]
         near, crossing = _too_close(pieces, i, j, entry, np.maximum(home[i], home[j]) >= first_substation)
         found.append((2 * (pieces.route[i].astype(np.int64) * size + pieces.route[j]) + crossing)[near])
+    # A pair and whether it crosses are coded as one number, so that sorting puts a crossing last of its pair.
     codes = np.sort(np.concatenate(found))
     codes = codes[np.diff(codes // 2, append=-1) != 0]
     return np.stack(np.divmod(codes // 2, size), axis=1).astype(np.int32), codes % 2 == 1
 
 
-def conflicts_between(new: Pieces, laid: Pieces, study: Study) -> Ints:
-    """Return the pairs of a new route and a laid one that break a rule together, of shape (pairs, 2).
+def conflicts_between(new: Pieces, old: Pieces, study: Study) -> Ints:
+    """Return the pairs of a new route and an old one that break a rule together, of shape (pairs, 2).
 
-    Unless the two are the same routes, a piece that is among those laid is taken to be legal.
+    Unless the two are the same routes, a piece that is among the old ones is taken to be legal.
     """
-    known = set() if new is laid else set(zip(laid.start.tolist(), laid.end.tolist(), strict=True))
+    known = set() if new is old else set(zip(old.start.tolist(), old.end.tolist(), strict=True))
     fresh = np.flatnonzero(
         [piece not in known for piece in zip(new.start.tolist(), new.end.tolist(), strict=True)]
     )
-    index = shapely.STRtree(boxes(laid.start, laid.end, laid.spacing_m / 2))
+    index = shapely.STRtree(boxes(old.start, old.end, old.spacing_m / 2))
     i, j = index.query(boxes(new.start[fresh], new.end[fresh], new.spacing_m[fresh] / 2))
     i = fresh[i]
     entry = EntryAngle(study.settings.min_entry_angle_deg - 1e-6, study.count)
-    near = _too_close(new.joined(laid), i, len(new.route) + j, entry, np.zeros(len(i), bool))[0]
-    size = laid.route[-1] + 1
-    return np.stack(np.divmod(np.unique((new.route[i] * size + laid.route[j])[near]), size), axis=1)
+    near = _too_close(new.joined(old), i, len(new.route) + j, entry, np.zeros(len(i), bool))[0]
+    size = old.route[-1] + 1
+    return np.stack(np.divmod(np.unique((new.route[i] * size + old.route[j])[near]), size), axis=1)
 
 
 def _too_close(pieces: Pieces, i: Ints, j: Ints, entry: EntryAngle, will_part: Flags) -> tuple[Flags, Flags]:
@@ -152,7 +163,8 @@ def _too_close(pieces: Pieces, i: Ints, j: Ints, entry: EntryAngle, will_part: F
     # Two routes between the same nodes are never both laid, and two pieces may meet at their common node.
     apart = (shared == 0) | ((shared == 1) & ~(pieces.reaches[i, side_i] & pieces.reaches[j, side_j]))
     needed = np.minimum(pieces.spacing_m[i], pieces.spacing_m[j])
-    near, crossing = np.zeros(len(i), bool), np.zeros(len(i), bool)
+    near = np.zeros(len(i), bool)
+    crossing = np.zeros(len(i), bool)
 
     k = np.flatnonzero(apart)
     corners = pieces.start[i[k]], pieces.end[i[k]], pieces.start[j[k]], pieces.end[j[k]]
@@ -162,7 +174,8 @@ def _too_close(pieces: Pieces, i: Ints, j: Ints, entry: EntryAngle, will_part: F
     )
 
     k = np.flatnonzero((shared == 1) & ~near & (needed > MIN_GAP_M))
-    a, b = (i[k], side_i[k]), (j[k], side_j[k])
+    a = i[k], side_i[k]
+    b = j[k], side_j[k]
     gaps = end_gap(pieces.far_start[a], pieces.far_end[a], pieces.far_start[b], pieces.far_end[b])
     near[k] = gaps < needed[k]
     if entry.least_deg > 0:

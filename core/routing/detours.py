@@ -9,12 +9,11 @@ import shapely
 from ..geometry.arrays import Points
 from ..geometry.segments import as_lines, cuts_any, path_length_m, point_gap, sideways_m
 from .finishing import finish_routes
-from .graph import Route, RouteGraph
+from .graph import RouteGraph
 from .obstacles import Obstacle
 from .rerouting import Detour, reroute
-from .tuning import FINISHING
-
-_MOST_LIFTED = 4  # cables that are taken up together, to be laid again in another order
+from .seabed import Route
+from .tuning import DETOURS, FINISHING
 
 
 def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = False) -> list[int]:
@@ -27,11 +26,12 @@ def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = Fals
         routes: The numbers of the routes of a layout.
         long_detours: Whether to try long detours too, and to go on after a conflict that stays.
     """
-    laid = [int(route) for route in routes]
-    most_routes = max(16, len(laid) // 6)
+    cables = [int(route) for route in routes]
+    most_routes = max(DETOURS.most_in_conflict, DETOURS.share_in_conflict * len(cables))
     detour = Detour.LONG if long_detours else Detour.USUAL
+    # The worst conflict comes first. Each of its cables is rerouted alone, and failing that, their group.
     hopeless: set[tuple[int, int]] = set()
-    while conflicts := graph.conflicts_among(laid):
+    while conflicts := graph.conflicts_among(cables):
         counts = Counter(route for pair in conflicts for route in pair)
         pending = [pair for pair in conflicts if pair not in hopeless]
         if not pending or len(counts) > most_routes or len(hopeless) > long_detours:
@@ -39,69 +39,69 @@ def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = Fals
         pair = max(pending, key=lambda p: counts[p[0]] + counts[p[1]])
         # The cable that has the inner lane may be the one that belongs outside.
         involved = [*pair, *(route for other in conflicts if set(other) & set(pair) for route in other)]
-        group = list(dict.fromkeys(involved))[:_MOST_LIFTED]
+        group = list(dict.fromkeys(involved))[: DETOURS.most_taken_up]
         for orders in ([[route] for route in pair], [group, group[::-1]]):
-            options = [option for order in orders if (option := laid_again(graph, laid, order, detour))]
+            options = [option for order in orders if (option := _rerouted(graph, cables, order, detour))]
             scored = [
                 (len(graph.conflicts_among(option)), graph.usual_cost[option].sum(), option)
                 for option in options
             ]
             if scored and min(scored)[0] < len(conflicts):
-                laid = min(scored)[2]
+                cables = min(scored)[2]
                 break
         else:
             hopeless.add(pair)
-    return laid
+    return cables
 
 
-def tighten(graph: RouteGraph, laid: list[int], place: int, per_m: float) -> list[int]:
+def tighten(graph: RouteGraph, cables: list[int], place: int, per_m: float) -> list[int]:
     """Return the same finished cables, with one on the cheapest finished route that the others leave it.
 
     Args:
         graph: The graph of a `Placement`.
-        laid: The numbers of the finished routes of a legal layout.
+        cables: The numbers of the finished routes of a legal layout.
         place: Which of them to improve.
         per_m: The price of a metre of its cable, apart from laying it.
     """
-    old = laid[place]
+    old = cables[place]
     if len(graph.paths[old]) == 2 and not graph.pays_surcharge[old]:
-        return laid
+        return cables
 
     def is_better(new: int) -> bool:
         old_cost, new_cost = graph.cable_m[[old, new]] * per_m + graph.fixed_cost[[old, new]]
-        is_straighter = len(graph.paths[new]) < len(graph.paths[old])
-        worth_m = 0 if is_straighter else FINISHING.tightening_worth_m
+        added_bends = len(graph.paths[new]) - len(graph.paths[old])
+        worth_m = max(FINISHING.tightening_worth_m + FINISHING.bend_worth_m * added_bends, 0)
         return bool(new_cost < old_cost * (1 - worth_m / graph.length_m[old]))
 
     detour = Detour.USUAL if graph.pays_surcharge[old] else Detour.NONE
-    option = laid_again(graph, laid, [old], detour, per_m)
+    option = _rerouted(graph, cables, [old], detour, per_m)
     if not option or not is_better(option[place]) or graph.conflicts_among(option):
-        return laid
+        return cables
     finished, faults = finish_routes(graph, option, only=[place])
-    return finished if not faults and is_better(finished[place]) else laid
+    return finished if not faults and is_better(finished[place]) else cables
 
 
-def laid_again(
-    graph: RouteGraph, laid: list[int], lifted: list[int], detour: Detour, per_m: float | None = None
+def _rerouted(
+    graph: RouteGraph, cables: list[int], taken_up: list[int], detour: Detour, per_m: float | None = None
 ) -> list[int] | None:
-    """Return the layout with the `lifted` routes found afresh in their order, or None if one finds no way."""
-    if graph.locked[lifted].any():
+    """Return the layout with the routes `taken_up` found afresh in turn, or None if one finds no way."""
+    if graph.locked[taken_up].any():
         return None
-    result = list(laid)
-    others = [route for route in laid if route not in lifted]
-    for route in lifted:
+    result = list(cables)
+    others = [route for route in cables if route not in taken_up]
+    for route in taken_up:
         graph.checkpoint()
         a, b, _ = graph.route(route)
         path = _round_cables(graph, a, b, graph.length_m[route], detour, others, per_m)
         if path is None:
             return None
         others += graph.add([(a, b, path)])
-        result[laid.index(route)] = others[-1]
+        result[cables.index(route)] = others[-1]
     return result
 
 
-def clear_way(graph: RouteGraph, a: int, b: int, laid: list[int]) -> int | None:
-    """Return the number of a route from node a to node b that is in conflict with none of those laid.
+def clear_way(graph: RouteGraph, a: int, b: int, cables: list[int]) -> int | None:
+    """Return the number of a route from node a to node b that is in conflict with none of the `cables`.
 
     Few cables are in its way, so only those that it runs into become obstacles.
     """
@@ -109,20 +109,20 @@ def clear_way(graph: RouteGraph, a: int, b: int, laid: list[int]) -> int | None:
     line = seabed.nodes[[a, b]]
     round_fan_m = path_length_m(line) + 3 * seabed.study.settings.approach_radius_m
     passed = seabed.passing(line[:1], line[1:], seabed.berth_m.max())[1]
-    heeded: list[int] = []
+    in_the_way: list[int] = []
 
     def way_round() -> Points | None:
         detours = Detour.SHORT, Detour.LONG
-        return reroute(seabed, (a, b), round_fan_m, detours, lambda _: graph.obstacles(heeded, (a, b)))
+        return reroute(seabed, (a, b), round_fan_m, detours, lambda _: graph.obstacles(in_the_way, (a, b)))
 
     path = line if len(passed) <= 2 and seabed.admits(a, b, line) else way_round()
     while path is not None:
         graph.checkpoint()
         [route] = graph.add([(a, b, path)])
-        met = {other for pair in graph.conflicts_among([*laid, route]) for other in pair} - {route}
-        if met <= set(heeded):
+        met = {other for pair in graph.conflicts_among([*cables, route]) for other in pair} - {route}
+        if met <= set(in_the_way):
             return None if met else route
-        heeded[:] = sorted(met.union(heeded))
+        in_the_way[:] = sorted(met.union(in_the_way))
         path = way_round()
     return None
 

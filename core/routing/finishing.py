@@ -8,12 +8,14 @@ from ..geometry.arrays import Flags, Floats, Points
 from .bends import drop_needless_bends
 from .conflicts import spacings_m
 from .easing.alignment import Alignment
-from .easing.margins import Setting
-from .easing.solver import SHAPE_RULES, Deadlock, ease
+from .easing.scene import Problem
+from .easing.solver import Deadlock, ease
 from .faults import Fault, cables_in, find_faults
 from .graph import RouteGraph
 from .obstacles import MIN_GAP_M
 from .small_zones import weave_round_small_zones
+
+_SHAPE_RULES = ("turn_radius", "lead_in", "entry_angle")  # in the order of the fields of `Shape`
 
 
 def finish_routes(
@@ -21,7 +23,8 @@ def finish_routes(
 ) -> tuple[list[int], list[Fault]]:
     """Make routes fit to lay: round their bends, straighten their ends, and drop the needless bends.
 
-    Small faults, such as two lanes a metre too close, are mended on the way.
+    Routes are first taken round the small zones of a survey. Easing then rounds them and moves their bends
+    until every rule holds, which also mends small faults, such as two lanes a metre too close.
 
     Args:
         graph: A graph `in_lanes`. The finished routes are added to it.
@@ -40,22 +43,22 @@ def finish_routes(
     if only is not None:
         free &= np.isin(np.arange(len(routes)), only)
     polygons = weave_round_small_zones(graph, routes, free)
-    woven = graph.add([(a, b, path) for (a, b), path in zip(ends.tolist(), polygons, strict=True)])
+    round_zones = graph.add([(a, b, path) for (a, b), path in zip(ends.tolist(), polygons, strict=True)])
     faulty = np.isin(
-        np.arange(len(routes)), cables_in(find_faults(graph, woven, only, with_small_zones=True))
+        np.arange(len(routes)), cables_in(find_faults(graph, round_zones, only, with_small_zones=True))
     )
 
     def spacing_of(paths: list[Points]) -> Floats:
         return spacings_m(seabed.study, paths)
 
     if any(seabed.shape) or faulty.any():
-        setting = Setting(seabed.surroundings, seabed.nodes, ends, polygons)
-        suspect = faulty | _at_tight_entries(graph, woven)
+        problem = Problem(seabed.surroundings, seabed.nodes, ends, polygons)
+        suspect = faulty | _at_tight_entries(graph, round_zones)
         polygons, deadlocks = ease(
-            setting, seabed.shape, free, suspect, spacing_of, MIN_GAP_M, graph.checkpoint
+            problem, seabed.shape, free, suspect, spacing_of, MIN_GAP_M, graph.checkpoint
         )
         if deadlocks:
-            faults = [_blame(graph, routes, deadlock, faulty) for deadlock in deadlocks]
+            faults = [_blaming_shape(graph, _as_fault(graph, routes, d), faulty) for d in deadlocks]
             return routes, sorted(faults, key=lambda fault: len(fault.cables))
     if keeps_bends:
         paths = Alignment(polygons, seabed.shape, free).paths()
@@ -63,7 +66,7 @@ def finish_routes(
         paths = drop_needless_bends(seabed, ends, polygons, free, graph.checkpoint)
     finished = graph.add([(a, b, path) for (a, b), path in zip(ends.tolist(), paths, strict=True)])
     faults = find_faults(graph, finished, only, with_small_zones=True)
-    return routes if faults else finished, faults
+    return routes if faults else finished, [_blaming_shape(graph, fault, faulty) for fault in faults]
 
 
 def _at_tight_entries(graph: RouteGraph, routes: list[int]) -> Flags:
@@ -77,14 +80,17 @@ def _at_tight_entries(graph: RouteGraph, routes: list[int]) -> Flags:
     return np.isin(np.arange(len(routes)), tight)
 
 
-def _blame(graph: RouteGraph, routes: list[int], deadlock: Deadlock, faulty: Flags) -> Fault:
-    """If the cables were legal with sharp corners, then the rules on their shape are the cause."""
-    seabed = graph.seabed
+def _as_fault(graph: RouteGraph, routes: list[int], deadlock: Deadlock) -> Fault:
+    """Return a deadlock as a fault. Easing calls all the barred area an exclusion zone, whatever bars it."""
     paths = [graph.paths[routes[place]] for place in deadlock.routes]
-    rules = [seabed.zone_rule_near(paths) if rule == "exclusion" else rule for rule in deadlock.rules]
-    if not faulty[deadlock.routes].any():
-        causes = [rule for rule in rules if rule in SHAPE_RULES] or ["turn_radius"] * bool(
-            seabed.shape.radius_m
-        )
-        rules = [*causes, *rules]
-    return Fault(deadlock.routes, tuple(dict.fromkeys(rules)))
+    rules = (graph.seabed.zone_rule_near(paths) if rule == "exclusion" else rule for rule in deadlock.rules)
+    return Fault(deadlock.routes, tuple(rules))
+
+
+def _blaming_shape(graph: RouteGraph, fault: Fault, faulty: Flags) -> Fault:
+    """Return a fault with the rules on shape first, if its cables were not `faulty` with sharp corners."""
+    if faulty[fault.cables].any():
+        return fault
+    in_force = [rule for rule, limit in zip(_SHAPE_RULES, graph.seabed.shape, strict=True) if limit]
+    causes = [rule for rule in fault.rules if rule in in_force] or in_force[:1]
+    return Fault(fault.cables, tuple(dict.fromkeys([*causes, *fault.rules])))

@@ -100,6 +100,21 @@ class LaneTuning:
 
 
 @dataclass(frozen=True)
+class DetourTuning:
+    """How conflicts are routed away.
+
+    Attributes:
+        most_taken_up: How many cables are taken up together, to be routed again in another order.
+        most_in_conflict: A layout is left as it is if more cables than this are in conflict.
+        share_in_conflict: In a large farm, this share of the cables takes the place of that number.
+    """
+
+    most_taken_up: int = 4
+    most_in_conflict: int = 16
+    share_in_conflict: float = 1 / 6
+
+
+@dataclass(frozen=True)
 class FinishingTuning:
     """How routes are finished.
 
@@ -125,4 +140,5 @@ class FinishingTuning:
 CANDIDATES = CandidateTuning()
 NETWORK = NetworkTuning()
 LANES = LaneTuning()
+DETOURS = DetourTuning()
 FINISHING = FinishingTuning()

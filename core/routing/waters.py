@@ -13,11 +13,12 @@ _REMEDY = "Open a corridor through the exclusion zones or the boundary, or lower
 
 
 def check_open_water(site: Site, zones: Zones) -> None:
-    """Raise where a structure is walled in."""
+    """Raise an InputError where a structure is walled in."""
     if zones.area.is_empty:
         return
-    points, count = shapely.points(np.vstack([site.turbines_xy, site.substations_xy])), len(site.turbines_xy)
-    basin, remedy = basins_of(zones.area, points), _REMEDY
+    count = len(site.turbines_xy)
+    basin = basins_of(zones.area, shapely.points(np.vstack([site.turbines_xy, site.substations_xy])))
+    remedy = _REMEDY
     if site.steep is not None:
         remedy += " If steep seabed is the wall, raise max_slope_deg or smooth the depth raster."
     if site.places_substations:
@@ -36,6 +37,7 @@ def check_open_water(site: Site, zones: Zones) -> None:
 
 
 def turbine_names(site: Site, turbines: Ints) -> str:
+    """Return these turbines as a phrase for a message, with the first few by name."""
     names = ", ".join(site.turbine_ids[t] for t in turbines[:8])
     more = f" and {len(turbines) - 8} more" if len(turbines) > 8 else ""
     return f"turbine{'s' if len(turbines) > 1 else ''} {names}{more}"

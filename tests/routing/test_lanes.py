@@ -6,10 +6,12 @@ import shapely
 from farms import cost_zones, make_study, pipelines
 from windcable.geometry.tangents import Disc, shortest_chain, vertices_of
 from windcable.model.assess import assess
+from windcable.model.farm.depth import DepthGrid
 from windcable.routing.detours import tighten
 from windcable.routing.graph import RouteGraph
 from windcable.routing.lanes.fans import spread_angles
 from windcable.routing.lanes.laying import lay_tree
+from windcable.routing.lanes.remedies import Laying, widen_for_deeper_water
 from windcable.routing.obstacles import Zones
 from windcable.routing.seabed import Seabed
 
@@ -29,8 +31,8 @@ def lay_star(turbines=COLUMN, substation=(0, -1500), **more):
 
 
 def star(*args, **more):
-    laid = lay_star(*args, **more)
-    return assess(laid.graph.seabed.study, laid.graph.layout(laid.routes))
+    placement = lay_star(*args, **more)
+    return assess(placement.graph.seabed.study, placement.graph.layout(placement.routes))
 
 
 def wall_with_gap(width_m):
@@ -83,9 +85,9 @@ def test_feeders_that_fit_stay_straight():
 
 
 def test_a_gap_too_narrow_is_found_with_the_cables_that_it_takes():
-    laid = lay_star(exclusions=wall_with_gap(100), boundary=shapely.box(-999, -5000, 5000, 5000))
-    gap = laid.bottlenecks[0]
-    assert laid.conflicting
+    placement = lay_star(exclusions=wall_with_gap(100), boundary=shapely.box(-999, -5000, 5000, 5000))
+    gap = placement.bottlenecks[0]
+    assert (placement.conflicting, placement.broken_rules) == ([0, 1, 2, 3], ("spacing",))
     assert gap.capacity == 3  # two spacings of 40 m fit into 100 m, and three do not
     assert sorted(gap.line.imag) == pytest.approx([0, 100], abs=2)
 
@@ -119,9 +121,9 @@ def test_lanes_keep_the_way_round_dear_ground():
 
 def test_lanes_widen_a_cheap_way_that_is_too_narrow_for_them_all():
     dear = cost_zones(*((part, 100) for part in shapely.get_parts(wall_with_gap(60))))
-    laid = lay_star(cost_zones=dear, laying_price_per_m=4000)
-    result = assess(laid.graph.seabed.study, laid.graph.layout(laid.routes))
-    assert (result.valid, laid.bottlenecks) == (True, [])
+    placement = lay_star(cost_zones=dear, laying_price_per_m=4000)
+    result = assess(placement.graph.seabed.study, placement.graph.layout(placement.routes))
+    assert (result.valid, placement.bottlenecks) == (True, [])
     assert result.zone_m > 0
 
 
@@ -130,3 +132,31 @@ def test_tightening_takes_the_slack_out_of_a_route():
     graph = RouteGraph(seabed, [(0, 1, np.array([3000, 1500 + 400j, 0]))])
     routes = tighten(graph, [0], 0, 1000.0)
     assert graph.length_m[routes] == pytest.approx([3000])
+
+
+def test_lanes_that_lead_into_deeper_water_are_drawn_again_at_its_spacing():
+    """The sketch rounds a corner at y = 2000 in 20 m of water. From y = 2030 on, it is 40 m deep."""
+    depths = np.tile(np.where(10 * np.arange(600) - 3000 < 2030, 20.0, 40.0), (600, 1))
+    depth = DepthGrid(depths, lambda xy: (xy[:, ::-1] + (3000, 1000)) / 10, 10.0, 40.0)
+    study = make_study(COLUMN, [(0, -1500)], exclusions=shapely.box(1900, -30_000, 2100, 2000), depth=depth)
+    seabed = seabed_of(study)
+    laying = Laying(seabed, [(k, 4, seabed.route(k, 4)) for k in range(4)], lambda: None, long_detours=False)
+    assert laying.spacing_m.tolist() == [40] * 4
+    laying.draw_lanes()
+    assert laying.faults
+    assert widen_for_deeper_water(laying)
+    assert sorted(laying.spacing_m) == [40, 80, 80, 80]
+    laying.draw_lanes()
+    assert not laying.faults
+    assert not widen_for_deeper_water(laying)
+
+
+@pytest.mark.parametrize("line_y", [1650, 1750, 1800])
+def test_lanes_that_round_a_reef_right_beside_a_pipeline_slide_their_crossings(line_y):
+    reef = shapely.LineString([(300, 1900), (9000, 1900 + 5000)]).buffer(120, quad_segs=3)
+    turbines = [(900, 600), (500, -2000), (1500, -2500)]
+    rules = {"crossing_corridor_m": 100, "min_crossing_angle_deg": 75, "spacing_depth_factor": 5}
+    result = star(
+        turbines, (700, 3000), exclusions=reef, lines=pipelines([(-9000, line_y), (9000, line_y)]), **rules
+    )
+    assert (result.valid, result.crossings) == (True, 3)

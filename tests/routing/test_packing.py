@@ -46,6 +46,40 @@ def test_packed_fans_of_two_substations_are_legal(topology):
     run = run_of(turbines, [(0, 0), (21_000, 0)], 8, exclusions=wreck, topology=topology)
     seabed = run.routes.seabed(run.fixed_xy)
     dealer = dealer_of(run, seabed)
-    laid = pack(run, seabed, dealer, list(dealer.wedges(dealer.sweeps())))
-    result = assess(run.study, laid.graph.layout(laid.routes))
+    placement = pack(run, seabed, dealer, list(dealer.wedges(dealer.sweeps())))
+    result = assess(run.study, placement.graph.layout(placement.routes))
     assert (result.valid, result.feeders) == (True, 16)
+
+
+def test_a_ring_that_the_fan_pushes_past_one_of_its_turbines_starts_there():
+    """The first ring's last feeder passes T5 too closely for another lane between them."""
+    turbines = [
+        (9000, -900),
+        (10_000, -500),
+        (10_000, -100),
+        (9000, 0),
+        (800, 150),
+        (9000, 400),
+        (10_000, 900),
+    ]
+    run = run_of(turbines, [(0, 0)], 4, topology="ring")
+    tours = {0: [7, 0, 1, 2, 3, 7], 4: [7, 5, 6, 4, 7]}
+    packer = Packer(run.routes.seabed(run.fixed_xy), lambda home, own: list(tours[min(own)]), lambda: None)
+    assert packer._add_side(7, list(range(7)), [4, 3], 1, [])
+    assert packer.graph.ends[packer.strings[1]].tolist() == [[4, 7], [4, 5], [5, 6], [6, 7]]
+
+
+def test_a_fan_takes_in_a_turbine_of_another_substation_that_it_would_shut_in():
+    """T5 is meant for the second substation, but the fan of the first wraps round it."""
+    turbines = [(9000, -300), (10_000, -330), (9000, 0), (10_000, 0), (1500, -150), (3000, -9000)]
+    run = run_of(turbines, [(0, 0), (3000, -8000)], 2)
+    packer = Packer(
+        run.routes.seabed(run.fixed_xy),
+        lambda home, own: [home, *sorted(own, key=lambda t: turbines[t])],
+        lambda: None,
+    )
+    assert packer.add_fan(6, [[1, 0], [2, 3]])
+    assert packer.add_fan(7, [[4, 5]])
+    members = [set(packer.graph.ends[string].ravel().tolist()) for string in packer.strings]
+    assert members == [{6, 2, 3}, {6, 4, 0}, {7, 1, 5}]
+    assert assess(run.study, packer.graph.layout(sum(packer.strings, []))).valid

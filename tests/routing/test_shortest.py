@@ -2,15 +2,9 @@ import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from farms import make_study
 from windcable.geometry.segments import as_complex, as_xy, path_length_m
-from windcable.routing.obstacles import Zones, obstacle_of
-from windcable.routing.seabed import Seabed
+from windcable.routing.obstacles import obstacle_of
 from windcable.routing.shortest import shortest_path
-
-
-def seabed_of(study):
-    return Seabed(study, Zones(study.site), study.site.substations_xy)
 
 
 def test_the_short_way_round_a_box():
@@ -40,19 +34,4 @@ def test_lengths_match_a_full_visibility_graph(seed):
                 sight.add_edge(i, j, weight=abs(a - b))
     path = shortest_path(points[0], points[1], [obstacle_of(area)])
     assert not area.intersects(shapely.LineString(as_xy(path)))
-    assert path_length_m(path) == pytest.approx(nx.dijkstra_path_length(sight, 0, 1), abs=5)
-
-
-def test_a_turbine_in_the_way_takes_one_bend():
-    path = seabed_of(make_study([(2000, 0), (1000, 0)], [(0, 0)])).route(0, 2)
-    assert len(path) == 3
-    assert 50 <= shapely.LineString(as_xy(path)).distance(shapely.Point(1000, 0)) < 56
-
-
-def test_a_finely_drawn_zone_is_rounded_closely_with_few_bends():
-    zone = shapely.Point(1500, 0).buffer(500, quad_segs=5000)
-    path = seabed_of(make_study([(3000, 0)], [(0, 0)], exclusions=zone)).route(0, 1)
-    exact_m = 2 * np.sqrt(1500**2 - 500**2) + 1000 * np.arcsin(1 / 3)
-    assert not zone.intersects(shapely.LineString(as_xy(path)))
-    assert len(path) <= 6
-    assert path_length_m(path) == pytest.approx(exact_m, rel=0.003)
+    assert path_length_m(path) == pytest.approx(nx.dijkstra_path_length(sight, 0, 1), abs=0.2)

@@ -37,7 +37,8 @@ def _near_pairs(case: Inspection) -> list[_Pair]:
     pairs = []
     for i, j in shapely.STRtree(lines).query(shapely.buffer(lines, reach_m, quad_segs=2), "intersects").T:
         if i < j:
-            first, second = case.cables[i], case.cables[j]
+            first = case.cables[i]
+            second = case.cables[j]
             shared = {first.source, first.target} & {second.source, second.target} - {LOOSE}
             shared_xy = case.nodes_xy[sorted(shared)]
             touch = _away_from(lines[i], shared_xy, _JOINT_M).intersection(lines[j])

@@ -1,6 +1,7 @@
-"""Routes as road designers give them: straight legs between bends, and an arc tucked into each bend."""
+"""Routes as road designers give them: straight legs between bends, and an arc in each bend."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from math import radians, tan
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ...geometry.arcs import CORNER_DEG, turns_of
 from ...geometry.arrays import Flags, Floats, Ints, Points, counted
-from ...geometry.segments import corner_of
+from ...geometry.segments import corner_of, dot
 
 _WIDEST_TURN = radians(110)  # the bend of a wider turn lies too far from its arc to steer it well
 _TINY_LEG_M = 2.0
@@ -22,7 +23,7 @@ class Shape(NamedTuple):
     entry_angle_deg: float
 
 
-class Slopes(NamedTuple):
+class Derivatives(NamedTuple):
     """How some measures change as points of an alignment move. The arrays have one entry for each term.
 
     Measure number `row` grows by the dot product of `gradient` and the move of point number `point`.
@@ -33,15 +34,18 @@ class Slopes(NamedTuple):
     gradient: Points
 
 
-def joined_slopes(*parts: Slopes) -> Slopes:
-    return Slopes(*map(np.concatenate, zip(*parts, strict=True)))
+def joined(*parts: Derivatives) -> Derivatives:
+    """Return the terms of all the parts together. Terms of the same row add up."""
+    return Derivatives(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 class Alignment:
-    """The ends and bends of many routes in one row of *points*, and the *vertices* that draw them.
+    """The ends and bends of many routes in one array of *points*, and the *vertices* that draw them.
+
+    A route's *polygon* is its start, its bends and its end. A bend is where two straight legs would meet.
 
     Args:
-        polygons: For each route, its start, its bends and its end.
+        polygons: The polygon of each route.
         shape: Each bend gets an arc of this radius, or a tighter one while its legs are too short.
         free: For each route, whether it is rounded and may move. The others are drawn as they are.
 
@@ -88,13 +92,26 @@ class Alignment:
         heading = (self.leg / self.leg_m)[self.parent - 1]
         return (corners > 1) * self._radius_m[self.parent] * heading * unit_offset
 
-    def polygons(self, point: Points | None = None) -> list[Points]:
-        """Return each route's points, or its share of these others."""
-        return np.split(self.point if point is None else point, np.flatnonzero(self.is_first)[1:])
+    @cached_property
+    def _offset_per_turn(self) -> Points:
+        """How each vertex moves for a radian more of its bend's turn."""
+        return (self._offsets(self.turn[self.parent] + 1e-6) - self._offset) / 1e-6
+
+    def polygons(self) -> list[Points]:
+        """Return each route's points."""
+        return np.split(self.point, np.flatnonzero(self.is_first)[1:])
 
     def paths(self) -> list[Points]:
         """Return each route's vertices."""
         return np.split(self.vertex, np.flatnonzero(self.is_first[self.parent])[1:])
+
+    def movable_legs(self) -> Ints:
+        """Return the legs that have a bend at either end, by the points that they start from."""
+        return np.flatnonzero((self.is_bend | np.roll(self.is_bend, -1)) & ~self.is_last)
+
+    def start_of(self, leg: Ints) -> Ints:
+        """Return the vertex at which the straight part of each of these legs starts."""
+        return np.searchsorted(self.parent, leg, "right") - 1
 
     def lead_in_m(self) -> Floats:
         """Return how much of each leg must stay straight because the leg ends at a structure."""
@@ -106,25 +123,27 @@ class Alignment:
         too_short = ~self.is_last & (self.leg_m < needed_m - 1e-6)
         return np.bincount(self.route, too_short) == 0
 
-    def heading_slopes(self, row: Ints, leg: Ints, weight: Floats) -> Slopes:
-        """Return the slopes of measures that grow by `weight` for each radian that a leg turns left."""
+    def heading_derivatives(self, row: Ints, leg: Ints, weight: Floats) -> Derivatives:
+        """Return the derivatives of measures that grow by `weight` for each radian that a leg turns left."""
         gradient = weight * 1j * self.leg[leg] / self.leg_m[leg] ** 2
-        return Slopes(np.r_[row, row], np.r_[leg + 1, leg] % len(self.point), np.r_[gradient, -gradient])
+        return joined(
+            Derivatives(row, (leg + 1) % len(self.point), gradient),
+            Derivatives(row, leg % len(self.point), -gradient),
+        )
 
-    def vertex_slopes(self, row: Ints, vertex: Ints, gradient: Points) -> Slopes:
-        """Return the slopes of measures that have these gradients at vertices of the drawing."""
+    def vertex_derivatives(self, row: Ints, vertex: Ints, gradient: Points) -> Derivatives:
+        """Return the derivatives of measures that have these gradients at vertices of the drawing."""
         point = self.parent[vertex]
         if not self.shape.radius_m:
-            return Slopes(row, point, gradient)
+            return Derivatives(row, point, gradient)
         # An arc swings with the leg before it, and opens or closes with the turn between its two legs.
-        per_turn = (self._offsets(self.turn[self.parent] + 1e-6) - self._offset)[vertex] / 1e-6
-        by_turn = (gradient.conj() * per_turn).real
-        by_swing = (gradient.conj() * 1j * self._offset[vertex]).real
+        by_turn = dot(gradient, self._offset_per_turn[vertex])
+        by_swing = dot(gradient, 1j * self._offset[vertex])
         arc = np.flatnonzero(self._corners[point] > 1)
-        return joined_slopes(
-            Slopes(row, point, gradient),
-            self.heading_slopes(row[arc], point[arc] - 1, (by_swing - by_turn)[arc]),
-            self.heading_slopes(row[arc], point[arc], by_turn[arc]),
+        return joined(
+            Derivatives(row, point, gradient),
+            self.heading_derivatives(row[arc], point[arc] - 1, (by_swing - by_turn)[arc]),
+            self.heading_derivatives(row[arc], point[arc], by_turn[arc]),
         )
 
 
@@ -151,7 +170,7 @@ def polygon_of(path: Points, shape: Shape) -> Points:
 
 
 def _with_lead_in(polygon: Points, shape: Shape) -> Points:
-    """Return the polygon with its first leg produced, if that is too short for a lead-in and an arc."""
+    """Return the polygon with its first leg extended, if that is too short for a lead-in and an arc."""
     while len(polygon) > 2:
         first_leg = polygon[1] - polygon[0]
         turn = min(abs(turns_of(polygon[:3])[0]), _WIDEST_TURN)

@@ -96,6 +96,7 @@ class Surroundings:
 
     @cached_property
     def zone_edges(self) -> EdgeIndex:
+        """The outlines of the barred area."""
         return EdgeIndex(self._zone_outlines, self._zone_outlines.owner, self.reach_m)
 
     @cached_property
@@ -110,12 +111,14 @@ class Surroundings:
 
     @cached_property
     def small_zone_centres(self) -> PointIndex:
+        """The centres of the small zones."""
         if self.small_zones is None:
             return PointIndex(np.empty(0, complex), self.reach_m)
         return PointIndex(self.small_zones.centres, self.reach_m + self.small_zones.radii_m.max())
 
     @cached_property
     def cost_zone_corners(self) -> PointIndex:
+        """All the vertices of the cost zones."""
         zones = self.study.site.cost_zones
         xy = np.empty((0, 2)) if zones is None else shapely.get_coordinates(zones.polygons)
         return PointIndex(np.unique(as_complex(xy)), self.reach_m)

@@ -98,7 +98,8 @@ def ways_round(graph: RouteGraph, gap: Bottleneck, known: list[Bottleneck]) -> l
             graph.checkpoint()
             if (path := _avoiding(graph.seabed, feeders[k], known, Detour.SHORT)) is None:
                 break
-            routes.append((*feeders[k][:2], path))
+            a, b, _ = feeders[k]
+            routes.append((a, b, path))
     return routes
 
 

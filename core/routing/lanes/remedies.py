@@ -128,11 +128,17 @@ REMEDIES = (untangle_crossings, draw_finer_arcs, divert_from_bottlenecks, widen_
 
 def ease_from_sketch(laying: Laying) -> None:
     """Let the finishing step part the cables by itself, since it can slide a crossing along its pipeline."""
-    if laying.seabed.is_priced and (thin := laying.lanes(LANES.thin_share)):
-        routes, faults = finish_routes(laying.graph, laying.graph.add(thin.routes))
-        if not faults:
-            laying.routes = routes
-            laying.faults = []
+    if not laying.seabed.is_priced or not (thin := laying.lanes(LANES.thin_share)):
+        return
+    graph = laying.graph
+    routes = graph.add(thin.routes)
+    changes_m = np.abs(graph.length_m[routes] - graph.length_m[laying.routes])
+    if laying.was_eased and any(changes_m[fault.cables].max() < 1 for fault in laying.faults):
+        return  # Easing has failed on these very routes.
+    routes, faults = finish_routes(graph, routes)
+    if not faults:
+        laying.routes = routes
+        laying.faults = []
 
 
 def ease_from_lanes(laying: Laying) -> None:
