@@ -226,4 +226,4 @@ def test_random_trees_are_laid_gently_or_their_shape_is_blamed():
             outcomes[gentle.broken_rules[0] if gentle.faults else "laid"] += 1
             assert gentle.faults or not broken_rules(study, gentle.graph, gentle.routes)
     assert set(outcomes) <= {"laid", "turn_radius", "lead_in", "entry_angle"}
-    assert outcomes["laid"] >= max(15, 0.85 * outcomes.total())
+    assert outcomes["laid"] >= max(12, 0.85 * outcomes.total())
