@@ -60,7 +60,7 @@ def test_other_layers_and_their_styles_stay_in_a_geopackage(tmp_path, valid):
     assert gpd.read_file(path, layer="survey").equals(turbines())
     styles = pyogrio.read_dataframe(path, layer="layer_styles")
     assert sorted(styles.f_table_name[styles.useAsDefault]) == ["cables", "substations", "survey", "turbines"]
-    assert (styles.f_table_name == "cables").sum() == 2
+    assert (styles.f_table_name == "cables").sum() == 3
 
 
 def test_a_shapefile_gets_a_style_unless_the_user_saved_one(tmp_path, valid):

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 import rasterio
 import shapely
-import xarray as xr
 from layer_files import (
     NAMES,
     ORIGIN,
@@ -246,6 +245,7 @@ def test_a_band_is_chosen_by_name_or_number(tmp_path, names, choice):
 @pytest.mark.parametrize("dimensions", [("x", "y"), ("y", "x")])
 @pytest.mark.parametrize("conventions", [False, True])
 def test_a_square_netcdf_grid_is_read_by_the_names_of_its_dimensions(tmp_path, kind, dimensions, conventions):
+    xr = pytest.importorskip("xarray")  # it comes with windIO, which the oldest libraries do without
     grid = xr.Dataset({"depth": (("y", "x"), DEPTH)}, {"x": AXIS + ORIGIN[0], "y": AXIS + ORIGIN[1]})
     for axis in "xy" if conventions else "":
         grid[axis].attrs = {
