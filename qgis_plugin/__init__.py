@@ -1,4 +1,4 @@
-"""The QGIS door of windcable: a Processing provider."""
+"""The QGIS front end of windcable: a docked panel, and the Processing algorithms that it runs."""
 
 from typing import Any
 

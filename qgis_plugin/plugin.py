@@ -8,8 +8,8 @@ from qgis.PyQt import sip
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 
-from .formats import FORMATS
-from .requirements import package_problem, python_problem
+from .shared.formats import FORMATS
+from .shared.requirements import package_problem, python_problem
 
 _MENU = "&Windcable"
 _WAS_OPEN = "windcable/panel_was_open"

@@ -19,7 +19,7 @@ from core.model.costs.cost import TERMS
 from core.output.list_titles import LIST_TITLES
 from core.settings import SETTINGS
 
-from ..parameters import (
+from ..shared.parameters import (
     LAYOUT_SETTINGS,
     LINES,
     OUTPUT_GROUP,
@@ -29,10 +29,10 @@ from ..parameters import (
     explained,
     grouped,
 )
-from ..requirements import package_problem
+from ..shared.requirements import package_problem
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..running.run import Run
 
 RESULT_LAYERS = {
     "OUTPUT": "cables",
@@ -58,7 +58,7 @@ _TOTALS = {
     "OUTAGE_GWH": "Energy expected to be lost to faults (GWh/year)",
     "AVAILABILITY": "Share of the yield that faults leave",
 }
-_BLANKS = (
+_ON_EMPTY_SETTINGS = (
     "A setting that you leave blank comes from the study file or the given layout, or else from the basis. "
     "A blank basis is the paper's song-2022, with 10 MW turbines at 35 kV: for a farm of today, choose "
     "fixed-2026 or floating-2026. The log names each figure that was assumed."
@@ -74,8 +74,8 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def carry_out(self, run: "Run") -> dict[str, Any]:
         raise NotImplementedError
 
-    def outlook(self, entered: dict[str, Any], time_limit_s: float | None) -> str:
-        """What the user should know before pressing Run."""
+    def time_estimate(self, entered: dict[str, Any], time_limit_s: float | None) -> str:
+        """Say how long the run will take, where that is more than its time limit."""
         return ""
 
     def searches(self, entered: dict[str, Any]) -> bool:
@@ -95,7 +95,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         return self.paragraphs[0]
 
     def shortHelpString(self) -> str:
-        return "\n".join([*self.paragraphs, _BLANKS])
+        return "\n".join([*self.paragraphs, _ON_EMPTY_SETTINGS])
 
     def helpUrl(self) -> str:
         return _MANUAL.as_uri()
@@ -120,9 +120,9 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if problem := package_problem(QgsApplication.qgisSettingsDirPath()):
             raise QgsProcessingException(problem)
-        from ..run import carried_out
+        from ..running.run import execute
 
-        return carried_out(self, parameters, context, feedback)
+        return execute(self, parameters, context, feedback)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         """With None, QGIS shows its own dialog, whose Run button says if a package is missing."""
@@ -132,7 +132,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         if package_problem(QgsApplication.qgisSettingsDirPath()):
             return None
         try:
-            from ..dialog import StudyDialog
+            from ..form.dialog import StudyDialog
         except ImportError:
             return None
         return StudyDialog(self.create(), parent)
@@ -147,7 +147,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         )
         own = explained(
             choice("LAYOUT_SETTINGS", "Settings to take from the layout", LAYOUT_SETTINGS),
-            "A result carries the settings that made it, and they fill the blanks unless a study file is "
+            "A result carries the settings that made it, and they fill the empty boxes unless a study file is "
             "given. `all`, the default, stops where one of its layers is gone; `found` does without it.",
         )
         self.addParameter(grouped(own, title))

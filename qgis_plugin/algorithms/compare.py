@@ -18,7 +18,7 @@ from core.errors import InputError
 from core.model.comparison import DESIGNS, PAPER, variants_of
 from core.settings import METHODS
 
-from ..parameters import (
+from ..shared.parameters import (
     LINES,
     OUTPUT_GROUP,
     RESEARCH_GROUP,
@@ -31,7 +31,7 @@ from ..parameters import (
 from .base import FILES, StudyAlgorithm
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..running.run import Run
 
 _OPENING_DESIGNS = ["branched", "ring"]
 
@@ -99,7 +99,7 @@ class Compare(StudyAlgorithm):
     def searches(self, entered: dict[str, Any]) -> bool:
         return _searched_cases(_choices(entered), "LAYOUTS" in entered) > 0
 
-    def outlook(self, entered: dict[str, Any], time_limit_s: float | None) -> str:
+    def time_estimate(self, entered: dict[str, Any], time_limit_s: float | None) -> str:
         choices = _choices(entered)
         if not (cases := _searched_cases(choices, "LAYOUTS" in entered)):
             return ""
@@ -112,7 +112,7 @@ class Compare(StudyAlgorithm):
     def carry_out(self, run: "Run") -> dict[str, Any]:
         from core.comparing import compare_cases, make_cases
 
-        from ..comparison import CaseFiles, given_layouts, write_comparison
+        from ..running.comparison import CaseFiles, given_layouts, write_comparison
 
         choices = _choices(run.entered)
         runs = _runs(run.entered, choices)
@@ -120,15 +120,15 @@ class Compare(StudyAlgorithm):
         layouts = given_layouts(run, loaded)
         cases = make_cases(loaded.study, plane=loaded.plane, read=run.load_case, layouts=layouts, **choices)
         files = CaseFiles(self, run, cases)
-        if outlook := self.outlook(run.entered, cases[0].study.settings.time_limit_s):
-            run.log.say(outlook)
+        if time_estimate := self.time_estimate(run.entered, cases[0].study.settings.time_limit_s):
+            run.log.say(time_estimate)
         run.log.before_search()
         return write_comparison(compare_cases(loaded.study, cases, runs, run.control), run, files)
 
 
 def _choices(entered: dict[str, Any]) -> dict[str, Any]:
     """What is to be searched, as keywords of `make_cases`."""
-    from ..inputs import is_ticked, listed_names, varied_values
+    from ..reading.inputs import is_ticked, listed_names, varied_values
 
     return {
         "designs": listed_names(entered.get("DESIGNS", "")),

@@ -8,11 +8,11 @@ from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterFeatu
 from core.errors import InputError
 from core.settings import SETTINGS
 
-from ..parameters import LINES, explained, study_parameters
+from ..shared.parameters import LINES, explained, study_parameters
 from .base import FILES, LISTS, RESULT_LAYERS, StudyAlgorithm
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..running.run import Run
 
 _LAYERS = RESULT_LAYERS | {"OUTPUT_VIOLATIONS": "violations"}
 _SEARCH_ONLY = {key for key, setting in SETTINGS.items() if setting.table == "search"} - {"objective"}
@@ -47,7 +47,7 @@ class Evaluate(StudyAlgorithm):
     def carry_out(self, run: "Run") -> dict[str, Any]:
         from core.model.assess import assess
 
-        from ..inputs import is_ticked
+        from ..reading.inputs import is_ticked
 
         loaded = run.load() if "LAYOUT" in run.entered else None
         if loaded is None or loaded.layout is None:

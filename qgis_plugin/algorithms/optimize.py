@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingOutputBoolean
 
-from ..parameters import study_parameters
+from ..shared.parameters import study_parameters
 from .base import FILES, LISTS, RESULT_LAYERS, StudyAlgorithm
 
 if TYPE_CHECKING:
-    from ..run import Run
+    from ..running.run import Run
 
 
 class Optimize(StudyAlgorithm):

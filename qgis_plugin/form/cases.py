@@ -12,7 +12,7 @@ from core.settings import SETTINGS, Setting
 from core.settings.keys import find_setting, full_name
 from core.settings.values import checked_value, plain
 
-from ..inputs import varied_values
+from ..reading.inputs import varied_values
 from .boxes import Box, from_locale, has_decimal_comma, to_locale
 
 

@@ -19,9 +19,9 @@ from qgis.PyQt.QtWidgets import (
 
 from core.errors import InputError
 
-from ..inputs import StudyFileError, is_blank
-from ..log import in_dialog_words
-from ..parameters import (
+from ..reading.inputs import StudyFileError, is_blank
+from ..running.log import in_dialog_words
+from ..shared.parameters import (
     LAYOUT_SETTINGS,
     OPENING_OPTION,
     OPENING_OPTIONS,
@@ -30,12 +30,12 @@ from ..parameters import (
     group_of,
     setting_of,
 )
-from ..targets import replaced_layout
-from .blanks import Blanks, blanks_of
+from ..writing.targets import replaced_layout
 from .boxes import Box, FieldBox, FlagBox
+from .effective_defaults import EffectiveDefaults, effective_defaults_of
 from .wrappers import entry_widget
 
-_SETTLING_MS = 150
+_DEBOUNCE_MS = 150
 _OVERLAY = "windcable_blank"
 RED = "color: #c62828"
 GREY = "color: gray"
@@ -71,7 +71,7 @@ class Form(QWidget):
         self.status = remark_label()
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
-        self._timer.setInterval(_SETTLING_MS)
+        self._timer.setInterval(_DEBOUNCE_MS)
         self._timer.timeout.connect(self.refresh)
         self._timer.timeout.connect(self.edited)
         self._lay_out()
@@ -119,9 +119,9 @@ class Form(QWidget):
 
     def refresh(self) -> None:
         entered = self.others() | self.entered()
-        blanks = blanks_of(entered, self._context)
+        defaults = effective_defaults_of(entered, self._context)
         for name, row in self.rows.items():
-            remark = self._show_default(name, entered, blanks)
+            remark = self._show_default(name, entered, defaults)
             fault = ""
             if name in self.boxes:
                 fault = self.boxes[name].problem()
@@ -132,9 +132,11 @@ class Form(QWidget):
         for title, group in self.groups.items():  # a closed group must not hide that it holds values
             count = sum(self.rows[name].group is group for name in entered if name in self.rows)
             group.setTitle(f"{title} ({count} set)" if count else title)
-        problem = blanks.problem
+        problem = defaults.problem
         try:
-            status = "" if problem else self._algorithm.outlook(entered, blanks.values["time_limit_s"])
+            status = (
+                "" if problem else self._algorithm.time_estimate(entered, defaults.values["time_limit_s"])
+            )
         except InputError as error:
             problem = error
         if problem:
@@ -142,7 +144,7 @@ class Form(QWidget):
             status = str(problem) if is_raw else in_dialog_words(str(problem), self._algorithm)
         say(self.status, status, problem is not None)
 
-    def _show_default(self, name: str, entered: dict[str, Any], blanks: Blanks) -> str:
+    def _show_default(self, name: str, entered: dict[str, Any], defaults: EffectiveDefaults) -> str:
         """Show in a widget what it takes while it is blank. Return that text if the widget cannot show it."""
         widget = self.rows[name].widget
         if name == "LAYOUT_SETTINGS":
@@ -153,9 +155,9 @@ class Form(QWidget):
             other for other in (f"{name}_RASTER", f"{name}_PRESET", setting.key.upper()) if other != name
         }
         is_told_by_twin = twins & entered.keys() or name.endswith("_RASTER") or f"{name}_PRESET" in self.rows
-        text = "" if is_told_by_twin else blanks.texts[setting.key]
+        text = "" if is_told_by_twin else defaults.texts[setting.key]
         is_shown = _show_when_blank(widget, text)
-        return text if not is_shown and name not in entered and setting.key in blanks.inherited else ""
+        return text if not is_shown and name not in entered and setting.key in defaults.inherited else ""
 
     def _lay_out(self) -> None:
         parameters = [p for p in self._algorithm.parameterDefinitions() if p.name() in self.wrappers]

@@ -21,8 +21,8 @@ from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from core.settings import SETTINGS
 
-from ..parameters import BOX_TYPE, LAYERS_OF_FIELD, has_box
-from ..requirements import package_problem
+from ..shared.parameters import BOX_TYPE, LAYERS_OF_FIELD, has_box
+from ..shared.requirements import package_problem
 
 STANDARD = QgsProcessingGui.WidgetType.Standard
 
@@ -150,7 +150,7 @@ class WrapperInDialog:
 
 def _field_names(value: Any) -> list[str]:
     """The fields of the layers that a parameter's value names."""
-    from ..inputs import new_context
+    from ..reading.inputs import new_context
 
     if isinstance(value, list | tuple):
         return [name for item in value for name in _field_names(item)]

@@ -6,13 +6,13 @@ from typing import Any
 from qgis.core import QgsReferencedPointXY, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ..figures import Figures, read_figures
-from ..properties import FIGURES, own_structures
+from ..shared.figures import Figures, read_figures
+from ..shared.properties import FIGURES, own_structures
 from .editing import drag_cable_ends, positions_in, show_violations, update_worked_out_fields
 from .job import Job, to_load
 from .project_layouts import ProjectLayout, content_of, layouts_in
 
-_SETTLING_MS = 100  # one action of an editing tool sends many signals
+_DEBOUNCE_MS = 100  # one action of an editing tool sends many signals
 _STRUCTURES = ("turbines", "substations")
 
 
@@ -52,7 +52,7 @@ class Checker(QObject):
         self._checking = ""
         self._timer = QTimer(self)
         self._timer.setSingleShot(True)
-        self._timer.setInterval(_SETTLING_MS)
+        self._timer.setInterval(_DEBOUNCE_MS)
         self._timer.timeout.connect(self.update)
         project.layersAdded.connect(self._watch)
         project.layersWillBeRemoved.connect(self._release)
@@ -115,8 +115,8 @@ class Checker(QObject):
             (point["message"], QgsReferencedPointXY(point.geometry().asPoint(), found.crs()))
             for point in found.getFeatures()
         ]
-        is_settled = not (layout.cables.isModified() or layout.id in self._stale | self._edited)
-        if layout.id in self._saved and is_settled:
+        is_up_to_date = not (layout.cables.isModified() or layout.id in self._stale | self._edited)
+        if layout.id in self._saved and is_up_to_date:
             self._saved.discard(layout.id)
             update_worked_out_fields(layout.cables, priced)
         show_violations(layout, job)

@@ -14,11 +14,11 @@ from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QTabWidget, QVBoxLayout, QWid
 
 from core.errors import InputError
 
-from ..arrival import next_run_number
-from ..log import in_dialog_words
-from ..properties import own_structures
-from ..sheets import Sheet
-from ..writing import write_sheet
+from ..running.log import in_dialog_words
+from ..shared.properties import own_structures
+from ..writing.files import write_layer
+from ..writing.post_processing import next_run_number
+from ..writing.prepared_layers import PreparedLayer
 from .checker import Checker
 from .folder import layouts_folder, new_path
 from .form_page import FormPage
@@ -152,7 +152,7 @@ class Panel(QgsDockWidget):
 
     def _compared(self, results: dict[str, Any], layers: list[Any]) -> None:
         given = self.layouts.chosen() if self.with_chosen.isChecked() else []
-        self._arrived(results, layers, given)
+        self._show_new(results, layers, given)
         self.runner.say(results.get("VERDICT", ""))
 
     def _act_on_chosen(self, name: str) -> None:
@@ -185,8 +185,11 @@ class Panel(QgsDockWidget):
             raise InputError(f"First select the cables to keep on the map, in the layer {cables.name()}.")
         selected = list(cables.getFeatures(QgsFeatureRequest().setFilterFids(cables.selectedFeatureIds())))
         path = new_path(self._project, "locked-cables").with_suffix(".gpkg")
-        write_sheet(
-            Sheet(cables.fields(), selected, cables.wkbType(), cables.crs()), path, "locks", path.parent
+        write_layer(
+            PreparedLayer(cables.fields(), selected, cables.wkbType(), cables.crs()),
+            path,
+            "locks",
+            path.parent,
         )
         parameters = {"START_LAYOUT": layout.id, "LOCKED_CABLES": f"{path}|layername=locks"}
         if "substations" not in layout.settings() and "substations" in layout.layers():
@@ -207,18 +210,18 @@ class Panel(QgsDockWidget):
         is_moved = parent is not None and any(
             parent.cables.customProperty(own_structures(content)) for content in ("turbines", "substations")
         )
-        sequel = self._arrived_with_moved_structures if is_moved else self._arrived
-        self.runner.run(algorithm, parameters | outputs, origin, sequel)
+        on_success = self._show_new_with_moved_structures if is_moved else self._show_new
+        self.runner.run(algorithm, parameters | outputs, origin, on_success)
 
-    def _arrived(self, results: dict[str, Any], layers: list[Any], beside: Any = ()) -> None:
+    def _show_new(self, results: dict[str, Any], layers: list[Any], beside: Any = ()) -> None:
         self.checker.update()
         ids = [layer.id() for layer in layers if content_of(layer) == "cables"]
         self.layouts.choose([*ids, *(layout.id for layout in beside)])
         self.tabs.setCurrentWidget(self.layouts)
 
-    def _arrived_with_moved_structures(self, results: dict[str, Any], layers: list[Any]) -> None:
+    def _show_new_with_moved_structures(self, results: dict[str, Any], layers: list[Any]) -> None:
         """Or the next search would lay out the farm as it was before the move."""
-        self._arrived(results, layers)
+        self._show_new(results, layers)
         (layout,) = self.layouts.chosen()
         moved = {key: value for key, value in layout.settings().items() if key in _OF_STRUCTURES}
         self.study.form.set_values(self.study.form.values() | form_values(moved, self.study.context))

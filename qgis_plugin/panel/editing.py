@@ -4,8 +4,8 @@ from typing import Any
 
 from qgis.core import QgsFeature, QgsSpatialIndex
 
-from ..arrival import place_in_group
-from ..properties import CABLES
+from ..shared.properties import CABLES
+from ..writing.post_processing import place_in_group
 from .project_layouts import ProjectLayout
 
 _SAME_PLACE_M = 0.5

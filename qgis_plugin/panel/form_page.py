@@ -11,7 +11,7 @@ from qgis.PyQt.QtXml import QDomDocument
 
 from ..form.form import Form
 from ..form.wrappers import make_wrapper
-from ..inputs import new_context
+from ..reading.inputs import new_context
 
 _SCOPE = "windcable"
 _LABEL_WIDTH = 140

@@ -11,7 +11,7 @@ from core.output.own_settings import Input
 from core.settings import SETTINGS
 from core.settings.keys import full_name
 
-from ..sources import held_layer, layers_of
+from ..reading.sources import held_layer, layers_of
 
 
 def form_values(settings: Mapping[str, Any], context: Any) -> dict[str, Any]:

@@ -11,8 +11,8 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
-from ..inputs import new_context
-from ..log import ORIGIN, STOP
+from ..reading.inputs import new_context
+from ..running.log import ORIGIN, STOP
 
 
 class _Feedback(QgsProcessingFeedback):

@@ -19,8 +19,8 @@ from qgis.PyQt.QtWidgets import (
     QWidget,
 )
 
-from ..figures import Figures, money
 from ..form.form import remark_label, say
+from ..shared.figures import Figures, money
 from . import overview
 from .checker import Checker
 from .project_layouts import ProjectLayout
@@ -124,7 +124,7 @@ class LayoutsPage(QWidget):
         self._show_chosen()
 
     def _list_again(self, layouts: list[ProjectLayout], listed: set[str]) -> None:
-        """A layout that has just arrived on the map becomes the chosen one."""
+        """A layout that has just been added to the map becomes the chosen one."""
         ids = [layout.id for layout in layouts if layout.id not in listed and layout.is_shown()][:1]
         ids = ids or [layout.id for layout in self.chosen()]
         self.list.blockSignals(True)

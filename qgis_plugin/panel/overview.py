@@ -7,7 +7,7 @@ from html import escape
 from core.settings import SETTINGS
 from core.wording import counted
 
-from ..figures import Figures, money
+from ..shared.figures import Figures, money
 
 _NOT_SET = "not set"
 

@@ -21,7 +21,7 @@ from qgis.PyQt.QtGui import QFont
 
 from core.wording import counted
 
-from ..figures import Figures, money
+from ..shared.figures import Figures, money
 from .overview import verdict
 from .project_layouts import ProjectLayout, layouts_in
 

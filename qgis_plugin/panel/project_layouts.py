@@ -15,11 +15,11 @@ from core.output.own_settings import Input
 from core.output.replacing import is_ours
 from core.settings import SETTINGS
 
-from ..figures import Figures, read_figures
-from ..inputs import new_context
-from ..layout_settings import layout_record
-from ..properties import CABLES, CONTENT, FIGURES, RUN_NUMBER
-from ..sources import file_of, is_same_layer, vector_source
+from ..reading.inputs import new_context
+from ..reading.layout_settings import layout_record
+from ..reading.sources import file_of, is_same_layer, vector_source
+from ..shared.figures import Figures, read_figures
+from ..shared.properties import CABLES, CONTENT, FIGURES, RUN_NUMBER
 
 
 @dataclass(frozen=True)

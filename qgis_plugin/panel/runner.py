@@ -11,7 +11,7 @@ from ..form.form import remark_label, say
 from .job import Job
 
 # What follows a run that succeeded. It gets the results and the layers that were loaded.
-Sequel = Callable[[dict[str, Any], list[Any]], None]
+SuccessHandler = Callable[[dict[str, Any], list[Any]], None]
 
 
 class Runner(QWidget):
@@ -26,7 +26,7 @@ class Runner(QWidget):
     def __init__(self, project: Any) -> None:
         super().__init__()
         self._project = project
-        self._sequel: Sequel | None = None
+        self._on_success: SuccessHandler | None = None
         self.job: Job | None = None
         self.message = remark_label()
         self.progress = QProgressBar()
@@ -42,8 +42,8 @@ class Runner(QWidget):
         self._show_controls(False)
         project.cleared.connect(self._project_closed)
 
-    def run(self, name: str, parameters: dict[str, Any], origin: str, sequel: Sequel) -> None:
-        self._sequel = sequel
+    def run(self, name: str, parameters: dict[str, Any], origin: str, on_success: SuccessHandler) -> None:
+        self._on_success = on_success
         self.job = Job(name, parameters, self._project, origin)
         self.job.feedback.staged.connect(self._staged)
         self.job.feedback.progressChanged.connect(self._progressed)
@@ -76,7 +76,7 @@ class Runner(QWidget):
 
     def _project_closed(self) -> None:
         """The run still writes its files, but their layers do not belong in the next project."""
-        self._sequel = None
+        self._on_success = None
         self.stop()
         self.say("")
         self.log.clear()
@@ -87,8 +87,8 @@ class Runner(QWidget):
         self.log.setPlainText("\n".join(job.feedback.lines).strip())
         if job.results is None:
             self.say(job.problem, is_fault=True)
-        elif self._sequel is None:
+        elif self._on_success is None:
             self.say(f"The project was closed during a run. Its result is in {job.results.get('OUTPUT')}.")
         else:
             self.say("")
-            self._sequel(job.results, job.load_layers())
+            self._on_success(job.results, job.load_layers())

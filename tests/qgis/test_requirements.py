@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 PLUGIN = Path(__file__).parents[2] / "qgis_plugin"
-remedy = runpy.run_path(str(PLUGIN / "requirements.py"))["remedy"]
+remedy = runpy.run_path(str(PLUGIN / "shared/requirements.py"))["remedy"]
 
 
 def test_the_plugin_loads_without_its_packages(install):
@@ -24,7 +24,7 @@ def test_the_plugin_loads_without_its_packages(install):
 
 def test_shapely_keeps_to_the_geos_that_it_was_built_for(qgis):
     script = (
-        "from windcable_qgis.requirements import package_problem; assert not package_problem('');"
+        "from windcable_qgis.shared.requirements import package_problem; assert not package_problem('');"
         "import shapely; "
         "assert shapely.from_wkb(shapely.Point(1, 2).wkb).coords[0] == (1, 2)"
     )
@@ -56,7 +56,7 @@ def test_the_remedy_fits_the_system(system, lacking, expected, unwanted):
     assert unwanted not in text
 
 
-@pytest.mark.parametrize("name", ["__init__.py", "formats.py", "plugin.py", "requirements.py"])
+@pytest.mark.parametrize("name", ["__init__.py", "plugin.py", "shared/formats.py", "shared/requirements.py"])
 def test_start_up_is_written_for_the_python_of_old_installers(name):
     tree = ast.parse((PLUGIN / name).read_text(), feature_version=(3, 9))
     hints = [getattr(node, key, None) for node in ast.walk(tree) for key in ("annotation", "returns")]

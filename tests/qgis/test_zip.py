@@ -88,7 +88,7 @@ def test_the_manual_comes_as_pages_that_lead_to_each_other(files):
             assert not anchor or f'id="{anchor}"' in target
 
 
-def test_the_plugins_files_import_in_no_circle(files):
+def test_the_plugins_files_and_folders_import_in_no_circle(files):
     """Imports inside functions count too."""
     imports = networkx.DiGraph()
     for name, data in files.items():
@@ -99,5 +99,7 @@ def test_the_plugins_files_import_in_no_circle(files):
                     base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
                     imports.add_edges_from((module, f"{base}.{alias.name}") for alias in node.names)
                     imports.add_edge(module, base)
-    assert imports.has_edge("windcable_qgis.algorithms.base", "windcable_qgis.run")
+    assert imports.has_edge("windcable_qgis.algorithms.base", "windcable_qgis.running.run")
     assert list(networkx.simple_cycles(imports)) == []
+    pairs = {(source.split(".")[1], target.split(".")[1]) for source, target in imports.edges}
+    assert networkx.is_directed_acyclic_graph(networkx.DiGraph((a, b) for a, b in pairs if a != b))

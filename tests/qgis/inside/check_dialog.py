@@ -145,9 +145,9 @@ def renamed_dialog(monkeypatch):
     from processing.gui.AlgorithmDialog import AlgorithmDialog
 
     monkeypatch.setitem(sys.modules, "processing.gui.AlgorithmDialog", None)
-    monkeypatch.delitem(sys.modules, "windcable_qgis.dialog", raising=False)
+    monkeypatch.delitem(sys.modules, "windcable_qgis.form.dialog", raising=False)
     yield AlgorithmDialog
-    sys.modules.pop("windcable_qgis.dialog", None)
+    sys.modules.pop("windcable_qgis.form.dialog", None)
 
 
 def test_our_form_follows_the_dialog_to_its_new_name(renamed_dialog, monkeypatch):
@@ -161,7 +161,7 @@ def test_qgis_own_dialog_takes_per_cent_lifts_limits_and_keeps_a_cancelled_searc
     renamed_dialog, monkeypatch
 ):
     # QGIS 4 finds our boxes through their factory alone, as 3.44 already can.
-    monkeypatch.setattr("windcable_qgis.parameters._IS_QGIS_3", Qgis.QGIS_VERSION_INT < 34400)
+    monkeypatch.setattr("windcable_qgis.shared.parameters._IS_QGIS_3", Qgis.QGIS_VERSION_INT < 34400)
     layers = farm()
     algorithm = QgsApplication.processingRegistry().createAlgorithmById("windcable:optimize")
     assert algorithm.createCustomParametersWidget(None) is None
@@ -192,7 +192,7 @@ def test_the_modeler_keeps_what_is_typed():
 
 
 def test_a_run_warns_once_and_says_when_it_replaces_a_layout(monkeypatch, tmp_path):
-    monkeypatch.setattr("windcable_qgis.log._in_desktop", lambda: True)
+    monkeypatch.setattr("windcable_qgis.running.log._in_desktop", lambda: True)
     dialog = dialog_of("optimize", **farm(), **QUICK, OUTPUT=str(tmp_path / "farm.gpkg"), BASIS="fixed-66kv")
     assert not dialog.form.rows["OUTPUT"].remark.text()
     run(dialog)
@@ -237,7 +237,7 @@ def test_cancel_loads_the_best_layout_so_far(from_status_bar, tmp_path, monkeypa
 
 
 def test_compare_opens_on_designs_and_loads_each_cases_layout(monkeypatch):
-    monkeypatch.setattr("windcable_qgis.log._in_desktop", lambda: True)
+    monkeypatch.setattr("windcable_qgis.running.log._in_desktop", lambda: True)
     dialog = dialog_of("compare", **farm(), TIME_LIMIT_S=60)
     assert dialog.createProcessingParameters()["DESIGNS"] == ["branched", "ring"]
     dialog.form.refresh()

@@ -1,4 +1,4 @@
-"""The door's reading and projecting."""
+"""The plugin's reading and projecting."""
 
 import os
 import threading
@@ -12,8 +12,8 @@ from project import EAST, NORTH, layer, new_context, stored
 from qgis.core import QgsRasterLayer, QgsRasterRange
 from windcable_qgis.core.errors import InputError
 from windcable_qgis.core.projection.backend import LayerFile
-from windcable_qgis.gis import QgisGis
-from windcable_qgis.sources import raster_source, vector_source
+from windcable_qgis.reading.gis import QgisGis
+from windcable_qgis.reading.sources import raster_source, vector_source
 
 GRID = (EAST + 0.1, 33.3, 0, NORTH + 0.7, 0, -21.1)
 

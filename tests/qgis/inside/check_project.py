@@ -57,7 +57,7 @@ def test_every_setting_is_a_parameter_with_help_and_few_are_up_front():
 @pytest.mark.parametrize("name", ["optimize", "evaluate", "compare"])
 def test_processings_own_dialog_sets_only_the_basis(name):
     from processing.gui.AlgorithmDialog import AlgorithmDialog
-    from windcable_qgis.inputs import entered_values, study_values
+    from windcable_qgis.reading.inputs import entered_values, study_values
 
     farm()
     algorithm = QgsApplication.processingRegistry().createAlgorithmById(f"windcable:{name}")

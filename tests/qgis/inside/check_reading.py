@@ -1,4 +1,4 @@
-"""Files that the two doors' libraries would read differently."""
+"""Files that QGIS and the command line's libraries would read differently."""
 
 import numpy as np
 import pytest
@@ -10,8 +10,8 @@ from windcable_qgis.core.errors import InputError
 from windcable_qgis.core.intake.layers.opening import TURBINES, Opener
 from windcable_qgis.core.intake.rasters.opening import open_depth
 from windcable_qgis.core.remarks import Remarks
-from windcable_qgis.gis import QgisGis
-from windcable_qgis.sources import raster_source
+from windcable_qgis.reading.gis import QgisGis
+from windcable_qgis.reading.sources import raster_source
 
 
 @pytest.fixture

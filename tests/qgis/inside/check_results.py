@@ -17,8 +17,8 @@ from qgis.core import (
 )
 from windcable_qgis.core.errors import InputError
 from windcable_qgis.core.model.costs.cost import TERMS
-from windcable_qgis.inputs import varied_values
-from windcable_qgis.log import in_dialog_words
+from windcable_qgis.reading.inputs import varied_values
+from windcable_qgis.running.log import in_dialog_words
 
 TEMPORARY = dict.fromkeys(
     ["OUTPUT", "OUTPUT_SUBSTATIONS", "OUTPUT_TURBINES", "OUTPUT_CROSSINGS"], "TEMPORARY_OUTPUT"
@@ -234,7 +234,9 @@ def test_no_geopackage_is_opened_as_a_plain_file(tmp_path):
     assert "a.toml" in names and not names & {"site.gpkg", "out.gpkg"}
 
 
-@pytest.mark.parametrize("step", ["run.result_text", "sheets.layer_styles", "run.result_html"])
+@pytest.mark.parametrize(
+    "step", ["running.run.result_text", "writing.prepared_layers.layer_styles", "running.run.result_html"]
+)
 def test_a_layout_is_saved_whatever_fails_after_the_search(step, monkeypatch, tmp_path):
     monkeypatch.setattr(f"windcable_qgis.{step}", lambda *arguments: 1 / 0)
     with pytest.raises(QgsProcessingException, match="The layout is saved in") as failure:

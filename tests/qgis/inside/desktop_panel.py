@@ -40,7 +40,7 @@ def panel(tmp_path, monkeypatch):
         raise errors[0]
 
 
-def settle(panel):
+def wait_for_checks(panel):
     """Wait until the run is over and every layout has been checked since the last edit."""
     wait_until(lambda: panel.runner.job is None)
     panel.checker.update()
@@ -51,7 +51,7 @@ def press(panel, name):
     button = (panel.buttons | panel.layouts.buttons)[name]
     assert button.isEnabled()
     button.click()
-    settle(panel)
+    wait_for_checks(panel)
 
 
 def fill(panel, **values):
@@ -107,7 +107,7 @@ def drawn_layout(panel):
         "windcable:evaluate", panel.study.form.values() | outputs | {"LAYOUT": lines}
     )
     PROJECT.removeMapLayer(lines)
-    settle(panel)
+    wait_for_checks(panel)
     return loaded("Cables (evaluation 1)")
 
 
@@ -136,7 +136,7 @@ def test_the_price_and_the_violations_follow_an_edit(panel):
     before = now(panel)
     bend(cables, "from_id = 'A3'", (2500, 1200))  # across the other string, and back
     wait_until(lambda: now(panel).violations)
-    settle(panel)
+    wait_for_checks(panel)
     assert now(panel).length_m - before.length_m == pytest.approx((2 * 1300 - 1000) / GRID_SCALE, abs=0.1)
     assert f"{(now(panel).total - before.total) / 1e6:+.2f} million USD" in panel.layouts.remark.text()
     violations = loaded("Violations (evaluation 1)")
@@ -152,7 +152,7 @@ def test_the_price_and_the_violations_follow_an_edit(panel):
 
     bend(cables, "from_id = 'A3'", (2500, -1200))
     cables.commitChanges()
-    settle(panel)
+    wait_for_checks(panel)
     (saved,) = QgsVectorLayer(cables.source()).getFeatures("from_id = 'A3'")
     assert saved["length_m"] == pytest.approx(2600 / GRID_SCALE, abs=0.01)
     press(panel, "report")
@@ -168,7 +168,7 @@ def test_cables_follow_a_turbine_of_the_layout_but_not_one_of_the_study(panel):
     assert now(panel).length_m - before.length_m == pytest.approx(400 / GRID_SCALE, abs=0.1)
     assert not now(panel).violations and not loaded("turbines").isModified()
     own.rollBack()
-    settle(panel)
+    wait_for_checks(panel)
     assert now(panel).length_m == pytest.approx(before.length_m)
     cables.rollBack()
 
@@ -185,7 +185,7 @@ def test_resize_and_lock_make_new_layouts(panel):
     cables.startEditing()
     for cable in cables.getFeatures():
         cables.changeAttributeValue(cable.id(), cables.fields().indexOf("cable_type"), "1000")
-    settle(panel)
+    wait_for_checks(panel)
     edited = now(panel)
     press(panel, "resize")
     assert rows(panel)[0][0].startswith("Layout 2\nresized from Evaluation 1")
@@ -195,7 +195,7 @@ def test_resize_and_lock_make_new_layouts(panel):
     )
     assert panel.study.form.values()["TURBINES"] == loaded("Turbines (layout 2)").id()
     loaded("Turbines (evaluation 1)").rollBack()
-    settle(panel)
+    wait_for_checks(panel)
     assert rows(panel)[0][2] == "valid"  # it does not rest on the edit that was discarded
 
     press(panel, "lock")
@@ -206,9 +206,9 @@ def test_resize_and_lock_make_new_layouts(panel):
     panel.layouts.buttons["lock"].click()
     wait_until(lambda: panel.runner.progress.value() > 0 or panel.runner.job is None)
     panel.runner.stop_button.click()
-    settle(panel)
+    wait_for_checks(panel)
     resized.rollBack()
-    settle(panel)
+    wait_for_checks(panel)
     assert rows(panel)[0][2] == "valid", panel.runner.message.text()
     assert max(column(loaded("Cables (layout 3)"), "length_m")) == pytest.approx(2600 / GRID_SCALE, abs=0.01)
 
@@ -219,7 +219,7 @@ def test_a_search_shows_its_best_cost_and_keeps_it_when_stopped(panel):
     wait_until(lambda: "Best so far" in panel.runner.message.text() or panel.runner.job is None)
     best = float(panel.runner.message.text().split("Best so far: ")[1].split()[0])
     panel.runner.stop_button.click()
-    settle(panel)
+    wait_for_checks(panel)
     assert not now(panel).violations and now(panel).total / 1e6 < best + 0.05
 
 
@@ -230,11 +230,11 @@ def test_a_project_that_has_moved_opens_with_its_layouts_reports_and_study(panel
     entered = panel.study.form.entered()
     assert PROJECT.write()
     iface.newProject()
-    settle(panel)
+    wait_for_checks(panel)
     assert rows(panel) == [] and list(panel.study.form.entered()) == ["BASIS"]
     moved = Path(shutil.move(tmp_path, tmp_path.with_name("moved")))
     assert iface.addProject(str(moved / "farm.qgz"))
-    settle(panel)
+    wait_for_checks(panel)
     assert rows(panel) == listed and panel.study.form.entered() == entered
     assert not PROJECT.isDirty()
     press(panel, "report")

@@ -26,21 +26,21 @@ from core.report.page import result_html
 from core.settings import SETTINGS
 from core.settings.checking import make_settings
 
-from .arrival import RunGroup, load_after_cancel
-from .destinations import Destinations
-from .figures import figures_of
-from .gis import QgisGis
-from .inputs import StudyFileError, entered_values, several_layers, study_values
-from .layout_settings import as_input
+from ..reading.gis import QgisGis
+from ..reading.inputs import StudyFileError, entered_values, several_layers, study_values
+from ..reading.layout_settings import as_input
+from ..reading.sources import ProjectLayer, layout_substations, passed_over, vector_source
+from ..shared.figures import figures_of
+from ..shared.properties import CONTENT, FIGURES
+from ..writing.destinations import Destinations
+from ..writing.files import write_package
+from ..writing.post_processing import RunGroup, load_after_cancel
+from ..writing.prepared_layers import PreparedLayer, prepare_result
+from ..writing.saved_study import can_copy, saved_study
 from .log import Log, in_dialog_words
-from .properties import CONTENT, FIGURES
-from .saved_study import can_copy, saved_study
-from .sheets import Sheet, result_sheets
-from .sources import ProjectLayer, layout_substations, passed_over, vector_source
-from .writing import write_package
 
 
-def carried_out(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
+def execute(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
     """The algorithm's results. An error that the user can act on reaches QGIS without a traceback."""
     log = Log(algorithm, feedback)
     try:
@@ -82,7 +82,7 @@ class Run:
             name for name in algorithm.contents.values() if name != "crossings" or self.settings.crossings
         ]
         self.destinations = Destinations(algorithm, self.entered, context, layers)
-        self._saved: dict[str, Sheet | str] = {}
+        self._saved: dict[str, PreparedLayer | str] = {}
         if path := self.destinations.path_of("OUTPUT_STUDY"):
             text, copies = saved_study(self._values, path, self.gis, self._layout_substations)
             start = self.settings.start_layout
@@ -127,9 +127,9 @@ class Run:
     def with_layout(self, loaded: Loaded, layout: Any, substations: Any) -> Loaded:
         return load_layout(self._readable(layout), loaded, self.gis, self._readable(substations))
 
-    def write_layers(self, sheets: Mapping[str, Sheet], group: RunGroup) -> dict[str, str]:
+    def write_layers(self, prepared_layers: Mapping[str, PreparedLayer], group: RunGroup) -> dict[str, str]:
         self.destinations.check(self.input_files())  # a file or a table may have appeared during the search
-        return self.destinations.write(sheets, group)
+        return self.destinations.write(prepared_layers, group)
 
     def write_texts(self, texts: Mapping[str, Callable[[], str]]) -> dict[str, str]:
         """Write the texts that were asked for, and the study file."""
@@ -146,12 +146,14 @@ class Run:
         with rescuing(save, result, plane) as rescue:
             self.log.summary = result_text(result)
             self.log.remarks.warnings += result.warnings
-            sheets = self.sheets(result, plane, self.destinations.layer_files, self.log.origin(), {})
-            written = self.write_layers(sheets, self._group(result, noun))
+            prepared_layers = self.prepared_layers(
+                result, plane, self.destinations.layer_files, self.log.origin(), {}
+            )
+            written = self.write_layers(prepared_layers, self._group(result, noun))
             rescue.saved_in = self.destinations.cables.path if self.destinations.cables else None
             texts = {name: partial(list_csv, name, result, plane) for name in LISTS}
             written |= self.write_texts(texts | {"report": partial(result_html, result, plane)})
-        if self._is_cancelled_task() and self.destinations.cables is None and not self.destinations.arrivals:
+        if self._is_cancelled_task() and self.destinations.cables is None and not self.destinations.setups:
             self.log.remarks.warnings.append(save_elsewhere(save, result, plane))
         self.close()
         outputs = {
@@ -175,9 +177,9 @@ class Run:
         }
         return outputs if result.converged is None else outputs | {"CONVERGED": bool(result.converged)}
 
-    def sheets(
+    def prepared_layers(
         self, result: Result, plane: Plane, files: Mapping[str, str], origin: str, changes: Mapping[str, Any]
-    ) -> dict[str, Sheet]:
+    ) -> dict[str, PreparedLayer]:
         """A result's layers, whose cables carry its settings and its figures.
 
         Args:
@@ -195,23 +197,25 @@ class Run:
                 and source.properties.get(CONTENT) == key
             ):
                 settings[key] = Input(source.name, file)
-        sheets = result_sheets(result, plane, self.gis.system(plane.crs), settings)
+        prepared_layers = prepare_result(result, plane, self.gis.system(plane.crs), settings)
         warnings = [in_dialog_words(line, self._algorithm) for line in dict.fromkeys(result.warnings)]
         report = (
             self.destinations.path_of("REPORT") if self._algorithm.contents["OUTPUT"] == "cables" else None
         )
         figures = replace(figures_of(result, settings, warnings), origin=origin, report=str(report or ""))
-        return sheets | {"cables": replace(sheets["cables"], properties={FIGURES: figures.as_text()})}
+        return prepared_layers | {
+            "cables": replace(prepared_layers["cables"], properties={FIGURES: figures.as_text()})
+        }
 
     def save_plainly(self, result: Result, plane: Plane, changes: Mapping[str, Any], path: Path) -> None:
         """Write a new GeoPackage in as few steps as can be, after something else has failed."""
         crs = self.gis.system(plane.crs)
-        write_package(result_sheets(result, plane, crs, self._recorded(changes), styled=False), path)
+        write_package(prepare_result(result, plane, crs, self._recorded(changes), styled=False), path)
 
     def close(self) -> None:
         """End a run that has written its outputs."""
-        if self._is_cancelled_task() and self.destinations.arrivals:
-            load_after_cancel(self.destinations.arrivals, self.context)
+        if self._is_cancelled_task() and self.destinations.setups:
+            load_after_cancel(self.destinations.setups, self.context)
         self.log.close()
 
     def _is_cancelled_task(self) -> bool:

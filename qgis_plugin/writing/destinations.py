@@ -17,21 +17,21 @@ from core.output.own_settings import settings_record
 from core.output.replacing import layers_to_write
 from core.output.styles import style_file
 
-from .arrival import Arrival, PostProcessor, RunGroup
-from .properties import SETTINGS_RECORD, SUBSTATIONS
-from .sheets import Sheet
-from .sources import held_layer
+from ..reading.sources import held_layer
+from ..shared.properties import SETTINGS_RECORD, SUBSTATIONS
+from .files import write_layer
+from .post_processing import LayerPostProcessor, LayerSetup, RunGroup
+from .prepared_layers import PreparedLayer
 from .targets import Target, database_table, file_target, is_temporary_layer, will_load
-from .writing import write_sheet
 
 
 class Destinations:
-    """The algorithm's `contents` names, for each output parameter, the sheet or text that goes there.
+    """The algorithm's `contents` names, for each output parameter, the layer or text that goes there.
 
     `layers` are those of them that this run can fill.
 
     Attributes:
-        arrivals: The layers that are to be loaded into the project, by their source or id.
+        setups: The layers that are to be loaded into the project, by their source or id.
     """
 
     def __init__(
@@ -40,7 +40,7 @@ class Destinations:
         self._algorithm = algorithm
         self._entered = entered
         self._context = context
-        self.arrivals: dict[str, Arrival] = {}
+        self.setups: dict[str, LayerSetup] = {}
         self._files: dict[str, Target] = {}
         self._sinks: dict[str, str] = {}  # memory layers and databases, which QGIS fills
         self._extras: list[Target] = []
@@ -116,7 +116,7 @@ class Destinations:
                     f"{target.path.name} cannot state the turbines' CRS. Write a GeoPackage instead."
                 )
 
-    def write(self, contents: Mapping[str, Sheet | str], group: RunGroup | None) -> dict[str, str]:
+    def write(self, contents: Mapping[str, PreparedLayer | str], group: RunGroup | None) -> dict[str, str]:
         """Write these contents together, and return the values of the output parameters that they fill."""
         values = {name: target.uri for name, target in self._files.items() if target.content in contents}
         with ExitStack() as stack:
@@ -129,57 +129,60 @@ class Destinations:
                 if isinstance(content, str):
                     drafts[path].write_bytes(content.encode())
                 else:
-                    write_sheet(content, drafts[path], target.table, path.parent)
+                    write_layer(content, drafts[path], target.table, path.parent)
                     styled = content.styles and path.suffix.lower() == ".shp"
                     if styled and (qml := style_file(path.with_suffix(".qml"), content.styles)):
                         drafts[path].with_suffix(".qml").write_bytes(qml)
             for name, key in self._sinks.items():
-                if isinstance(sheet := contents.get(key), Sheet):
-                    values[name] = self._fill_sink(name, sheet)
+                if isinstance(prepared := contents.get(key), PreparedLayer):
+                    values[name] = self._fill_sink(name, prepared)
         for name, identity in values.items():
-            if isinstance(sheet := contents[self._algorithm.contents[name]], Sheet):
-                self._prepare_arrival(name, identity, sheet, values.get("OUTPUT_SUBSTATIONS", ""), group)
+            if isinstance(prepared := contents[self._algorithm.contents[name]], PreparedLayer):
+                self._prepare_loading(name, identity, prepared, values.get("OUTPUT_SUBSTATIONS", ""), group)
         return values
 
-    def load_on_completion(self, uri: str, arrival: Arrival, output: str, title: str, project: Any) -> None:
+    def load_on_completion(self, uri: str, setup: LayerSetup, output: str, title: str, project: Any) -> None:
         """Have QGIS load a file's layer into the project, as a result of the parameter `output`."""
         details = QgsProcessingContext.LayerDetails(
             title, project, output, QgsProcessingUtils.LayerHint.Vector
         )
         self._context.addLayerToLoadOnCompletion(uri, details)
-        self._finish_on_arrival(uri, arrival)
+        self._set_up_when_loaded(uri, setup)
 
-    def _finish_on_arrival(self, identity: str, arrival: Arrival) -> None:
-        self._context.layerToLoadOnCompletionDetails(identity).setPostProcessor(PostProcessor(arrival))
-        self.arrivals[identity] = arrival
+    def _set_up_when_loaded(self, identity: str, setup: LayerSetup) -> None:
+        self._context.layerToLoadOnCompletionDetails(identity).setPostProcessor(LayerPostProcessor(setup))
+        self.setups[identity] = setup
 
     def _targets(self) -> list[Target]:
         return [*self._files.values(), *self._extras]
 
-    def _fill_sink(self, name: str, sheet: Sheet) -> str:
+    def _fill_sink(self, name: str, prepared: PreparedLayer) -> str:
         bare = QgsFields()  # QGIS 3.40 would warn of each alias, though a temporary layer can show them
-        for field in sheet.fields.toList():
+        for field in prepared.fields.toList():
             field.setAlias("")
             bare.append(field)
         sink, identity = self._algorithm.parameterAsSink(
-            self._entered, name, self._context, bare, sheet.wkb_type, sheet.crs
+            self._entered, name, self._context, bare, prepared.wkb_type, prepared.crs
         )
-        if sink is None or not sink.addFeatures(sheet.features):
+        if sink is None or not sink.addFeatures(prepared.features):
             raise InputError(f"QGIS cannot write the output {name}. Choose a file or a temporary layer.")
         if (layer := self._context.temporaryLayerStore().mapLayer(identity)) is not None:
-            for field in sheet.fields.toList():
+            for field in prepared.fields.toList():
                 layer.setFieldAlias(layer.fields().indexOf(field.name()), field.alias())
         return str(identity)
 
-    def _prepare_arrival(
-        self, name: str, identity: str, sheet: Sheet, substations: str, group: RunGroup | None
+    def _prepare_loading(
+        self, name: str, identity: str, prepared: PreparedLayer, substations: str, group: RunGroup | None
     ) -> None:
         value = self._entered[name]
         if getattr(value, "useRemapping", bool)():  # a layer that is appended to stays as it is
             return
-        properties = dict(sheet.properties)
-        if name in self._sinks and sheet.settings is not None:
-            properties |= {SETTINGS_RECORD: settings_record(sheet.settings, None), SUBSTATIONS: substations}
+        properties = dict(prepared.properties)
+        if name in self._sinks and prepared.settings is not None:
+            properties |= {
+                SETTINGS_RECORD: settings_record(prepared.settings, None),
+                SUBSTATIONS: substations,
+            }
             if (
                 layer := held_layer(identity, self._context)
             ) is not None:  # for a script or a model's next step
@@ -190,9 +193,9 @@ class Destinations:
         description = self._algorithm.parameterDefinition(name).description()
         is_unnamed = value.destinationName in ("", description)
         content = self._algorithm.contents[name]
-        arrival = Arrival(content, sheet.styles, properties, group if is_unnamed else None)
+        setup = LayerSetup(content, prepared.styles, properties, group if is_unnamed else None)
         if name in self._files:
             title = value.destinationName or description
-            self.load_on_completion(identity, arrival, name, title, value.destinationProject)
+            self.load_on_completion(identity, setup, name, title, value.destinationProject)
         elif self._context.willLoadLayerOnCompletion(identity):
-            self._finish_on_arrival(identity, arrival)
+            self._set_up_when_loaded(identity, setup)

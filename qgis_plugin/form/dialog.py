@@ -11,9 +11,9 @@ from qgis.core import Qgis
 from qgis.PyQt.QtGui import QTextBlockFormat, QTextCursor, QTextDocument
 from qgis.PyQt.QtWidgets import QGroupBox, QTextEdit
 
-from .form.form import Form
-from .inputs import is_blank
-from .log import RESULT_HEADING, STOP, TABLE_SPACE
+from ..reading.inputs import is_blank
+from ..running.log import RESULT_HEADING, STOP, TABLE_SPACE
+from .form import Form
 
 try:
     from processing.gui.AlgorithmDialog import AlgorithmDialog
@@ -30,7 +30,7 @@ _LABEL_WIDTH = 235
 class _FormPanel(ParametersPanel):
     """Processing makes a widget for each parameter, and hands it to the `add` methods."""
 
-    without_blanks = False
+    omits_empty_values = False
 
     def initWidgets(self) -> None:
         self._made: list[Any] = []
@@ -55,7 +55,7 @@ class _FormPanel(ParametersPanel):
 
     def createProcessingParameters(self, *options: Any) -> dict[str, Any]:
         parameters = super().createProcessingParameters(*options)
-        if not self.without_blanks:
+        if not self.omits_empty_values:
             return dict(parameters)
         return {k: v for k, v in parameters.items() if k == "BASIS" or not (is_blank(v) or v is False)}
 
@@ -89,11 +89,11 @@ class StudyDialog(AlgorithmDialog):
             self.showParameters()
             self.messageBar().pushMessage("", problem, Qgis.MessageLevel.Warning, 0)
             return
-        self.mainWidget().without_blanks = True  # the log would begin with a hundred of them
+        self.mainWidget().omits_empty_values = True  # the log would begin with a hundred of them
         try:
             super().runAlgorithm()
         finally:
-            self.mainWidget().without_blanks = False
+            self.mainWidget().omits_empty_values = False
 
     def finish(self, successful: bool, *arguments: Any, **keywords: Any) -> None:
         super().finish(successful, *arguments, **keywords)

@@ -23,12 +23,12 @@ from core.output.summary import comparison_text
 from core.output.verdict import verdict_sentences
 from core.report.page import comparison_html
 
-from .arrival import Arrival, RunGroup
+from ..reading.sources import ProjectLayer
+from ..writing.files import write_package
+from ..writing.post_processing import LayerSetup, RunGroup
+from ..writing.prepared_layers import PreparedLayer, prepare_table
+from ..writing.targets import Target, will_load
 from .run import Run
-from .sheets import Sheet, table_sheet
-from .sources import ProjectLayer
-from .targets import Target, will_load
-from .writing import write_package
 
 # Each column's attribute of a row, a field name that fits a shapefile, its type and its alias.
 _COLUMNS = (
@@ -100,12 +100,14 @@ class CaseFiles:
         with rescuing(
             partial(run.save_plainly, row.best_result, row.plane, row.changes), row.best_result, row.plane
         ):
-            sheets = run.sheets(row.best_result, row.plane, files, f"case {row.name}", row.changes)
-            written = write_package(sheets, path)
+            prepared_layers = run.prepared_layers(
+                row.best_result, row.plane, files, f"case {row.name}", row.changes
+            )
+            written = write_package(prepared_layers, path)
         group = RunGroup("Layout", f"case {row.name}", is_shown=is_cheapest)
         for name, uri in written.items() if self._loads and run.context.project() else ():
-            arrival = Arrival(name, sheets[name].styles, sheets[name].properties, group)
-            run.destinations.load_on_completion(uri, arrival, "OUTPUT_LAYOUTS", name, run.context.project())
+            setup = LayerSetup(name, prepared_layers[name].styles, prepared_layers[name].properties, group)
+            run.destinations.load_on_completion(uri, setup, "OUTPUT_LAYOUTS", name, run.context.project())
 
 
 def write_comparison(comparison: Comparison, run: Run, files: CaseFiles) -> dict[str, Any]:
@@ -126,7 +128,7 @@ def write_comparison(comparison: Comparison, run: Run, files: CaseFiles) -> dict
     return outputs | {"VERDICT": " ".join(verdict_sentences(comparison))}
 
 
-def _table(comparison: Comparison) -> Sheet:
+def _table(comparison: Comparison) -> PreparedLayer:
     settings = comparison.study.settings
     fields = [Field(*column[1:]) for column in _COLUMNS]
     rows = [[getattr(row, column[0]) for column in _COLUMNS] for row in comparison.rows]
@@ -136,7 +138,7 @@ def _table(comparison: Comparison) -> Sheet:
         )
         for cells, row in zip(rows, comparison.rows, strict=True):
             cells.append(row.best_result and getattr(row.best_result.cost, term.name))
-    return table_sheet(fields, rows, "m" if settings.objective == "length" else settings.currency)
+    return prepare_table(fields, rows, "m" if settings.objective == "length" else settings.currency)
 
 
 def _name_of(source: ProjectLayer | str) -> str:

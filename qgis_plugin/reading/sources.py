@@ -22,7 +22,7 @@ from core.formats.sources import is_geopackage, split_source
 from core.intake.loading import substations_beside
 from core.projection.backend import Gis
 
-from .properties import SUBSTATIONS
+from ..shared.properties import SUBSTATIONS
 
 _READ_ALIKE = {".shp", ".gpkg", ".geojson", ".fgb"}  # by QGIS and by the command line
 _CORE_TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm"}

@@ -125,7 +125,7 @@ def with_box(parameter: Any) -> Any:
     """Have every dialog show one of `form/boxes.py` in place of QGIS's own widget."""
     widget = {"widget_type": BOX_TYPE}
     if _IS_QGIS_3:
-        widget["class"] = f"{__package__}.form.wrappers.WrapperInDialog"
+        widget["class"] = f"{__name__.partition('.')[0]}.form.wrappers.WrapperInDialog"
     parameter.setMetadata(parameter.metadata() | {_BOX: True, "widget_wrapper": widget})
     return parameter
 

@@ -1,4 +1,4 @@
-"""How a run's layers arrive in the project: styled, and in a group of their own with names of their own."""
+"""Styles a run's layers as QGIS loads them, names them, and puts them in a group of their own."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from qgis.core import QgsApplication, QgsMapLayer, QgsProcessingLayerPostProcess
 from qgis.PyQt.QtCore import QObject, Qt, QTimer, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtXml import QDomDocument
 
-from .properties import CONTENT, LAYER_PLACE, RUN_NUMBER
+from ..shared.properties import CONTENT, LAYER_PLACE, RUN_NUMBER
 
 _TOP_DOWN = ("violations", "substations", "turbines", "crossings", "cables", "changes")
 
@@ -72,7 +72,7 @@ class RunGroup:
 
 
 @dataclass(frozen=True, eq=False)
-class Arrival:
+class LayerSetup:
     """What is done to a layer once it is in the project, on the main thread.
 
     Without a `group`, the layer keeps the name and place that a model or a script gave it.
@@ -98,18 +98,18 @@ class Arrival:
             entry.setExpanded(False)  # the Layers panel follows only a change
             entry.setExpanded(True)
         if self.content == "cables" and self.group and self.group.is_shown:
-            # QGIS makes each new layer the active one, so this waits until all have arrived.
+            # QGIS makes each new layer the active one, so this waits until all are loaded.
             QTimer.singleShot(0, partial(_activate, project, layer.id()))
 
 
-class PostProcessor(QgsProcessingLayerPostProcessorInterface):
+class LayerPostProcessor(QgsProcessingLayerPostProcessorInterface):
     """QGIS owns it, but drops its Python half unless Python also holds it."""
 
-    _waiting: set["PostProcessor"] = set()
+    _waiting: set["LayerPostProcessor"] = set()
 
-    def __init__(self, arrival: Arrival) -> None:
+    def __init__(self, setup: LayerSetup) -> None:
         super().__init__()
-        self._arrival = arrival
+        self._arrival = setup
         self._waiting.add(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
@@ -135,25 +135,23 @@ class _MainThread(QObject):
 _MAIN_THREAD = _MainThread()
 
 
-def load_after_cancel(arrivals: Mapping[str, Arrival], context: Any) -> None:
+def load_after_cancel(setups: Mapping[str, LayerSetup], context: Any) -> None:
     """Load a cancelled task's layers, which QGIS would throw away. Call this on the task's thread.
 
-    `arrivals` are keyed by a file's source, or by the id of a temporary layer in the context.
+    `setups` are keyed by a file's source, or by the id of a temporary layer in the context.
     """
     project = context.project()
     temporary = {}
-    for identity in arrivals:
+    for identity in setups:
         if (layer := context.takeResultLayer(identity)) is not None:
             layer.moveToThread(_MAIN_THREAD.thread())
             temporary[identity] = layer
 
     def load() -> None:
-        for identity, arrival in arrivals.items():
-            layer = (
-                temporary[identity] if identity in temporary else QgsVectorLayer(identity, arrival.content)
-            )
+        for identity, setup in setups.items():
+            layer = temporary[identity] if identity in temporary else QgsVectorLayer(identity, setup.content)
             if project.addMapLayer(layer) is not None:
-                arrival.finish(layer, project)
+                setup.finish(layer, project)
 
     _MAIN_THREAD.asked.emit(load)
 

@@ -11,9 +11,9 @@ from core.remarks import Remarks
 from core.settings import SETTINGS, Setting
 from core.settings.values import checked_value, plain
 
-from ..gis import QgisGis
-from ..inputs import inherited_values, own_values
-from ..sources import ProjectLayer
+from ..reading.gis import QgisGis
+from ..reading.inputs import inherited_values, own_values
+from ..reading.sources import ProjectLayer
 from .boxes import to_locale
 
 _WITHOUT = {
@@ -35,7 +35,7 @@ _WITHOUT = {
 }
 
 
-class Blanks(NamedTuple):
+class EffectiveDefaults(NamedTuple):
     """Each key's value and its text, the keys that a study or layout gives, and what would stop a run."""
 
     values: dict[str, Any]
@@ -44,14 +44,14 @@ class Blanks(NamedTuple):
     problem: InputError | None
 
 
-def blanks_of(entered: dict[str, Any], context: Any) -> Blanks:
+def effective_defaults_of(entered: dict[str, Any], context: Any) -> EffectiveDefaults:
     try:
         own = own_values(entered, context)
         inherited = inherited_values(entered, own, context, Remarks())
         sound = {key: value for key, value in own.items() if _is_sound(key, value)}
         values = effective_defaults(**_with_tables_opened(inherited | sound, context))
     except InputError as error:
-        return Blanks({}, dict.fromkeys(SETTINGS, ""), set(), error)
+        return EffectiveDefaults({}, dict.fromkeys(SETTINGS, ""), set(), error)
     origin = " (from the study file)" if "STUDY" in entered else " (from the layout)"
     texts = {
         key: _text(setting, values[key], values["currency"]) + (origin if key in inherited else "")
@@ -59,7 +59,7 @@ def blanks_of(entered: dict[str, Any], context: Any) -> Blanks:
     }
     if "BASIS" in entered:  # the blank option is not the one in force
         texts["basis"] = f"{SETTINGS['basis'].default}, unless a study or layout is given"
-    return Blanks(values, texts, set(inherited), None)
+    return EffectiveDefaults(values, texts, set(inherited), None)
 
 
 def _is_sound(key: str, value: Any) -> bool:

@@ -11,9 +11,9 @@ from core.errors import InputError
 from core.settings import SETTINGS
 from core.settings.study_file import study_file_text
 
-from .gis import QgisGis, features_of
-from .sheets import Sheet
-from .sources import ProjectLayer
+from ..reading.gis import QgisGis, features_of
+from ..reading.sources import ProjectLayer
+from .prepared_layers import PreparedLayer
 from .targets import Target
 
 
@@ -23,9 +23,9 @@ def can_copy(*sources: Any) -> bool:
 
 def saved_study(
     values: dict[str, Any], path: Path, gis: QgisGis, start_substations: Any
-) -> tuple[str, dict[Target, Sheet | str]]:
+) -> tuple[str, dict[Target, PreparedLayer | str]]:
     """The file's text, and copies of what only QGIS holds: selections, edits and memory layers."""
-    copies: dict[Target, Sheet | str] = {}
+    copies: dict[Target, PreparedLayer | str] = {}
 
     def stored(key: str, name: str, value: Any) -> Any:
         if not isinstance(value, ProjectLayer):
@@ -35,7 +35,7 @@ def saved_study(
             # A study has no key for them: they are found beside the cables.
             target = Target("copy of start", path.with_name(f"{path.stem}-start.gpkg"), "cables", named=True)
             beside = replace(target, content="copy of start's substations", table="substations")
-            copies[target], copies[beside] = _sheet(value), _sheet(start_substations)
+            copies[target], copies[beside] = _prepare_copy(value), _prepare_copy(start_substations)
         elif kind == "table" or value.is_table:
             target = Target(f"copy of {name}", path.with_name(f"{path.stem}-{name}.csv"))
             table, text = gis.open_table(value), io.StringIO()
@@ -50,7 +50,7 @@ def saved_study(
             )
         else:
             target = Target(f"copy of {name}", path.with_name(f"{path.stem}-layers.gpkg"), name, named=True)
-            copies[target] = _sheet(value)
+            copies[target] = _prepare_copy(value)
         return target.uri
 
     saved = {}
@@ -69,5 +69,7 @@ def saved_study(
     return study_file_text(saved, path.parent), copies
 
 
-def _sheet(layer: ProjectLayer) -> Sheet:
-    return Sheet(layer.data.fields(), features_of(layer.data), layer.data.wkbType(), layer.data.sourceCrs())
+def _prepare_copy(layer: ProjectLayer) -> PreparedLayer:
+    return PreparedLayer(
+        layer.data.fields(), features_of(layer.data), layer.data.wkbType(), layer.data.sourceCrs()
+    )

@@ -12,9 +12,9 @@ from core.remarks import Remarks
 from core.settings import SETTINGS
 from core.settings.keys import full_name
 
-from .figures import read_figures
-from .parameters import LAYOUT_SETTINGS
-from .properties import FIGURES, SETTINGS_RECORD, own_structures
+from ..shared.figures import read_figures
+from ..shared.parameters import LAYOUT_SETTINGS
+from ..shared.properties import FIGURES, SETTINGS_RECORD, own_structures
 from .sources import ProjectLayer, held_layer, raster_source, table_source, vector_source
 
 _FIXING = {"substations", "substation_ids"}

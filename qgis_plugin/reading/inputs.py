@@ -21,9 +21,9 @@ from core.remarks import Remarks
 from core.settings import SETTINGS, Setting
 from core.settings.study_file import read_study_file
 
+from ..shared.parameters import OPENING_OPTIONS
 from .gis import crs_text
 from .layout_settings import layout_values
-from .parameters import OPENING_OPTIONS
 from .sources import raster_source, table_source, vector_source
 
 

@@ -13,14 +13,14 @@ from core.formats.sources import PathText, is_geopackage, path_beside, split_sou
 from core.output.merging import stored_fields
 from core.output.replacing import is_ours
 
-from .writing import driver_for
+from .files import driver_for
 
 _KEEPS_COMPANY = (".gpkg", ".shp", ".geojson", ".fgb")  # formats that load as they were written
 
 
 @dataclass(frozen=True)
 class Target:
-    """A file for one sheet or text. `table` is its name in a GeoPackage, and `named` if by the user.
+    """A file for one layer or text. `table` is its name in a GeoPackage, and `named` if by the user.
 
     `follows` marks a name that is made from that of the cables' file or table.
     """

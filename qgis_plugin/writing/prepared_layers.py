@@ -31,7 +31,7 @@ else:
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class PreparedLayer:
     """`styles` holds QML by the style's name, the default first. The cables carry the run's `settings`.
 
     `properties` are set on the layer if it is loaded into a project.
@@ -46,7 +46,7 @@ class Sheet:
     properties: dict[str, str] = field(default_factory=dict)
 
 
-def table_sheet(declared: Sequence[Field], rows: Iterable[Sequence[Any]], currency: str) -> Sheet:
+def prepare_table(declared: Sequence[Field], rows: Iterable[Sequence[Any]], currency: str) -> PreparedLayer:
     fields = QgsFields()
     features = []
     for column in declared:
@@ -60,26 +60,26 @@ def table_sheet(declared: Sequence[Field], rows: Iterable[Sequence[Any]], curren
         feature = QgsFeature(fields)
         feature.setAttributes([v if v is None else c.type(v) for c, v in zip(declared, row, strict=True)])
         features.append(feature)
-    return Sheet(fields, features)
+    return PreparedLayer(fields, features)
 
 
-def result_sheets(
+def prepare_result(
     result: Result, plane: Plane, crs: Any, settings: dict[str, Any], styled: bool = True
-) -> dict[str, Sheet]:
+) -> dict[str, PreparedLayer]:
     """A result's layers by name. `settings` are those that its cables record."""
     currency = result.study.settings.currency
-    sheets = {}
+    prepared_layers = {}
     for name, layer in result_layers(result, plane).items():
-        table = table_sheet(FIELDS[name], layer.rows, currency)
+        table = prepare_table(FIELDS[name], layer.rows, currency)
         for feature, shape in zip(table.features, layer.geometries, strict=True):
             geometry = QgsGeometry()
             geometry.fromWkb(shapely.to_wkb(shape, output_dimension=2))
             feature.setGeometry(geometry)
-        sheets[name] = replace(
+        prepared_layers[name] = replace(
             table,
             wkb_type=QgsWkbTypes.parseType(layer.kind),
             crs=crs,
             styles=layer_styles(name, result.study.catalogue, currency, layer.rows) if styled else {},
             settings=settings if name == "cables" else None,
         )
-    return sheets
+    return prepared_layers

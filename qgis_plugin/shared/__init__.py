@@ -1,0 +1,1 @@
+"""What the other folders share: parameters, requirements, and what is noted on layers."""
