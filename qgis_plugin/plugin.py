@@ -41,8 +41,9 @@ class Provider(QgsProcessingProvider):
         from .algorithms.compare import Compare
         from .algorithms.evaluate import Evaluate
         from .algorithms.optimize import Optimize
+        from .algorithms.revise import Revise
 
-        for algorithm in (Optimize, Evaluate, Compare):
+        for algorithm in (Optimize, Evaluate, Revise, Compare):
             self.addAlgorithm(algorithm())
 
 
@@ -92,6 +93,8 @@ class Plugin:
 
             self.panel = Panel(self.iface)
             self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel, [], True)
+            width = self.panel.sizeHint().width()
+            self.iface.mainWindow().resizeDocks([self.panel], [width], Qt.Orientation.Horizontal)
             self.panel.visibilityChanged.connect(self.action.setChecked)
         self.panel.setUserVisible(is_shown)
 

@@ -70,6 +70,7 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
     title: str
     paragraphs: tuple[str, ...]  # of the help; the first is the summary
     contents: dict[str, str]  # what each output parameter receives
+    unused_keys: frozenset[str] = frozenset()  # settings that it neither offers nor takes from a given layout
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
         raise NotImplementedError
@@ -147,14 +148,14 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         )
         own = explained(
             choice("LAYOUT_SETTINGS", "Settings to take from the layout", LAYOUT_SETTINGS),
-            "A result carries the settings that made it, and they fill the empty boxes unless a study file is "
-            "given. `all`, the default, stops where one of its layers is gone; `found` does without it.",
+            "A result carries the settings that made it, and they fill the empty boxes unless a study file "
+            "is given. `all`, the default, stops where one of its layers is gone; `found` does without it.",
         )
         self.addParameter(grouped(own, title))
 
     def add_result_outputs(self, layers: dict[str, str]) -> None:
         for name, layer in layers.items():
-            geometry = LINES if layer == "cables" else POINTS
+            geometry = LINES if layer in ("cables", "changes") else POINTS
             sink = QgsProcessingParameterFeatureSink(name, layer.capitalize(), geometry, optional=True)
             self.addParameter(sink if name == "OUTPUT" else grouped(sink, OUTPUT_GROUP))
         self.add_file_outputs()
@@ -166,6 +167,10 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         self.add_numbers(_TOTALS)
         self.addOutput(QgsProcessingOutputString("CURRENCY", "Currency of the costs"))
         self.addOutput(QgsProcessingOutputBoolean("VALID", "The layout keeps every rule"))
+        if self.searches({}):
+            self.addOutput(
+                QgsProcessingOutputBoolean("CONVERGED", "The search did enough work to be trusted")
+            )
 
     def add_file_outputs(self) -> None:
         report = QgsProcessingParameterFileDestination(

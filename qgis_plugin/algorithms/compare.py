@@ -50,9 +50,10 @@ class Compare(StudyAlgorithm):
         "The time limit holds for each run. Runs take turns here; the command line uses all cores.",
     )
     contents = {"OUTPUT": "comparison"} | FILES
+    unused_keys = frozenset({"bound", "start_layout", "change_price"})
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for parameter in study_parameters({"bound", "start_layout", "change_price"}):
+        for parameter in study_parameters(self.unused_keys):
             self.addParameter(parameter)
         designs = choice("DESIGNS", "Designs", variants_of(DESIGNS), several=True)
         designs.setGuiDefaultValueOverride(_OPENING_DESIGNS)

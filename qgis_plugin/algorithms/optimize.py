@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-from qgis.core import QgsProcessingOutputBoolean
-
 from ..shared.parameters import study_parameters
 from .base import FILES, LISTS, RESULT_LAYERS, StudyAlgorithm
 
@@ -23,17 +21,16 @@ class Optimize(StudyAlgorithm):
         "Cancel ends the search and keeps the best layout so far.",
     )
     contents = RESULT_LAYERS | FILES | LISTS
+    unused_keys = frozenset({"change_price"})
 
     def initAlgorithm(self, config: Any = None) -> None:
-        for parameter in study_parameters({"change_price"}):
+        for parameter in study_parameters(self.unused_keys):
             self.addParameter(parameter)
         self.add_layout_parameters()
         self.add_result_outputs(RESULT_LAYERS)
         self.add_numbers(
             {"LOWER_BOUND": "Lower bound of the objective", "SAVING": "Saving over the start layout"}
         )
-
-        self.addOutput(QgsProcessingOutputBoolean("CONVERGED", "The search did enough work to be trusted"))
 
     def carry_out(self, run: "Run") -> dict[str, Any]:
         from core.engine import optimize_study

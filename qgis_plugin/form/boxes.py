@@ -7,13 +7,17 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from qgis.core import QgsExpressionContext, QgsProperty
+from qgis.core import QgsCoordinateReferenceSystem, QgsExpressionContext, QgsProperty
+from qgis.gui import QgsProjectionSelectionWidget
 from qgis.PyQt.QtCore import QLocale, pyqtSignal
-from qgis.PyQt.QtWidgets import QComboBox, QLineEdit
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QLineEdit, QVBoxLayout, QWidget
 
 from core.errors import InputError
+from core.projection.local import LOCAL, asks_for_local
 from core.settings import Setting
 from core.settings.values import checked_value, plain
+
+from ..reading.gis import crs_text
 
 # One mark before exactly three digits. It is a decimal mark in some languages, and groups digits in others.
 _ONE_MARK = re.compile(r"^([+-]?[1-9]\d{0,2})([.,])(\d{3})(?![\d.,])")
@@ -119,6 +123,39 @@ class FieldBox(QComboBox, Box):
         self.addItems(["", *dict.fromkeys(fields)])
         self.setEditText(text)
         self.blockSignals(False)
+
+
+class CrsBox(QWidget, Box):
+    """QGIS's chooser of a CRS, and a tick box for coordinates that have no place on the globe."""
+
+    changed = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.chooser = QgsProjectionSelectionWidget()
+        self.chooser.setOptionVisible(QgsProjectionSelectionWidget.CrsOption.CrsNotSet, True)
+        self.chooser.setNotSetText("none")
+        self.chooser.setCrs(QgsCoordinateReferenceSystem())
+        self.local = QCheckBox("Local metres")
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.chooser)
+        column.addWidget(self.local)
+        self.chooser.crsChanged.connect(self.changed)
+        self.local.toggled.connect(self.chooser.setDisabled)
+        self.local.toggled.connect(self.changed)
+
+    def typed(self) -> Any:
+        return LOCAL if self.local.isChecked() else crs_text(self.chooser.crs())
+
+    def set_value(self, value: Any) -> None:
+        is_system = isinstance(value, QgsCoordinateReferenceSystem)
+        text = (crs_text(value) if is_system else _unwrapped(value)) or ""
+        self.local.setChecked(asks_for_local(str(text)))
+        system = QgsCoordinateReferenceSystem()
+        if text and not self.local.isChecked():
+            system.createFromUserInput(str(text))
+        self.chooser.setCrs(system)
 
 
 def has_decimal_comma() -> bool:

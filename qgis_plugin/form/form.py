@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from qgis.gui import QgsCollapsibleGroupBoxBasic
@@ -20,6 +21,7 @@ from qgis.PyQt.QtWidgets import (
 from core.errors import InputError
 
 from ..reading.inputs import StudyFileError, is_blank
+from ..reading.sources import held_layer
 from ..running.log import in_dialog_words
 from ..shared.parameters import (
     LAYOUT_SETTINGS,
@@ -28,6 +30,7 @@ from ..shared.parameters import (
     OUTPUT_GROUP,
     RESEARCH_GROUP,
     group_of,
+    parameter_names,
     setting_of,
 )
 from ..writing.targets import replaced_layout
@@ -36,7 +39,8 @@ from .effective_defaults import EffectiveDefaults, effective_defaults_of
 from .wrappers import entry_widget
 
 _DEBOUNCE_MS = 150
-_OVERLAY = "windcable_blank"
+_OVERLAY = "windcable_default"
+_ARROW_WIDTH = 20
 RED = "color: #c62828"
 GREY = "color: gray"
 
@@ -126,9 +130,11 @@ class Form(QWidget):
             if name in self.boxes:
                 fault = self.boxes[name].problem()
                 remark = self.boxes[name].reading() or remark
+            elif name in entered and self.wrappers[name].parameterDefinition().type() == "multilayer":
+                remark = ", ".join(self._layer_name(one) for one in entered[name])  # the box only counts them
             elif name == "OUTPUT":
                 fault = replaced_layout(self.wrappers[name].parameterValue(), self._context)
-            say(row.remark, in_dialog_words(fault, self._algorithm) or remark, bool(fault))
+            say(row.remark, in_dialog_words(fault, self._algorithm) or remark, bool(fault), is_aside=True)
         for title, group in self.groups.items():  # a closed group must not hide that it holds values
             count = sum(self.rows[name].group is group for name in entered if name in self.rows)
             group.setTitle(f"{title} ({count} set)" if count else title)
@@ -151,13 +157,17 @@ class Form(QWidget):
             _show_when_blank(widget, LAYOUT_SETTINGS[0])
         if (setting := setting_of(name)) is None:
             return ""
-        twins = {
-            other for other in (f"{name}_RASTER", f"{name}_PRESET", setting.key.upper()) if other != name
-        }
-        is_told_by_twin = twins & entered.keys() or name.endswith("_RASTER") or f"{name}_PRESET" in self.rows
-        text = "" if is_told_by_twin else defaults.texts[setting.key]
+        # Of several parameters for one setting, only one shows its default, and none once another is set.
+        names = parameter_names(setting)
+        shows_default = name == (names[-1] if setting.kind == "table" else names[0])
+        is_set_elsewhere = bool(entered.keys() & set(names) - {name})
+        text = defaults.texts[setting.key] if shows_default and not is_set_elsewhere else ""
         is_shown = _show_when_blank(widget, text)
         return text if not is_shown and name not in entered and setting.key in defaults.inherited else ""
+
+    def _layer_name(self, value: Any) -> str:
+        layer = held_layer(str(value), self._context)
+        return Path(str(value)).name if layer is None else str(layer.name())
 
     def _lay_out(self) -> None:
         parameters = [p for p in self._algorithm.parameterDefinitions() if p.name() in self.wrappers]
@@ -194,8 +204,6 @@ class Form(QWidget):
     def _add_row(self, form: Any, parameter: Any, row: _Row) -> None:
         label = QLabel("Output: " * (parameter.name() == "OUTPUT") + parameter.description())
         label.setToolTip(parameter.toolTip())
-        label.setWordWrap(True)
-        label.setFixedWidth(self._label_width)
         if isinstance(row.widget, QCheckBox):
             row.widget.setText("")  # the label says it
         for combo in [row.widget, *row.widget.findChildren(QComboBox)]:
@@ -211,6 +219,8 @@ class Form(QWidget):
             form.addRow(label)
             form.addRow(cell)
         else:
+            label.setWordWrap(True)
+            label.setFixedWidth(self._label_width)
             form.addRow(label, cell)
 
     def _changed(self, *_: Any) -> None:
@@ -227,9 +237,9 @@ def remark_label() -> Any:
     return label
 
 
-def say(label: Any, text: str, is_fault: bool = False) -> None:
+def say(label: Any, text: str, is_fault: bool = False, is_aside: bool = False) -> None:
     label.setText(text)
-    label.setStyleSheet(RED if is_fault else GREY)
+    label.setStyleSheet(RED if is_fault else GREY if is_aside else "")
     label.setVisible(bool(text))
 
 
@@ -248,14 +258,22 @@ def _show_when_blank(widget: Any, text: str) -> bool:
         widget.lineEdit().setPlaceholderText(text)
     elif (combo := widget.findChild(QComboBox)) is not None and combo.inherits("QgsMapLayerComboBox"):
         # The text is laid over the list, since Processing would take its empty row's for a layer's name.
-        label = combo.findChild(QLabel, _OVERLAY) or QLabel(combo, objectName=_OVERLAY, styleSheet=GREY)
-        label.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        label.setTextFormat(Qt.TextFormat.PlainText)
-        label.setText(text)
-        label.setGeometry(5, 0, label.sizeHint().width(), combo.sizeHint().height())
-        label.setVisible(not combo.currentText())
+        overlay = combo.findChild(QLineEdit, _OVERLAY) or _add_overlay(combo)
+        overlay.setPlaceholderText(text)
+        overlay.setVisible(not combo.currentText())
     elif type(widget) in (QComboBox, FlagBox):
         widget.setItemText(0, f"[{text}]" if text else "")
     else:
         return False
     return True
+
+
+def _add_overlay(combo: Any) -> Any:
+    """Cover a list, but for its arrow, with a box that only shows a placeholder and shortens it to fit."""
+    overlay = QLineEdit(objectName=_OVERLAY, readOnly=True, frame=False, styleSheet="background: transparent")
+    overlay.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+    overlay.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    cover = QVBoxLayout(combo)
+    cover.setContentsMargins(2, 0, _ARROW_WIDTH, 0)
+    cover.addWidget(overlay)
+    return overlay

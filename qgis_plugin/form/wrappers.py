@@ -90,7 +90,7 @@ class _Factory(QgsProcessingParameterWidgetFactoryInterface):
         return wrapper
 
     def compatibleParameterTypes(self) -> list[str]:
-        return ["number", "distance", "string", "boolean", "field", "enum", "matrix"]
+        return ["number", "distance", "string", "boolean", "field", "enum", "matrix", "crs"]
 
     def compatibleOutputTypes(self) -> list[str]:
         return ["outputNumber", "outputString", "outputBoolean"]
@@ -164,9 +164,9 @@ def _field_names(value: Any) -> list[str]:
 
 
 def _box_for(parameter: Any) -> Any:
-    from .boxes import FieldBox, FlagBox, NumberBox
+    from .boxes import CrsBox, FieldBox, FlagBox, NumberBox
     from .cases import CasesBox
 
     if parameter.type() == "number":
         return NumberBox(SETTINGS[parameter.name().lower()])
-    return {"boolean": FlagBox, "string": FieldBox, "matrix": CasesBox}[parameter.type()]()
+    return {"boolean": FlagBox, "string": FieldBox, "crs": CrsBox, "matrix": CasesBox}[parameter.type()]()

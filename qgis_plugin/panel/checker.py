@@ -43,9 +43,7 @@ class Checker(QObject):
         self.first: list[str] = []
         self._stale: set[str] = set()
         self._edited: set[str] = set()  # ids of layers
-        self._saved: set[str] = (
-            set()
-        )  # ids of cables whose edits were saved, and whose fields are out of date
+        self._saved: set[str] = set()  # ids of cables with saved edits, whose fields are out of date
         self._unsaved_moves: set[str] = set()  # ids of structures that only unsaved edits made a layout's own
         self._positions: dict[str, dict[int, Any]] = {}
         self._job: Job | None = None

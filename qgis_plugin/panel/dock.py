@@ -6,9 +6,9 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsFeatureRequest, QgsProject
+from qgis.core import QgsApplication, QgsFeatureRequest, QgsProject
 from qgis.gui import QgsDockWidget
-from qgis.PyQt.QtCore import QSize, QUrl
+from qgis.PyQt.QtCore import QSize, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QCheckBox, QLabel, QTabWidget, QVBoxLayout, QWidget
 
@@ -31,6 +31,7 @@ from .project_layouts import ProjectLayout, content_of
 from .runner import Runner
 from .sample import load_sample
 
+_AFTER_FIRST_ZOOM_MS = 200
 _OF_A_COMPARISON = ("DESIGNS", "VARY", "RUNS", "METHODS", "VARIANTS")
 _OF_STRUCTURES = ("turbines", "id_field", "rating_field", "substations", "substation_ids")
 _OTHER_LAYERS = ("OUTPUT_SUBSTATIONS", "OUTPUT_TURBINES", "OUTPUT_CROSSINGS")
@@ -62,9 +63,13 @@ class Panel(QgsDockWidget):
         self.study.column.addWidget(self._folder)
         self.buttons = {
             "sample": self._button(self.study, "Load the sample farm", self._load_sample),
+            "revise": self._button(self.study, "Revise", self._revise),
             "optimize": self._button(self.study, "Optimize", self._optimize),
             "compare": self._button(self.cases, "Compare", self._compare),
         }
+        self.buttons["revise"].setToolTip(
+            "Adapt the layout that is chosen in the tab Layouts to this study, with the fewest changes."
+        )
         self.tabs = _Tabs()
         self.tabs.addTab(self.study, "Study")
         self.tabs.addTab(self.layouts, "Layouts")
@@ -76,6 +81,8 @@ class Panel(QgsDockWidget):
         column.addWidget(self.tabs)
         column.addWidget(self.runner)
         self.layouts.asked.connect(self._act_on_chosen)
+        self.tabs.currentChanged.connect(self._offer_revision)
+        self.checker.changed.connect(self._offer_revision)
         self.runner.busy.connect(self._set_busy)
         self.study.form.edited.connect(self.cases.form.refresh)
         project.fileNameChanged.connect(self._show_folder)
@@ -105,6 +112,11 @@ class Panel(QgsDockWidget):
         for button in self.buttons.values():
             button.setEnabled(not is_busy)
 
+    def _offer_revision(self) -> None:
+        chosen = self.layouts.chosen()
+        self.buttons["revise"].setVisible(len(chosen) == 1)
+        self.buttons["revise"].setText(f"Revise {chosen[0].name}" if chosen else "")
+
     def _project_changed(self) -> None:
         self.checker.update()
         self.tabs.setCurrentWidget(self.layouts if self.checker.layouts else self.study)
@@ -123,10 +135,13 @@ class Panel(QgsDockWidget):
     def _load_sample(self) -> None:
         settings, boundary = load_sample(self._project)
         self.study.form.set_values(form_values(settings, self.study.context))
-        canvas = self._iface.mapCanvas()
-        canvas.zoomToFeatureExtent(
-            canvas.mapSettings().layerExtentToOutputExtent(boundary, boundary.extent())
-        )
+        # QGIS zooms out to a project's first layers a moment after they are added.
+        QTimer.singleShot(_AFTER_FIRST_ZOOM_MS, partial(self._zoom_to, boundary.id()))
+
+    def _zoom_to(self, layer_id: str) -> None:
+        if (layer := self._project.mapLayer(layer_id)) is not None:
+            canvas = self._iface.mapCanvas()
+            canvas.zoomToFeatureExtent(canvas.mapSettings().layerExtentToOutputExtent(layer, layer.extent()))
 
     def _values_of(self, page: FormPage) -> dict[str, Any]:
         if problem := page.form.show_first_problem():
@@ -137,10 +152,20 @@ class Panel(QgsDockWidget):
     def _optimize(self) -> None:
         self._make_layout("optimize", self._values_of(self.study), "optimized")
 
+    def _study_for(self, algorithm: str) -> dict[str, Any]:
+        """Return those values of the tab Study that another algorithm takes too."""
+        known = (
+            QgsApplication.processingRegistry().algorithmById(f"windcable:{algorithm}").parameterDefinition
+        )
+        return {name: value for name, value in self._values_of(self.study).items() if known(name) is not None}
+
+    def _revise(self) -> None:
+        (layout,) = self.layouts.chosen()
+        parameters = self._study_for("revise") | {"LAYOUT": layout.id, "LAYOUT_SETTINGS": "none"}
+        self._make_layout("revise", parameters, f"revised from {layout.name}")
+
     def _compare(self) -> None:
-        study = self._values_of(self.study)
-        known = self.cases.algorithm.parameterDefinition
-        parameters = {name: value for name, value in study.items() if known(name) is not None}
+        parameters = self._study_for("compare")
         cases = self._values_of(self.cases)
         if self.with_chosen.isChecked() and self.layouts.chosen():
             cases["LAYOUTS"] = [layout.id for layout in self.layouts.chosen()]
@@ -192,10 +217,15 @@ class Panel(QgsDockWidget):
             path.parent,
         )
         parameters = {"START_LAYOUT": layout.id, "LOCKED_CABLES": f"{path}|layername=locks"}
-        if "substations" not in layout.settings() and "substations" in layout.layers():
-            parameters["SUBSTATIONS"] = layout.layers()[
-                "substations"
-            ].id()  # a lock cannot follow one that moves
+        settings = layout.settings()
+        substations = layout.layers().get("substations")
+        if "substations" not in settings and substations is not None:
+            parameters["SUBSTATIONS"] = substations.id()  # a lock could not follow a substation that moves
+        if "locked_cables" in settings:
+            self._iface.messageBar().pushInfo(
+                "Windcable",
+                f"Only the selected cables are locked now, and not the earlier locks of {layout.name}.",
+            )
         self._make_layout("optimize", parameters, f"{len(selected)} locked from {layout.name}", layout)
 
     def _make_layout(
@@ -203,9 +233,8 @@ class Panel(QgsDockWidget):
     ) -> None:
         path = new_path(self._project, f"layout-{next_run_number(self._project)}")
         others = [*_OTHER_LAYERS, *["OUTPUT_CHANGES"] * (algorithm == "revise")]
-        outputs = {
-            name: to_load("TEMPORARY_OUTPUT", self._project) for name in others
-        }  # they join the cables
+        # Layers that are left temporary are saved in the cables' file.
+        outputs = {name: to_load("TEMPORARY_OUTPUT", self._project) for name in others}
         outputs |= {"OUTPUT": to_load(f"{path}.gpkg", self._project), "REPORT": f"{path}.html"}
         is_moved = parent is not None and any(
             parent.cables.customProperty(own_structures(content)) for content in ("turbines", "substations")
@@ -215,7 +244,8 @@ class Panel(QgsDockWidget):
 
     def _show_new(self, results: dict[str, Any], layers: list[Any], beside: Any = ()) -> None:
         self.checker.update()
-        ids = [layer.id() for layer in layers if content_of(layer) == "cables"]
+        new = [ProjectLayout(self._project, layer.id()) for layer in layers if content_of(layer) == "cables"]
+        ids = [layout.id for layout in sorted(new, key=lambda layout: not layout.is_shown())]
         self.layouts.choose([*ids, *(layout.id for layout in beside)])
         self.tabs.setCurrentWidget(self.layouts)
 

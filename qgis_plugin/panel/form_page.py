@@ -6,7 +6,7 @@ from typing import Any
 
 from qgis.core import QgsApplication, QgsXmlUtils
 from qgis.gui import QgsProcessingContextGenerator, QgsProcessingParameterWidgetContext, QgsScrollArea
-from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..form.form import Form
@@ -14,7 +14,7 @@ from ..form.wrappers import make_wrapper
 from ..reading.inputs import new_context
 
 _SCOPE = "windcable"
-_LABEL_WIDTH = 140
+_LABEL_WIDTH = 130
 _PATH_MARK = "path:"
 
 
@@ -76,6 +76,8 @@ class FormPage(QWidget):
                 wrapper.setWidgetContext(widget_context)
                 wrapper.registerProcessingContextGenerator(self._generator)
                 wrapper.createWrappedWidget(self.context).setParent(self)
+                if parameter.type() == "source":
+                    _hide_dialog_buttons(wrapper.wrappedWidget())
         for wrapper in wrappers.values():
             wrapper.postInitialize(list(wrappers.values()))
         return wrappers
@@ -105,6 +107,13 @@ class FormPage(QWidget):
         self.context.setProject(self._project)  # which brings the project's datum transformations
         self.form.set_values(_mapped(values, self._read_path) if isinstance(values, Mapping) else {})
         self._remembered = self._as_text()
+
+
+def _hide_dialog_buttons(widget: Any) -> None:
+    """Keep only the button that picks a file. The others are for Processing's dialog."""
+    for button in widget.findChildren(QToolButton):
+        if not button.icon().isNull():
+            button.hide()
 
 
 def _mapped(value: Any, change: Callable[[str], str]) -> Any:

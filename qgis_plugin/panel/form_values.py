@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from qgis.core import QgsProcessingFeatureSourceDefinition
+from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 
 from core.equipment.presets import preset_name
 from core.errors import InputError
@@ -27,10 +27,17 @@ def form_values(settings: Mapping[str, Any], context: Any) -> dict[str, Any]:
                 _source(key, item, context) for item in (value if isinstance(value, list) else [value])
             ]
         elif SETTINGS[key].is_source and not isinstance(value, int | float):
-            values["DEPTH_RASTER" if kind == "depth" else name] = _source(key, value, context)
+            source = _source(key, value, context)
+            values[_depth_parameter(source, context) if kind == "depth" else name] = source
         else:
             values[name] = "no" if value is False else value
     return values
+
+
+def _depth_parameter(source: Any, context: Any) -> str:
+    """A file can go to either parameter, since the core finds out what it holds."""
+    is_vector = not isinstance(source, str) or isinstance(held_layer(source, context), QgsVectorLayer)
+    return "DEPTH_POINTS" if is_vector else "DEPTH_RASTER"
 
 
 def _source(key: str, value: Any, context: Any) -> Any:

@@ -4,7 +4,7 @@ from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsGeometry
 from qgis.PyQt.QtCore import QItemSelectionModel, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor
+from qgis.PyQt.QtGui import QColor, QDesktopServices
 from qgis.PyQt.QtWidgets import (
     QAbstractItemView,
     QGridLayout,
@@ -58,15 +58,18 @@ class LayoutsPage(QWidget):
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.list.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.list.setAlternatingRowColors(True)
         self.list.itemSelectionChanged.connect(self._choice_made)
         self.headline = QLabel(wordWrap=True, textFormat=Qt.TextFormat.PlainText)
         self.headline.setStyleSheet("font-weight: bold")
         self.remark = remark_label()
-        self.violations = QListWidget(wordWrap=True, toolTip="Click a violation to zoom to it.")
-        self.violations.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.violations.itemClicked.connect(self._zoom_to)
-        self.violations.itemActivated.connect(self._zoom_to)
-        self.details = QTextBrowser()
+        self.findings = QListWidget(wordWrap=True, toolTip="Click a line to zoom to its place.")
+        self.findings.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.findings.setAlternatingRowColors(True)
+        self.findings.itemClicked.connect(self._zoom_to)
+        self.findings.itemActivated.connect(self._zoom_to)
+        self.details = QTextBrowser(openLinks=False)
+        self.details.anchorClicked.connect(QDesktopServices.openUrl)
         self.buttons: dict[str, Any] = {}
         grid = QGridLayout()
         for index, (name, label, tip) in enumerate(_BUTTONS):
@@ -74,12 +77,12 @@ class LayoutsPage(QWidget):
             self.buttons[name].clicked.connect(lambda _, name=name: self.asked.emit(name))
             grid.addWidget(self.buttons[name], *divmod(index, 3))
         column = QVBoxLayout(self)
-        column.addWidget(self.list, 3)
+        column.addWidget(self.list, 5)
         column.addLayout(grid)
         column.addWidget(self.headline)
         column.addWidget(self.remark)
-        column.addWidget(self.violations, 2)
-        column.addWidget(self.details, 4)
+        column.addWidget(self.findings, 3)
+        column.addWidget(self.details, 7)
         checker.changed.connect(self._refresh)
         self._refresh()
 
@@ -88,9 +91,12 @@ class LayoutsPage(QWidget):
         return [layout for layout in self._layouts() if layout.id in ids]
 
     def choose(self, ids: list[str]) -> None:
+        """Choose these layouts, and show the first on the map."""
         self.list.blockSignals(True)
         for item in self._items():
             item.setSelected(item.data(0, _ID) in ids)
+            if [item.data(0, _ID)] == ids[:1]:
+                self.list.setCurrentItem(item, 0, QItemSelectionModel.SelectionFlag.NoUpdate)
         self.list.blockSignals(False)
         self._choice_made()
 
@@ -116,7 +122,9 @@ class LayoutsPage(QWidget):
         listed = [item.data(0, _ID) for item in self._items()]
         if listed != [layout.id for layout in layouts]:
             self._list_again(layouts, set(listed))
-        priced = {one.id: figures for one in layouts if (figures := self.figures_of(one)) is not None}
+        priced = {
+            one.id: figures for one in reversed(layouts) if (figures := self.figures_of(one)) is not None
+        }
         differences = dict(zip(priced, overview.differences(list(priced.values())), strict=True))
         for item, layout in zip(self._items(), layouts, strict=True):
             self._fill(item, layout, differences.get(layout.id, ""))
@@ -160,10 +168,13 @@ class LayoutsPage(QWidget):
     def _choice_made(self) -> None:
         chosen = self.chosen()
         self._checker.first = [layout.id for layout in chosen]
-        for layout in self._layouts() if chosen else ():
-            layout.show(layout in chosen)
-        if len(chosen) == 1:
-            self._iface.setActiveLayer(chosen[0].cables)
+        if chosen:
+            # Several layouts on top of each other cannot be read, so the map shows the one clicked last.
+            current = self.list.currentItem() and self.list.currentItem().data(0, _ID)
+            shown = next((layout for layout in chosen if layout.id == current), chosen[0])
+            for layout in self._layouts():
+                layout.show(layout == shown)
+            self._iface.setActiveLayer(shown.cables)
         self._show_chosen()
 
     def _show_chosen(self) -> None:
@@ -172,7 +183,7 @@ class LayoutsPage(QWidget):
             fits = len(chosen) == 1 or (name == "report" and bool(chosen))
             button.setEnabled(fits and (not self._is_busy or name in ("print", "settings")))
         check = self._checker.checks.get(chosen[0].id) if len(chosen) == 1 else None
-        self._list_violations(check.violations if check else [])
+        self._list_findings((check.violations or chosen[0].changes()) if check else [])
         if len(chosen) == 1:
             self._show_one(chosen[0], check.problem if check else "")
             return
@@ -187,7 +198,7 @@ class LayoutsPage(QWidget):
         else:
             self.headline.setText("This project has no layout yet. Make one in the tab Study.")
         say(self.remark, "")
-        self._set_details(overview.table_html(columns, with_settings=True) if columns else "")
+        self._set_details(overview.table_html(columns, with_settings=True) if columns else "", chosen)
 
     def _show_one(self, layout: ProjectLayout, problem: str) -> None:
         now = self.figures_of(layout)
@@ -195,11 +206,11 @@ class LayoutsPage(QWidget):
         if now is None:
             self.headline.setText(layout.name)
             say(self.remark, problem, is_fault=True)
-            self._set_details("")
+            self._set_details("", [layout])
             return
         state = "as it was made" if problem else overview.verdict(now)
         self.headline.setText(f"{layout.name}: {money(now.total, now.currency)}, {state}")
-        remark = overview.change_sentence(now, made)
+        remark = overview.change_sentence(now, made) or (made.revision if made else "")
         if made is not None and made.converged is False:
             remark += (
                 " Its search had too little time to converge, so a longer one may find a cheaper layout."
@@ -208,23 +219,26 @@ class LayoutsPage(QWidget):
         is_changed = made is not None and overview.has_changed(now, made)
         columns = {"As made": made, "Now": now} if made and is_changed else {layout.name: now}
         warnings = overview.warnings_html(now if made is None or is_changed else made)
-        self._set_details(overview.table_html(columns, with_settings=False) + warnings)
+        self._set_details(overview.table_html(columns, with_settings=False) + warnings, [layout])
 
-    def _set_details(self, html: str) -> None:
+    def _set_details(self, html: str, layouts: list[ProjectLayout]) -> None:
+        for report in dict.fromkeys(filter(None, (layout.comparison_report() for layout in layouts))):
+            html = f'<a href="{report.as_uri()}">Open the report of the comparison</a> ({report.stem}){html}'
         scrolled = self.details.verticalScrollBar().value()
         self.details.setHtml(html)
         self.details.verticalScrollBar().setValue(scrolled)
 
-    def _list_violations(self, violations: list[tuple[str, Any]]) -> None:
-        self._places = [place for _, place in violations]
-        texts = [text for text, _ in violations]
-        if texts != [self.violations.item(row).text() for row in range(self.violations.count())]:
-            self.violations.clear()
-            self.violations.addItems(texts)
-        self.violations.setVisible(bool(texts))
+    def _list_findings(self, findings: list[tuple[str, Any]]) -> None:
+        """List the text of each violation, or of each change of a revision, and keep its place."""
+        self._places = [place for _, place in findings]
+        texts = [text[:1].upper() + text[1:] for text, _ in findings]
+        if texts != [self.findings.item(row).text() for row in range(self.findings.count())]:
+            self.findings.clear()
+            self.findings.addItems(texts)
+        self.findings.setVisible(bool(texts))
 
     def _zoom_to(self, item: Any) -> None:
-        place = self._places[self.violations.row(item)]
+        place = self._places[self.findings.row(item)]
         canvas = self._iface.mapCanvas()
         transform = QgsCoordinateTransform(place.crs(), canvas.mapSettings().destinationCrs(), self._project)
         canvas.setCenter(transform.transform(place))

@@ -1,15 +1,15 @@
 """The panel's words and tables about layouts, made from their figures."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from html import escape
 
 from core.settings import SETTINGS
 from core.wording import counted
 
-from ..shared.figures import Figures, money
+from ..shared.figures import CHECKSUM_MARK, Figures, money
 
-_NOT_SET = "not set"
+_NOT_SET = "none"
+_SEARCH_STATES = {True: "converged", False: "not converged", None: ""}
 
 
 def verdict(figures: Figures) -> str:
@@ -31,23 +31,30 @@ def change_sentence(now: Figures, made: Figures | None) -> str:
     return sentence
 
 
-def differing_keys(layouts: Sequence[Figures]) -> list[str]:
-    return [key for key in SETTINGS if len({figures.settings.get(key) for figures in layouts}) > 1]
+def differing_settings(layouts: Sequence[Figures]) -> dict[str, list[str]]:
+    """Return the label and each layout's value, for each setting that was set and in which they differ."""
+    given = {key for figures in layouts for key in figures.given}
+    found = {}
+    for key, setting in SETTINGS.items():
+        values = [figures.settings.get(key, _NOT_SET) for figures in layouts]
+        if key in given and len(set(values)) > 1:
+            found[setting.label] = _numbered_sets(values) if key in ("turbines", "substations") else values
+    return found
+
+
+def _numbered_sets(values: list[str]) -> list[str]:
+    """Put a number in place of each checksum of positions. The values come oldest first."""
+    sets = [value for value in dict.fromkeys(values) if CHECKSUM_MARK in value]
+    names = {value: f"{value.partition(CHECKSUM_MARK)[0]} (set {n})" for n, value in enumerate(sets, 1)}
+    return [names.get(value, value) for value in values]
 
 
 def differences(layouts: Sequence[Figures]) -> list[str]:
-    """For each layout, the settings in which it differs from most of them. The newest comes first."""
-    usual = {
-        key: Counter(figures.settings.get(key) for figures in reversed(layouts)).most_common(1)[0][0]
-        for key in differing_keys(layouts)
-    }
+    """Return for each layout the settings in which it differs from the first, which is the oldest."""
+    settings = differing_settings(layouts).items()
     return [
-        "; ".join(
-            f"{SETTINGS[key].label}: {figures.settings.get(key, _NOT_SET)}"
-            for key, value in usual.items()
-            if figures.settings.get(key) != value
-        )
-        for figures in layouts
+        "; ".join(f"{label}: {values[index]}" for label, values in settings if values[index] != values[0])
+        for index in range(len(layouts))
     ]
 
 
@@ -60,14 +67,14 @@ def ranking_sentence(columns: Mapping[str, Figures]) -> str:
         return f"Only {valid[0][1]} keeps every rule." if valid else "None of these keeps every rule."
     (least, name), (second, other) = valid[:2]
     margin = money(second - least, columns[name].currency)
-    return f"{name} is the cheapest, {margin} ({100 * (second - least) / second:.2f} %) below {other}."
+    return f"{name} is the cheapest. {other} costs {margin} ({100 * (second - least) / least:.2f} %) more."
 
 
 def table_html(columns: Mapping[str, Figures], with_settings: bool) -> str:
     """A column for each layout, with its cost term by term."""
     layouts = list(columns.values())
     terms = dict.fromkeys(term for figures in layouts for term in figures.terms)
-    rows = [["Cost in millions of", *(figures.currency for figures in layouts)]]
+    rows = [["Costs", *(f"million {figures.currency}" for figures in layouts)]]
     rows += [[term.capitalize(), *(f"{f.terms.get(term, 0) / 1e6:,.2f}" for f in layouts)] for term in terms]
     total = ["Life-cycle cost", *(f"{figures.total / 1e6:,.2f}" for figures in layouts)]
     rows += [
@@ -77,8 +84,10 @@ def table_html(columns: Mapping[str, Figures], with_settings: bool) -> str:
         ["Ties", *(str(figures.ties) for figures in layouts)],
         ["Rules", *map(verdict, layouts)],
     ]
-    for key in differing_keys(layouts) if with_settings else ():
-        rows.append([SETTINGS[key].label, *(figures.settings.get(key, _NOT_SET) for figures in layouts)])
+    if any(figures.converged is not None for figures in layouts):
+        rows.append(["Search", *(_SEARCH_STATES[figures.converged] for figures in layouts)])
+    if with_settings:
+        rows += [[label, *values] for label, values in differing_settings(layouts).items()]
     lines = [
         _row_html(["", *columns], "th"),
         *(_row_html(row, "th" if row is total else "td") for row in rows),

@@ -23,7 +23,7 @@ from core.wording import counted
 
 from ..shared.figures import Figures, money
 from .overview import verdict
-from .project_layouts import ProjectLayout, layouts_in
+from .project_layouts import ProjectLayout, content_of, layouts_in
 
 # Each item's left edge, top edge, width and height, in mm on a page of 420 by 297.
 _MAP = (10, 10, 305, 277)
@@ -62,12 +62,12 @@ def add_print_layout(layout: ProjectLayout, figures: Figures | None) -> Any:
         _add_label(page, _figures_text(figures), _FIGURES, 11)
     legend = _add(page, QgsLayoutItemLegend(page), _LEGEND)
     legend.setLinkedMap(view)
+    legend.setLegendFilterByMapEnabled(True)  # so that it has only the types in use
     legend.setAutoUpdateModel(False)
     legend.model().rootGroup().removeAllChildren()
     for layer in layers:
         if isinstance(layer, QgsVectorLayer) and layer.featureCount():
-            entry = legend.model().rootGroup().addLayer(layer)
-            entry.setCustomProperty("legend/title-label", layer.name().partition(" (")[0])
+            _add_to_legend(legend.model(), layer)
     bar = _add(page, QgsLayoutItemScaleBar(page), _SCALE_BAR)
     bar.setLinkedMap(view)
     bar.applyDefaultSize(QgsUnitTypes.DistanceUnit.DistanceKilometers)
@@ -82,13 +82,25 @@ def _layers_to_print(layout: ProjectLayout) -> list[Any]:
     """Those that are drawn on the map, without other layouts or the structures that the layout repeats."""
     own = layout.layers()
     root = layout.project.layerTreeRoot()
-    hidden = {layer.id() for other in layouts_in(layout.project) for layer in other.layers().values()}
+    layouts = layouts_in(layout.project)
+    hidden = {layer.id() for other in layouts for layer in other.layers().values()}
     repeated = own.keys() & {"turbines", "substations"}
-    hidden |= {layer.id() for layer in root.layerOrder() if layout.reads(layer, repeated)}
+    hidden |= {
+        layer.id() for layer in root.layerOrder() if any(one.reads(layer, repeated) for one in layouts)
+    }
     hidden -= {layer.id() for layer in own.values()}
     return [
         layer for layer in root.layerOrder() if root.findLayer(layer).isVisible() and layer.id() not in hidden
     ]
+
+
+def _add_to_legend(model: Any, layer: Any) -> None:
+    """The page's title names the layout, so its layers need not."""
+    entry = model.rootGroup().addLayer(layer)
+    if content_of(layer):
+        entry.setUseLayerName(False)
+        entry.setName(content_of(layer).capitalize())
+    model.refreshLayerLegend(entry)
 
 
 def _figures_text(figures: Figures) -> str:

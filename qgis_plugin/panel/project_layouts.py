@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsVectorLayer
+from qgis.core import QgsReferencedPointXY, QgsVectorLayer
 
 from core.errors import InputError
 from core.formats.sources import split_source
@@ -84,13 +84,33 @@ class ProjectLayout:
         )
 
     def saved_report(self) -> Path | None:
-        """Its report is looked for beside the cables first, since a project's folder may have moved."""
-        if self.figures is None or not self.figures.report.endswith(".html"):
+        return self._report_at(self.figures.report if self.figures else "")
+
+    def comparison_report(self) -> Path | None:
+        return self._report_at(self.figures.comparison if self.figures else "")
+
+    def _report_at(self, noted: str) -> Path | None:
+        """A project's folder may have moved, so look beside the cables and their folder first."""
+        if not noted.endswith(".html"):
             return None
-        report = Path(self.figures.report)
+        report = Path(noted)
         path = _path_of(self.cables)
-        places = [path.with_name(report.name), report] if path else [report]
-        return next((place for place in places if place.is_file()), None)
+        near = [folder / report.name for folder in path.parents[:2]] if path else []
+        return next((place for place in (*near, report) if place.is_file() and place.is_absolute()), None)
+
+    def changes(self) -> list[tuple[str, Any]]:
+        """Return the text and the place of each change, if a revision made this layout."""
+        layer = self.layers().get("changes")
+        if layer is None:
+            return []
+        return [
+            (
+                f"{cable['from_id']}–{cable['to_id']} {cable['change']}. {cable['reason']}",
+                QgsReferencedPointXY(line.interpolate(line.length() / 2).asPoint(), layer.crs()),
+            )
+            for cable in layer.getFeatures("change <> 'kept'")
+            if not (line := cable.geometry()).isEmpty()
+        ]
 
     def is_shown(self) -> bool:
         return bool(self.project.layerTreeRoot().findLayer(self.id).isVisible())

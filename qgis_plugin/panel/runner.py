@@ -45,7 +45,7 @@ class Runner(QWidget):
     def run(self, name: str, parameters: dict[str, Any], origin: str, on_success: SuccessHandler) -> None:
         self._on_success = on_success
         self.job = Job(name, parameters, self._project, origin)
-        self.job.feedback.staged.connect(self._staged)
+        self.job.feedback.staged.connect(self.say)
         self.job.feedback.progressChanged.connect(self._progressed)
         self.job.finished.connect(self._finished)
         self.progress.setValue(0)
@@ -60,10 +60,6 @@ class Runner(QWidget):
 
     def say(self, text: str, is_fault: bool = False) -> None:
         say(self.message, text, is_fault)
-
-    def _staged(self, text: str) -> None:
-        self.message.setText(text)
-        self.message.setStyleSheet("")
 
     def _progressed(self, percent: float) -> None:
         self.progress.setValue(round(percent))

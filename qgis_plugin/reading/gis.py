@@ -65,9 +65,12 @@ class QgisGis:
     def open_layer(self, source: Any, near: Near | None = None) -> RawLayer:
         if isinstance(source, LayerFile):
             data = self._open_file(source)
-            name, file = source.layer or Path(source.path).name, source.path
+            name = source.layer or Path(source.path).name
+            file = source.path
         else:
-            name, data, file = source.name, source.data, source.file or ""
+            name = source.name
+            data = source.data
+            file = source.file or ""
             near = None if 0 <= data.featureCount() <= _READ_WHOLE_FEATURES else near
         crs = crs_text(data.sourceCrs())
         request = QgsFeatureRequest()

@@ -3,6 +3,7 @@
 import difflib
 import os
 import re
+from collections.abc import Collection
 from typing import Any
 
 from qgis.core import (
@@ -21,7 +22,7 @@ from core.remarks import Remarks
 from core.settings import SETTINGS, Setting
 from core.settings.study_file import read_study_file
 
-from ..shared.parameters import OPENING_OPTIONS
+from ..shared.parameters import OPENING_OPTIONS, parameter_names
 from .gis import crs_text
 from .layout_settings import layout_values
 from .sources import raster_source, table_source, vector_source
@@ -97,10 +98,14 @@ def varied_values(table: Any) -> dict[str, str]:
     return varied
 
 
-def study_values(entered: dict[str, Any], context: Any, remarks: Remarks | None = None) -> dict[str, Any]:
-    """By the keys of `SETTINGS`."""
+def study_values(
+    entered: dict[str, Any], context: Any, remarks: Remarks | None = None, unused_keys: Collection[str] = ()
+) -> dict[str, Any]:
+    """Return the run's settings by their keys. A given layout does not pass on its `unused_keys`."""
     own = own_values(entered, context)
-    values = inherited_values(entered, own, context, remarks or Remarks()) | own
+    inherited = inherited_values(entered, own, context, remarks or Remarks())
+    values = {key: value for key, value in inherited.items() if "STUDY" in entered or key not in unused_keys}
+    values |= own
     if values.get("turbines") is None:
         raise InputError("Choose a turbine layer as `TURBINES`, or a `STUDY` that names one.")
     return values
@@ -158,11 +163,13 @@ def _options_named(parameter: Any, value: Any) -> Any:
 def _value(setting: Setting, entered: dict[str, Any], context: Any) -> Any:
     name = setting.key.upper()
     value = entered.get(name)
-    for other in (f"{name}_RASTER", f"{name}_PRESET"):
-        if other in entered and value is not None:
-            raise InputError(f"`{name}` and `{other}` are both set. Clear one of them.")
+    given = [other for other in parameter_names(setting) if other in entered]
+    if len(given) > 1:
+        raise InputError(f"`{given[0]}` and `{given[1]}` are both set. Clear one of them.")
     if f"{name}_RASTER" in entered:
         return raster_source(entered[f"{name}_RASTER"], context)
+    if f"{name}_POINTS" in entered:
+        return vector_source(entered[f"{name}_POINTS"], context)
     if value is None:
         return entered.get(f"{name}_PRESET")
     match setting.kind:
@@ -174,7 +181,7 @@ def _value(setting: Setting, entered: dict[str, Any], context: Any) -> Any:
             return preset_name(setting.key, value) or table_source(value, context)
         case "flag":
             return None if value is False else value  # a tick box cannot be blank, so unticked stands for it
-    if setting.key == "crs" and not (isinstance(value, str) and value.upper().startswith("EPSG:")):
+    if setting.key == "crs" and not (isinstance(value, str) and re.match("(?i)epsg:|local$", value)):
         crs = value if isinstance(value, QgsCoordinateReferenceSystem) else None
         return crs_text(crs or QgsProcessingUtils.variantToCrs(value, context)) or str(value)
     return value

@@ -15,7 +15,7 @@ from core.settings.keys import full_name
 from ..shared.figures import read_figures
 from ..shared.parameters import LAYOUT_SETTINGS
 from ..shared.properties import FIGURES, SETTINGS_RECORD, own_structures
-from .sources import ProjectLayer, held_layer, raster_source, table_source, vector_source
+from .sources import ProjectLayer, depth_source, held_layer, table_source, vector_source
 
 _FIXING = {"substations", "substation_ids"}
 _PLACING = {"place_substations", "substation_area", "substation_position"}
@@ -136,5 +136,5 @@ def _source(key: str, given: Input, context: Any) -> ProjectLayer | str | None:
         whole = vector_source(layer, context)
         file = whole.file if isinstance(whole, ProjectLayer) else whole
         return ProjectLayer(layer.name(), chosen, file, False, changes, layer.id(), given.features)
-    read = {"depth": raster_source, "table": table_source}.get(SETTINGS[key].kind, vector_source)
+    read = {"depth": depth_source, "table": table_source}.get(SETTINGS[key].kind, vector_source)
     return read(layer, context)

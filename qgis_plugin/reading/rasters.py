@@ -19,49 +19,77 @@ def read_raster(name: str, layer: Any, crs: str | None, band: int) -> Raster:
         )
     provider = held.clone()  # the layer's own may be drawing the map meanwhile
     provider.enableProviderResampling(False)
-    extent, columns, rows = provider.extent(), provider.xSize(), provider.ySize()
-    west, north = extent.xMinimum(), extent.yMaximum()
-    step_x, step_y = extent.width() / columns, extent.height() / rows
-
-    def read(column: int, row: int, width: int, height: int) -> Floats:
-        left, top = west + column * step_x, north - row * step_y
-        window = QgsRectangle(left, top - height * step_y, left + width * step_x, top)
-
-        def cells_of(number: int) -> Floats:
-            block = provider.block(number, window, width, height)
-            if not block.isValid() or not block.convert(Qgis.DataType.Float64):
-                raise InputError(f"QGIS cannot read the cells of {name}. Check that the file is whole.")
-            cells = np.frombuffer(bytes(block.data()), float).reshape(height, width).copy()
-            if block.hasNoDataValue():
-                cells[_is_no_data(cells, block.noDataValue(), provider, number)] = np.nan
-            elif block.hasNoData():
-                marked = [block.isNoData(index) for index in range(cells.size)]
-                cells[np.reshape(marked, cells.shape)] = np.nan
-            return cells
-
-        cells = cells_of(band)
-        last = provider.bandCount()
-        # QGIS shows a mask as one more band.
-        if last > 1 and _is(provider, last, "AlphaBand"):
-            cells[cells_of(last) == 0] = np.nan
-        return cells
-
-    colours = _is(provider, 1, "PaletteIndex", "RedBand", "GreenBand", "BlueBand")
-    grid = (west, step_x, 0.0, north, 0.0, -step_y)
+    extent = provider.extent()
+    columns = provider.xSize()
+    rows = provider.ySize()
+    west = extent.xMinimum()
+    north = extent.yMaximum()
+    step_x = extent.width() / columns
+    step_y = extent.height() / rows
     source = layer.source().partition("|")[0] if layer.providerType() == "gdal" else ""
     # QGIS does not pass a band's unit or name on, so this asks the GDAL that QGIS runs on.
     dataset = open_dataset(source) if source else None
     bands = [dataset.GetRasterBand(index + 1) for index in range(dataset.RasterCount)] if dataset else []
+    # QGIS scales the cells but not the value that stands for no data, so it takes some true cells for voids.
+    is_scaled = (provider.bandScale(band), provider.bandOffset(band)) != (1, 0)
+    reads_with_gdal = is_scaled and bool(bands) and _is_north_up(dataset)
+
+    def read(column: int, row: int, width: int, height: int) -> Floats:
+        left = west + column * step_x
+        top = north - row * step_y
+        window = QgsRectangle(left, top - height * step_y, left + width * step_x, top)
+        if reads_with_gdal:
+            cells = _read_with_gdal(dataset, band, (column, row, width, height), name)
+            for voids in provider.userNoDataValues(band):
+                cells[(voids.min() <= cells) & (cells <= voids.max())] = np.nan
+        else:
+            cells = _cells_of(provider.block(band, window, width, height), name)
+        last = provider.bandCount()
+        if last > 1 and _is(provider, last, "AlphaBand"):  # QGIS shows a mask as one more band
+            cells[_cells_of(provider.block(last, window, width, height), name) == 0] = np.nan
+        return cells
+
+    colours = _is(provider, 1, "PaletteIndex", "RedBand", "GreenBand", "BlueBand")
+    grid = (west, step_x, 0.0, north, 0.0, -step_y)
     unit = str(bands[band - 1].GetUnitType()) if bands else ""
     names = tuple(str(own.GetDescription()) for own in bands)
     return Raster(name, crs, columns, rows, grid, read, colours, unit, source, names)
 
 
-def _is_no_data(cells: Floats, value: float, provider: Any, band: int) -> Flags:
-    """QGIS has scaled the cells, but may have left the value that stands for no data as it is stored."""
-    scaled = value * provider.bandScale(band) + provider.bandOffset(band)
-    # The cells may have been single precision, and the values are not.
-    return np.isclose(cells, value, rtol=1e-7, atol=0) | np.isclose(cells, scaled, rtol=1e-7, atol=0)
+def _cells_of(block: Any, name: str) -> Floats:
+    """Return a block's cells, rows first, with NaN for no data."""
+    if not block.isValid() or not block.convert(Qgis.DataType.Float64):
+        raise InputError(f"QGIS cannot read the cells of {name}. Check that the file is whole.")
+    cells = np.frombuffer(bytes(block.data()), float).reshape(block.height(), block.width()).copy()
+    if block.hasNoDataValue():
+        cells[_equals(cells, block.noDataValue())] = np.nan
+    elif block.hasNoData():
+        marked = [block.isNoData(index) for index in range(cells.size)]
+        cells[np.reshape(marked, cells.shape)] = np.nan
+    return cells
+
+
+def _read_with_gdal(dataset: Any, number: int, window: tuple[int, int, int, int], name: str) -> Floats:
+    """Return the scaled cells of a band. `window` is the first column and row, the width and the height."""
+    band = dataset.GetRasterBand(number)
+    data = band.ReadRaster(*window, buf_type=gdal.GDT_Float64)
+    if data is None:
+        raise InputError(f"QGIS cannot read the cells of {name}. Check that the file is whole.")
+    cells = np.frombuffer(data, float).reshape(window[3], window[2]).copy()
+    if band.GetNoDataValue() is not None:
+        cells[_equals(cells, band.GetNoDataValue())] = np.nan
+    return cells * float(band.GetScale() or 1) + float(band.GetOffset() or 0)
+
+
+def _equals(cells: Floats, value: float) -> Flags:
+    """The cells may have been single precision, and the value is not."""
+    return np.isclose(cells, value, rtol=1e-7, atol=0)
+
+
+def _is_north_up(dataset: Any) -> bool:
+    """QGIS resamples any other grid, so that its cells are not those of the file."""
+    _, _, skew_x, _, skew_y, step_y = dataset.GetGeoTransform()
+    return bool(skew_x == skew_y == 0 and step_y < 0)
 
 
 def band_tags(source: str) -> dict[str, str]:
@@ -91,16 +119,10 @@ def read_variable(path: str, name: str) -> Raster:
         raise InputError(f"QGIS cannot read the variable {name} of {path}. Check that the file is whole.")
 
     def read(column: int, row: int, width: int, height: int) -> Floats:
-        band = dataset.GetRasterBand(1)
-        data = band.ReadRaster(column, row, width, height, buf_type=gdal.GDT_Float64)
-        if data is None:
-            raise InputError(f"QGIS cannot read the cells of {path}. Check that the file is whole.")
-        cells = np.frombuffer(data, float).reshape(height, width).copy()
-        if band.GetNoDataValue() is not None:
-            cells[np.isclose(cells, band.GetNoDataValue(), rtol=1e-7, atol=0)] = np.nan
-        return cells * float(band.GetScale() or 1) + float(band.GetOffset() or 0)
+        return _read_with_gdal(dataset, 1, (column, row, width, height), path)
 
-    size, unit = (dataset.RasterXSize, dataset.RasterYSize), dataset.GetRasterBand(1).GetUnitType()
+    size = (dataset.RasterXSize, dataset.RasterYSize)
+    unit = dataset.GetRasterBand(1).GetUnitType()
     return Raster(name, None, *size, dataset.GetGeoTransform(), read, False, unit)
 
 

@@ -102,6 +102,11 @@ def table_source(value: Any, context: Any) -> ProjectLayer | str:
     return source
 
 
+def depth_source(layer: Any, context: Any) -> ProjectLayer | str:
+    """A layer of the project as the depth: either a raster or soundings."""
+    return (raster_source if isinstance(layer, QgsRasterLayer) else vector_source)(layer, context)
+
+
 def raster_source(value: Any, context: Any) -> ProjectLayer | str:
     layer = _held(value, context)
     if layer is None and _is_file(value):
@@ -111,7 +116,8 @@ def raster_source(value: Any, context: Any) -> ProjectLayer | str:
         return str(value)  # the core says what is wrong with it
     if not isinstance(layer, QgsRasterLayer) or not layer.isValid():
         raise InputError(f"{layer.name()} is not a raster that QGIS can read. Choose a raster of depths.")
-    file, changes = file_of(layer), _changes(layer)
+    file = file_of(layer)
+    changes = _changes(layer)
     as_stored = _lasts(file) and os.path.isfile(layer.source()) and not changes
     return ProjectLayer(layer.name(), layer, file, as_stored, changes, layer.id())
 
@@ -142,7 +148,8 @@ def _project_vector(value: Any, named: Any, context: Any, whole: bool) -> Projec
         return str(named)  # the core says what is wrong with it
     if not isinstance(layer, QgsVectorLayer) or not layer.isValid():
         raise InputError(f"{layer.name()} is not a vector layer that QGIS can read. Check its data source.")
-    file, changes = file_of(layer), _changes(layer) + (() if whole else ("a selection of its features",))
+    file = file_of(layer)
+    changes = _changes(layer) + (() if whole else ("a selection of its features",))
     suffix = split_source(file or "")[0].suffix.lower()
     read_alike = (
         suffix in _READ_ALIKE and _is_file(layer.source()) if layer.isSpatial() else suffix in _CORE_TABLES
@@ -161,7 +168,8 @@ def _project_vector(value: Any, named: Any, context: Any, whole: bool) -> Projec
 
 
 def _changes(layer: Any) -> tuple[str, ...]:
-    provider, crs = layer.dataProvider(), layer.crs()
+    provider = layer.dataProvider()
+    crs = layer.crs()
     changes = {f"an assigned CRS ({crs.authid() or 'custom'})": crs != provider.crs()}
     if isinstance(layer, QgsRasterLayer):
         changes["further no-data values"] = bool(provider.userNoDataValues(1))
@@ -180,7 +188,8 @@ def layers_of(file: str, context: Any) -> list[Any]:
 
 def is_same_layer(first: str, second: str) -> bool:
     """Whether two sources name one file, and do not name different layers in it."""
-    (path, name), (other_path, other_name) = split_source(first), split_source(second)
+    (path, name) = split_source(first)
+    (other_path, other_name) = split_source(second)
     return path.resolve() == other_path.resolve() and (None in (name, other_name) or name == other_name)
 
 

@@ -15,6 +15,7 @@ from core.errors import WindcableError
 from core.formats.sources import PathText
 from core.intake.loading import Loaded, load_layout, load_study
 from core.model.costs.cost import TERMS
+from core.model.farm.study import Study
 from core.model.result import Result
 from core.output.lists import LISTS, list_csv
 from core.output.own_settings import Input, given_values
@@ -61,7 +62,7 @@ class Run:
         self.control = Control(log.progress, log.stopped, improved=log.improved)
         self.gis = QgisGis(context.transformContext())
         self.entered = entered_values(algorithm, parameters, context)
-        self._values = study_values(self.entered, context, log.remarks)
+        self._values = study_values(self.entered, context, log.remarks, algorithm.unused_keys)
         self.settings = make_settings(self._values)
         layout, substations = (
             vector_source(self.entered[name], context) if name in self.entered else None
@@ -98,23 +99,35 @@ class Run:
             log.say(replaced)
 
     def load(self) -> Loaded:
-        """The study, and the layout that it is to evaluate or start from."""
+        """Read the study, and the layout that it is to evaluate or start from."""
+        loaded = self.load_site()
+        if self._layout:
+            loaded = self.with_layout(loaded, self._layout, self._layout_substations)
+        return replace(loaded, study=self.with_remarks(loaded.study))
+
+    def load_site(self) -> Loaded:
+        """Read the study without any layout."""
         self.log.progress(0, "Reading the inputs")
         loaded = self.load_case({})
         self.log.describe = partial(amount, loaded.study)
         self.destinations.check_crs(self.gis.system(loaded.plane.crs))
-        if self._layout:
-            loaded = self.with_layout(loaded, self._layout, self._layout_substations)
+        return loaded
+
+    def layout_sources(self) -> tuple[Any, Any]:
+        """Return the given layout's cables and substations, as the core reads them."""
+        return self._readable(self._layout), self._readable(self._layout_substations)
+
+    def with_remarks(self, study: Study) -> Study:
+        """Join the study's notes and warnings with the run's, so that the log and the report have all."""
         changed = [
             f"{source.name} is read with {', '.join(source.changes)}."
             for source in self._sources()
             if isinstance(source, ProjectLayer) and source.changes
         ]
         remarks = self.log.remarks
-        study = loaded.study
         remarks.notes = list(dict.fromkeys([*remarks.notes, *changed, *study.notes]))
         remarks.warnings = list(dict.fromkeys([*remarks.warnings, *self._warnings, *study.warnings]))
-        return replace(loaded, study=replace(study, notes=(*remarks.notes,), warnings=(*remarks.warnings,)))
+        return replace(study, notes=tuple(remarks.notes), warnings=tuple(remarks.warnings))
 
     def load_case(self, changes: Mapping[str, Any]) -> Loaded:
         """The study with some settings changed. None unsets one."""
@@ -199,10 +212,10 @@ class Run:
                 settings[key] = Input(source.name, file)
         prepared_layers = prepare_result(result, plane, self.gis.system(plane.crs), settings)
         warnings = [in_dialog_words(line, self._algorithm) for line in dict.fromkeys(result.warnings)]
-        report = (
-            self.destinations.path_of("REPORT") if self._algorithm.contents["OUTPUT"] == "cables" else None
-        )
-        figures = replace(figures_of(result, settings, warnings), origin=origin, report=str(report or ""))
+        report = str(self.destinations.path_of("REPORT") or "")
+        figures = replace(figures_of(result, plane, settings, warnings), origin=origin)
+        is_case = self._algorithm.contents["OUTPUT"] == "comparison"
+        figures = replace(figures, comparison=report) if is_case else replace(figures, report=report)
         return prepared_layers | {
             "cables": replace(prepared_layers["cables"], properties={FIGURES: figures.as_text()})
         }
@@ -238,7 +251,7 @@ class Run:
         layers = {
             key: self._readable(getattr(settings, key))
             for key, setting in SETTINGS.items()
-            if setting.kind in ("layer", "layers")
+            if setting.kind in ("layer", "layers", "depth")
         }
         searches = self._algorithm.searches(self.entered)
         return load_study(replace(settings, **layers), self.gis, searches=searches)

@@ -101,7 +101,13 @@ def study_parameters(left_out: Collection[str] = ()) -> Iterator[Any]:
 
 
 def setting_of(name: str) -> Setting | None:
-    return SETTINGS.get(name.removesuffix("_RASTER").removesuffix("_PRESET").lower())
+    return SETTINGS.get(name.lower()) or SETTINGS.get(re.sub("_(RASTER|POINTS|PRESET)$", "", name).lower())
+
+
+def parameter_names(setting: Setting) -> list[str]:
+    """Return the parameters that can give a setting. A Processing parameter takes only one kind of value."""
+    endings = {"depth": ("_RASTER", "_POINTS"), "table": ("_PRESET",)}.get(setting.kind, ())
+    return [setting.key.upper() + ending for ending in ("", *endings)]
 
 
 def explained(parameter: Any, text: str) -> Any:
@@ -143,6 +149,12 @@ def choice(name: str, label: str, options: Collection[str], several: bool = Fals
 
 def _parameters_of(setting: Setting) -> Iterator[Any]:
     name = setting.key.upper()
+    if setting.key == "depth_sign":  # soundings are too rare for the first screen, so they stand beside this
+        any_table = [QgsProcessing.SourceType.TypeVector]
+        points = QgsProcessingParameterFeatureSource(
+            "DEPTH_POINTS", "Depth soundings", any_table, optional=True
+        )
+        yield explained(points, "Points or a table with a field of depths, in place of a depth raster.")
     own_help = {"depth": "One depth for the whole site.", "basis": _BLANK_BASIS}
     yield explained(_parameter(setting), own_help.get(setting.key, setting.help))
     if setting.kind == "depth":
@@ -179,7 +191,7 @@ def _parameter(setting: Setting) -> Any:
         case "flag":
             return with_box(QgsProcessingParameterBoolean(name, label, defaultValue=False))
         case "text" if setting.key == "crs":
-            return QgsProcessingParameterCrs(name, label, optional=True)
+            return with_box(QgsProcessingParameterCrs(name, label, optional=True))
         case "text" if setting.key in _FIELD_OF:
             parent = _FIELD_OF[setting.key]
             return QgsProcessingParameterField(name, label, parentLayerParameterName=parent, optional=True)

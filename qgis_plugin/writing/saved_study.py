@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsRasterLayer
+
 from core.errors import InputError
 from core.settings import SETTINGS
 from core.settings.study_file import study_file_text
@@ -35,15 +37,17 @@ def saved_study(
             # A study has no key for them: they are found beside the cables.
             target = Target("copy of start", path.with_name(f"{path.stem}-start.gpkg"), "cables", named=True)
             beside = replace(target, content="copy of start's substations", table="substations")
-            copies[target], copies[beside] = _prepare_copy(value), _prepare_copy(start_substations)
+            copies[target] = _prepare_copy(value)
+            copies[beside] = _prepare_copy(start_substations)
         elif kind == "table" or value.is_table:
             target = Target(f"copy of {name}", path.with_name(f"{path.stem}-{name}.csv"))
-            table, text = gis.open_table(value), io.StringIO()
+            table = gis.open_table(value)
+            text = io.StringIO()
             csv.writer(text).writerows([table.header, *table.rows])
             copies[target] = text.getvalue()
         elif value.as_stored:
             return value.file
-        elif kind == "depth":
+        elif isinstance(value.data, QgsRasterLayer):
             raise InputError(
                 f"A study file cannot name the raster {value.name}: it is temporary, not a file, or "
                 "changed in the project. Export it as a GeoTIFF and choose that, or save no study file."

@@ -105,7 +105,8 @@ def file_target(content: str, value: Any, context: Any) -> Target | None:
         return None
     if value.startswith("ogr:"):
         uri = QgsDataSourceUri(value.removeprefix("ogr:"))
-        path, table = Path(uri.database()), uri.table() or None
+        path = Path(uri.database())
+        table = uri.table() or None
         if not uri.database() or not is_geopackage(path):
             return None
     elif value == QgsProcessing.TEMPORARY_OUTPUT or re.match(r"[a-z]{2,}:", value):

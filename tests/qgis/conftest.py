@@ -21,12 +21,14 @@ PREFIX = os.path.abspath(os.environ.get("WINDCABLE_QGIS_PREFIX") or "/usr")
 # Debian 12's wrapper passes a flag that the program rejects.
 PROGRAMS = (f"{PREFIX}/bin/qgis_process.bin", f"{PREFIX}/bin/qgis_process")
 FORBIDDEN = ("pyproj", "geopandas", "rasterio", "pyogrio")
-# The desktop is to fetch no news and no updates, and to load no plugin but Processing and ours.
+# The desktop is to fetch no news, fonts or updates, and to load no plugin but Processing and ours.
 OFFLINE_SETTINGS = r"""
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
 [app]
 plugin_installer\checkOnStart=false
+[fonts]
+downloadMissingFonts=false
 [plugins]
 automatically-check-for-updates=false
 [PythonPlugins]

@@ -1,8 +1,9 @@
-"""Ties, locks, a landfall and a priced seabed, from the layers of a project."""
+"""Ties, locks, a priced seabed, substations and revisions, from the layers of a project."""
 
 import pytest
-from project import EAST, NORTH, farm, layer, loaded, processing, run_groups
+from project import EAST, NORTH, QUICK, Log, column, farm, layer, loaded, processing, run_groups
 from qgis.core import (
+    QgsApplication,
     QgsMapRendererSequentialJob,
     QgsMapSettings,
     QgsProcessingException,
@@ -122,3 +123,71 @@ def test_a_ring_is_designed_and_its_result_is_priced_alike():
     assert results["TIES"] == results["FEEDERS"] / 2 == cables.featureCount() - 6 > 0
     again = processing.run("windcable:evaluate", {"LAYOUT": cables})
     assert again["VALID"] and again["TOTAL_COST"] == pytest.approx(results["TOTAL_COST"])
+
+
+def test_locking_a_results_own_feeder_warns_of_nothing_new():
+    given = farm() | TODAY
+    first = Log()
+    processing.runAndLoadResults("windcable:optimize", dict(given), feedback=first)
+    cables = loaded("Cables (layout 1)")
+    cables.selectByExpression("feeder = 1")
+    locks = QgsProcessingFeatureSourceDefinition(cables.id(), selectedFeaturesOnly=True)
+    second = Log()
+    processing.run("windcable:optimize", given | {"LOCKED_CABLES": locks}, feedback=second)
+    assert first.warnings and not [line for line in second.warnings if "miss" in line or "ocked" in line]
+
+
+def test_a_route_that_cannot_be_laid_is_found_and_revised():
+    """The basis of 2026 asks for arcs and straight ends, and a mooring line keeps a wedge free."""
+    layers = farm()
+    mooring = lines("mooring", "LINESTRING(3000 1000, 2400 1000)")
+    drawn = lines(
+        "drawn",
+        "LINESTRING(0 0, 1000 0, 2000 0, 2500 -500, 3000 0)",
+        "LINESTRING(0 0, 1000 1000, 2000 1000, 3000 1000)",
+    )
+    given = layers | {
+        "BASIS": "fixed-2026",
+        "LAYOUT": drawn,
+        "EXCLUSIONS": [mooring],
+        "EXCLUSION_BUFFER_M": 30,
+    }
+    found = processing.run("windcable:evaluate", given | {"OUTPUT_VIOLATIONS": "memory:"})
+    assert set(column(found["OUTPUT_VIOLATIONS"], "rule")) == {"turn_radius", "exclusion"}
+    revised = processing.run("windcable:revise", given | {"OUTPUT": "memory:"})
+    assert revised["KEPT"] + revised["RETYPED"] == 4
+    assert processing.run("windcable:evaluate", given | {"LAYOUT": revised["OUTPUT"]})["VALID"]
+
+
+def test_a_revision_needs_only_the_result_and_loads_its_changes(tmp_path):
+    layers = farm()
+    first = processing.runAndLoadResults("windcable:optimize", layers | TODAY | QUICK)
+    log = Log()
+    same = processing.run("windcable:revise", {"LAYOUT": loaded("Cables (layout 1)")}, feedback=log)
+    assert (same["KEPT"], same["NEW_ROUTE_M"]) == (6, 0) and not log.said("does nothing")
+    assert same["TOTAL_COST"] == pytest.approx(first["TOTAL_COST"])
+
+    turbines = layers["TURBINES"]
+    turbines.startEditing()
+    turbines.deleteFeature(next(turbines.getFeatures("name = 'B3'")).id())
+    outputs = {"OUTPUT": str(tmp_path / "revised.gpkg"), "OUTPUT_CHANGES": "TEMPORARY_OUTPUT"}
+    results = processing.runAndLoadResults(
+        "windcable:revise", outputs | {"LAYOUT": loaded("Cables (layout 1)")}
+    )
+    changes = loaded("Changes (revision 2)")
+    (removed,) = changes.getFeatures("change = 'removed'")
+    assert results["REMOVED"] == 1 and removed["from_id"] == "B3" and "B3" in removed["reason"]
+    assert "revised.gpkg" in changes.source() and "Removed" in legend(changes)
+    algorithm = QgsApplication.processingRegistry().algorithmById("windcable:revise")
+    assert results.keys() <= {output.name() for output in algorithm.outputDefinitions()}
+    turbines.rollBack()
+
+
+@pytest.mark.parametrize(("price", "has_several"), [(1e9, False), (1e6, True)])
+def test_the_search_chooses_how_many_substations_to_place(price, has_several):
+    farm()
+    rows = [(f"POINT({x + east} {y})",) for east in (0, 30_000) for x in (0, 1000) for y in (0, 1000)]
+    given = {"TURBINES": layer("two clusters", "Point", [], rows), "PLACE_SUBSTATIONS": "auto"}
+    results = processing.run("windcable:optimize", TODAY | given | {"SUBSTATION_PRICE": price})
+    assert (results["SUBSTATION_COUNT"] > 1) == has_several
+    assert results["SUBSTATIONS_COST"] == pytest.approx(price * results["SUBSTATION_COUNT"])

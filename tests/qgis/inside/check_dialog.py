@@ -267,3 +267,11 @@ def test_compare_opens_on_designs_and_loads_each_cases_layout(monkeypatch):
 def test_help_opens_a_page_of_the_plugin():
     url = urlparse(dialog_of("optimize").algorithm().helpUrl())
     assert url.scheme == "file" and "<h1" in Path(unquote(url.path)).read_text()
+
+
+def test_a_crs_is_chosen_or_the_coordinates_are_local_metres():
+    dialog = dialog_of("optimize", CRS="EPSG:25832", PLACE_SUBSTATIONS="auto")
+    assert dialog.form.entered()["PLACE_SUBSTATIONS"] == "auto"
+    assert dialog.createProcessingParameters()["CRS"] == "EPSG:25832"
+    dialog.form.boxes["CRS"].local.setChecked(True)
+    assert dialog_of("optimize", **dialog.createProcessingParameters()).form.entered()["CRS"] == "local"

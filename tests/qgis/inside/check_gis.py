@@ -66,7 +66,12 @@ def test_crs_descriptions(gis):
 
 @pytest.mark.parametrize(
     ("kind", "no_data", "scale", "offset"),
-    [(gdal.GDT_Int16, -32768, 0.1, -50), (gdal.GDT_Float32, -3.4e38, 1, 0), (gdal.GDT_Float64, -9999, 2, 1)],
+    [
+        (gdal.GDT_Int16, -32768, 0.1, -50),
+        (gdal.GDT_Float32, -3.4e38, 1, 0),
+        (gdal.GDT_Float64, -9999, 2, 1),
+        (gdal.GDT_Int16, -1, 0.5, -21),  # a true cell of 40 is scaled to the value that stands for no data
+    ],
 )
 def test_any_window_of_a_raster_has_its_own_cells(gis, tmp_path, kind, no_data, scale, offset):
     random = np.random.default_rng(2)

@@ -54,7 +54,7 @@ def test_every_setting_is_a_parameter_with_help_and_few_are_up_front():
     assert inputs["VOLTAGE_KV"].description() == "Voltage (kV)"
 
 
-@pytest.mark.parametrize("name", ["optimize", "evaluate", "compare"])
+@pytest.mark.parametrize("name", ["optimize", "evaluate", "revise", "compare"])
 def test_processings_own_dialog_sets_only_the_basis(name):
     from processing.gui.AlgorithmDialog import AlgorithmDialog
     from windcable_qgis.reading.inputs import entered_values, study_values

@@ -259,3 +259,13 @@ def test_messages_name_parameters_by_their_labels_and_leave_files_and_fields_alo
     )
     kept = 'The depth of /a/cost_zones/site.gpkg, cost_zones.shp and site.boundary.shp, in "rated_power_kw".'
     assert in_dialog_words(kept, algorithm) == kept
+
+
+def test_a_run_with_no_basis_warns_and_one_that_did_too_little_says_so():
+    log = Log()
+    optimize(log, **farm())
+    assert any("No basis is named" in line and "fixed-2026" in line for line in log.warnings)
+    stopped = Log()
+    stopped.progressChanged.connect(lambda percent: percent > 0 and stopped.cancel())
+    results = optimize(stopped, **farm(), BASIS="fixed-66kv", ITERATIONS=1_000_000)
+    assert results["CONVERGED"] is False and not stopped.said("No basis is named")

@@ -7,7 +7,14 @@ from pathlib import Path
 import pytest
 from project import EAST, NORTH, QUICK, column, farm, layer, loaded, optimize, processing, stored, wait_until
 from qgis import utils
-from qgis.core import QgsGeometry, QgsLayoutItemLabel, QgsLayoutItemLegend, QgsProject, QgsVectorLayer
+from qgis.core import (
+    QgsGeometry,
+    QgsLayoutExporter,
+    QgsLayoutItemLabel,
+    QgsLayoutItemLegend,
+    QgsProject,
+    QgsVectorLayer,
+)
 from qgis.utils import iface
 
 PROJECT = QgsProject.instance()
@@ -125,7 +132,7 @@ def test_layouts_are_listed_with_what_differs_and_one_is_shown_at_a_time(panel):
     choose(panel, 1)
     assert shown() == ["Cables (layout 1)"]
     choose(panel, 1, 2)
-    assert len(shown()) == 2 and panel.layouts.headline.text().startswith("Layout 1 is the cheapest")
+    assert len(shown()) == 1 and panel.layouts.headline.text().startswith("Layout 1 is the cheapest")
     assert "Discount rate" in panel.layouts.details.toPlainText()
     press(panel, "report")
     assert "Layout 2" in panel.opened[0].read_text()
@@ -140,10 +147,10 @@ def test_the_price_and_the_violations_follow_an_edit(panel):
     assert now(panel).length_m - before.length_m == pytest.approx((2 * 1300 - 1000) / GRID_SCALE, abs=0.1)
     assert f"{(now(panel).total - before.total) / 1e6:+.2f} million USD" in panel.layouts.remark.text()
     violations = loaded("Violations (evaluation 1)")
-    assert violations.featureCount() == panel.layouts.violations.count() == now(panel).violations
+    assert violations.featureCount() == panel.layouts.findings.count() == now(panel).violations
     assert "crossing" in column(violations, "rule")
 
-    panel.layouts.violations.itemClicked.emit(panel.layouts.violations.item(0))
+    panel.layouts.findings.itemClicked.emit(panel.layouts.findings.item(0))
     assert iface.mapCanvas().center().distance(EAST + 2500, NORTH + 1000) < 150
 
     cables.undoStack().undo()
@@ -174,7 +181,7 @@ def test_cables_follow_a_turbine_of_the_layout_but_not_one_of_the_study(panel):
 
     move(loaded("turbines"), "name = 'A3'", 400, 0)
     wait_until(lambda: now(panel).violations)
-    assert "A3" in panel.layouts.violations.item(0).text() + panel.layouts.violations.item(1).text()
+    assert "A3" in panel.layouts.findings.item(0).text() + panel.layouts.findings.item(1).text()
     assert not cables.isModified()
 
 
@@ -211,6 +218,26 @@ def test_resize_and_lock_make_new_layouts(panel):
     wait_for_checks(panel)
     assert rows(panel)[0][2] == "valid", panel.runner.message.text()
     assert max(column(loaded("Cables (layout 3)"), "length_m")) == pytest.approx(2600 / GRID_SCALE, abs=0.01)
+
+
+def test_mend_follows_an_edit_and_revise_follows_the_study(panel):
+    cables = drawn_layout(panel)
+    move(loaded("Turbines (evaluation 1)"), "id = 'A3'", 300, 0)
+    bend(cables, "from_id = 'B3'", (2500, -200))  # across the other string, and back
+    wait_for_checks(panel)
+    assert now(panel).violations
+    press(panel, "mend")
+    assert rows(panel)[0][0].startswith("Layout 2\nmended from Evaluation 1") and rows(panel)[0][2] == "valid"
+    assert "5 kept" in panel.layouts.remark.text() and "B3" in panel.layouts.findings.item(0).text()
+
+    wreck = layer("wreck", "Point", [], [("POINT(1500 10)",)])
+    fill(panel, EXCLUSIONS=[wreck.id()], EXCLUSION_BUFFER_M=100)
+    assert panel.study.form.rows["EXCLUSIONS"].remark.text() == "wreck"
+    press(panel, "revise")
+    assert rows(panel)[0][0].startswith("Layout 3\nrevised from Layout 2; Exclusion zones: wreck")
+    (rerouted,) = loaded("Changes (layout 3)").getFeatures("change <> 'kept'")
+    assert (rerouted["from_id"], rerouted["change"]) == ("A2", "rerouted")
+    assert loaded("Turbines (layout 3)").extent().xMaximum() == pytest.approx(EAST + 3300)
 
 
 def test_a_search_shows_its_best_cost_and_keeps_it_when_stopped(panel):
@@ -262,6 +289,7 @@ def test_compare_lists_each_case_beside_the_chosen_layout(panel):
     assert "Layout 1" in panel.runner.message.text() and "ring" in panel.runner.message.text()
     assert sum(column(loaded("Cables (layout 2)"), "open")) > 0
     assert Path(PROJECT.absolutePath(), "farm_layouts/comparison/ring.gpkg").is_file()
+    assert "farm_layouts/comparison.html" in panel.layouts.details.toHtml()
 
 
 def test_a_run_that_fails_says_why_and_a_slip_stops_it_first(panel):
@@ -280,9 +308,10 @@ def test_the_print_layout_has_the_types_in_use_and_the_ties(panel):
     press(panel, "print")
     (page,) = PROJECT.layoutManager().printLayouts()
     (legend,) = (item for item in page.items() if isinstance(item, QgsLayoutItemLegend))
+    QgsLayoutExporter(page).renderPageToImage(0, dpi=20)  # the legend is filtered as it is drawn
     entry = legend.model().rootGroup().findLayer(loaded("Cables (layout 1)"))
     keys = [node.data(0) for node in legend.model().layerLegendNodes(entry)]
-    assert "Tie, normally open" in keys
+    assert "Tie, normally open" in keys and "Other or no type" not in keys
     assert sum(key.endswith(" A") for key in keys) == len(set(column(entry.layer(), "cable_type")))
     assert any("every rule" in item.text() for item in page.items() if isinstance(item, QgsLayoutItemLabel))
     for designer in iface.openLayoutDesigners():

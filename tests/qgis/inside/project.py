@@ -39,11 +39,16 @@ class Log(QgsProcessingFeedback):
     def __init__(self):
         super().__init__()
         self.lines = []
+        self.warnings = []
 
     def pushInfo(self, text):
         self.lines.append(text)
 
-    pushWarning = pushConsoleInfo = setProgressText = pushInfo
+    def pushWarning(self, text):
+        self.lines.append(text)
+        self.warnings.append(text)
+
+    pushConsoleInfo = setProgressText = pushInfo
 
     def said(self, words):
         return any(words in line for line in self.lines)
