@@ -92,7 +92,7 @@ class Checker(QObject):
         self._checking = layout_id
         violations = to_load("memory:", self._project, "Violations now")
         parameters = {"LAYOUT": layout_id, "OUTPUT": "memory:", "OUTPUT_VIOLATIONS": violations}
-        self._job = Job("evaluate", parameters, self._project)
+        self._job = Job("evaluate", parameters, self._project, is_hidden=True)
         self._job.finished.connect(self._finished)
         self._job.start()
 

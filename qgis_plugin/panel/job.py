@@ -3,11 +3,13 @@
 from typing import Any
 
 from qgis.core import (
+    Qgis,
     QgsApplication,
     QgsProcessingAlgRunnerTask,
     QgsProcessingFeedback,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
+    QgsTask,
 )
 from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
@@ -43,7 +45,7 @@ class _Feedback(QgsProcessingFeedback):
 
 
 class Job(QObject):
-    """Emits `finished` with itself, on the main thread.
+    """Emits `finished` with itself, on the main thread. QGIS does not announce a job that `is_hidden`.
 
     Attributes:
         results: The algorithm's results, or None if it failed or was cancelled from QGIS's status bar.
@@ -52,7 +54,9 @@ class Job(QObject):
     finished = pyqtSignal(object)
     _running: set["Job"] = set()  # a task's context and feedback must outlive it, even if the panel does not
 
-    def __init__(self, name: str, parameters: dict[str, Any], project: Any, origin: str = "") -> None:
+    def __init__(
+        self, name: str, parameters: dict[str, Any], project: Any, origin: str = "", is_hidden: bool = False
+    ) -> None:
         super().__init__()
         self._project = project
         self._context = new_context(project)
@@ -60,7 +64,11 @@ class Job(QObject):
         self.feedback.setProperty(ORIGIN, origin)
         self.results: dict[str, Any] | None = None
         algorithm = QgsApplication.processingRegistry().algorithmById(f"windcable:{name}")
-        self._task = QgsProcessingAlgRunnerTask(algorithm, parameters, self._context, self.feedback)
+        arguments = [algorithm, parameters, self._context, self.feedback]
+        if is_hidden and Qgis.QGIS_VERSION_INT >= 32600:
+            flags = QgsTask.Flag
+            arguments.append(flags.CanCancel | flags.CancelWithoutPrompt | flags.Hidden | flags.Silent)
+        self._task = QgsProcessingAlgRunnerTask(*arguments)
         self._task.executed.connect(self._executed)
 
     @property

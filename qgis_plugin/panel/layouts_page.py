@@ -1,5 +1,6 @@
 """The tab that lists the project's layouts, and shows the price and the violations of those chosen."""
 
+from html import escape
 from typing import Any
 
 from qgis.core import QgsCoordinateTransform, QgsGeometry
@@ -223,7 +224,7 @@ class LayoutsPage(QWidget):
 
     def _set_details(self, html: str, layouts: list[ProjectLayout]) -> None:
         for report in dict.fromkeys(filter(None, (layout.comparison_report() for layout in layouts))):
-            html = f'<a href="{report.as_uri()}">Open the report of the comparison</a> ({report.stem}){html}'
+            html = f'<div><a href="{report.as_uri()}">Open the report {escape(report.name)}</a></div>{html}'
         scrolled = self.details.verticalScrollBar().value()
         self.details.setHtml(html)
         self.details.verticalScrollBar().setValue(scrolled)

@@ -45,7 +45,9 @@ def differing_settings(layouts: Sequence[Figures]) -> dict[str, list[str]]:
 def _numbered_sets(values: list[str]) -> list[str]:
     """Put a number in place of each checksum of positions. The values come oldest first."""
     sets = [value for value in dict.fromkeys(values) if CHECKSUM_MARK in value]
-    names = {value: f"{value.partition(CHECKSUM_MARK)[0]} (set {n})" for n, value in enumerate(sets, 1)}
+    names = {
+        value: f"{value.partition(CHECKSUM_MARK)[0]} (arrangement {n})" for n, value in enumerate(sets, 1)
+    }
     return [names.get(value, value) for value in values]
 
 

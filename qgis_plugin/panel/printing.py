@@ -55,6 +55,8 @@ def add_print_layout(layout: ProjectLayout, figures: Figures | None) -> Any:
     view.setFrameEnabled(True)
     extent = QgsCoordinateTransform(layout.cables.crs(), crs, project).transform(layout.cables.extent())
     extent.scale(_MARGIN)
+    view.setExtent(extent)  # QGIS 3.22 cannot zoom a map that has no extent yet
+    view.attemptResize(QgsLayoutSize(*_MAP[2:]))
     view.zoomToExtent(extent)
 
     _add_label(page, layout.name, _TITLE, 20)

@@ -71,10 +71,11 @@ class ProjectLayout:
         return self.reads(layer, SETTINGS)
 
     def reads(self, layer: Any, keys: Collection[str]) -> bool:
-        """Whether one of these settings names the layer or its file."""
+        """Whether one of these settings names the layer or its file, or did before structures were moved."""
         inputs: list[Any] = []
         with suppress(InputError):  # the check of the layout says what is wrong
-            for key, value in self.settings().items():
+            as_made = layout_record(file_of(self.cables) or "") or {}
+            for key, value in [*as_made.items(), *self.settings().items()]:
                 inputs += [] if key not in keys else value if isinstance(value, list) else [value]
         file = file_of(layer)
         return any(

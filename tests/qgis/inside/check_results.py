@@ -265,7 +265,7 @@ def test_a_run_with_no_basis_warns_and_one_that_did_too_little_says_so():
     log = Log()
     optimize(log, **farm())
     assert any("No basis is named" in line and "fixed-2026" in line for line in log.warnings)
-    stopped = Log()
-    stopped.progressChanged.connect(lambda percent: percent > 0 and stopped.cancel())
-    results = optimize(stopped, **farm(), BASIS="fixed-66kv", ITERATIONS=1_000_000)
-    assert results["CONVERGED"] is False and not stopped.said("No basis is named")
+    results = optimize(log := Log(), **farm(), BASIS="fixed-66kv", ITERATIONS=1)
+    assert (
+        results["CONVERGED"] is False and log.said("has not converged") and not log.said("No basis is named")
+    )

@@ -308,6 +308,8 @@ def test_the_print_layout_has_the_types_in_use_and_the_ties(panel):
     press(panel, "print")
     (page,) = PROJECT.layoutManager().printLayouts()
     (legend,) = (item for item in page.items() if isinstance(item, QgsLayoutItemLegend))
+    assert page.referenceMap().extent().contains(loaded("Cables (layout 1)").extent())
+    assert loaded("turbines") not in page.referenceMap().layers()  # the layout has its own
     QgsLayoutExporter(page).renderPageToImage(0, dpi=20)  # the legend is filtered as it is drawn
     entry = legend.model().rootGroup().findLayer(loaded("Cables (layout 1)"))
     keys = [node.data(0) for node in legend.model().layerLegendNodes(entry)]

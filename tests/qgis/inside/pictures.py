@@ -42,7 +42,7 @@ def test_walk_through(tmp_path):
     press(panel, "optimize")
     save("map", layers, panel)
 
-    move(loaded("Turbines (layout 1)"), "id = 'B6'", -1250, 600)
+    move(loaded("Turbines (layout 1)"), "id = 'B6'", -1150, 550)
     wait_for_checks(panel)
     assert now(panel).violations
     save("violations", canvas, panel)
