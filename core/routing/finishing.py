@@ -13,7 +13,7 @@ from .easing.solver import Deadlock, ease
 from .faults import Fault, cables_in, find_faults
 from .graph import RouteGraph
 from .obstacles import MIN_GAP_M
-from .small_zones import weave_round_small_zones
+from .small_zones.weaving import weave_round_small_zones
 
 _SHAPE_RULES = ("turn_radius", "lead_in", "entry_angle")  # in the order of the fields of `Shape`
 
@@ -23,8 +23,8 @@ def finish_routes(
 ) -> tuple[list[int], list[Fault]]:
     """Make routes fit to lay: round their bends, straighten their ends, and drop the needless bends.
 
-    Routes are first taken round the small zones of a survey. Easing then rounds them and moves their bends
-    until every rule holds, which also mends small faults, such as two lanes a metre too close.
+    Easing rounds the routes and moves their bends until every rule holds, which also mends small faults, such
+    as two lanes a metre too close. The routes then weave round the small zones of a survey, if there are any.
 
     Args:
         graph: A graph `in_lanes`. The finished routes are added to it.
@@ -42,24 +42,24 @@ def finish_routes(
     free = ~graph.locked[routes]
     if only is not None:
         free &= np.isin(np.arange(len(routes)), only)
-    polygons = weave_round_small_zones(graph, routes, free)
-    round_zones = graph.add([(a, b, path) for (a, b), path in zip(ends.tolist(), polygons, strict=True)])
-    faulty = np.isin(
-        np.arange(len(routes)), cables_in(find_faults(graph, round_zones, only, with_small_zones=True))
-    )
+    polygons = [graph.paths[route] for route in routes]
+    faulty = np.isin(np.arange(len(routes)), cables_in(find_faults(graph, routes, only)))
 
     def spacing_of(paths: list[Points]) -> Floats:
         return spacings_m(seabed.study, paths)
 
     if any(seabed.shape) or faulty.any():
         problem = Problem(seabed.surroundings, seabed.nodes, ends, polygons)
-        suspect = faulty | _at_tight_entries(graph, round_zones)
+        suspect = faulty | _at_tight_entries(graph, routes)
         polygons, deadlocks = ease(
             problem, seabed.shape, free, suspect, spacing_of, MIN_GAP_M, graph.checkpoint
         )
         if deadlocks:
             faults = [_blaming_shape(graph, _as_fault(graph, routes, d), faulty) for d in deadlocks]
             return routes, sorted(faults, key=lambda fault: len(fault.cables))
+    polygons, stuck = weave_round_small_zones(seabed, ends, polygons, free, graph.checkpoint)
+    if stuck:
+        return routes, [Fault(stuck, ("exclusion",))]
     if keeps_bends:
         paths = Alignment(polygons, seabed.shape, free).paths()
     else:

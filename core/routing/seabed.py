@@ -260,5 +260,5 @@ class _Shared:
 
 @lru_cache(maxsize=2)
 def _shared_by_all_positions(study: Study, zones: Zones) -> _Shared:
-    surroundings = Surroundings(study, zones.area, zones.small, _clearance_m(study))
+    surroundings = Surroundings(study, zones.area, _clearance_m(study))
     return _Shared(Terrain(study, zones.all), surroundings)

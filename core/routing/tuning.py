@@ -123,18 +123,68 @@ class FinishingTuning:
         tightening_worth_m: A new route with as many bends must save the price of this much.
         small_zone_m: An exclusion zone is small if a circle of this radius holds it.
         many_small_zones: From this number on, small zones are left to the finishing step.
-        strips_m: How far to each side a way between small zones is looked for, at first and then.
-        look_ahead: How many of the following waypoints each one is joined to.
-        intrusion_m: What that way would rather grow by than come too near another cable.
     """
 
     bend_worth_m: float = 2.5
     tightening_worth_m: float = 0.3
     small_zone_m: float = 60.0
     many_small_zones: int = 30
-    strips_m: tuple[float, ...] = (50.0, 160.0)
-    look_ahead: int = 24
-    intrusion_m: float = 150.0
+
+
+@dataclass(frozen=True)
+class WeavingTuning:
+    """How cables weave between small zones. Prices are in metres of route.
+
+    Attributes:
+        most_tries: How often one cable may weave, before the layout is given up.
+        first_strip_m: How far to each side of its route a cable looks for a way at first.
+        strip_growth: Each further try multiplies that by this.
+        widest_strip_m: It never looks further than this.
+        scattered_points: Each further try adds this many more random waypoints where the trouble is.
+        most_scattered: There are never more of them than this.
+        scatter_along_m: Their standard deviation along the route.
+        round_trouble_m: New waypoints lie within this distance of some place where the route breaks a rule.
+        pitch_m: The distance between waypoints on the old route.
+        strides: Each waypoint is joined to those that come this many places after it.
+        shortest_leg_m: No new leg is shorter.
+        beside_zone: The distance of a waypoint from a zone's centre, in radii. At 1.08, a leg from there is
+            clear at a slant of up to 22°.
+        beside_cable: The distance of a waypoint from another cable's bend, in spacings.
+        spare_m: Is added to both distances.
+        crossing_places: How many new places each end of a crossing gets.
+        set_back_radii: With a turning radius, as many again lie this many radii outside the corridor.
+        waiting_push_m: The price of coming too near a cable that has to weave anyway.
+        push_m: The same, for a cable that was done.
+        fixed_push_m: The same, for a cable that may not change.
+        push_grades: Pairs of a share of the spacing, and how many times such a price is paid within it.
+        in_zone_m: The price of staying in a zone until the next try.
+        push_length_m: A leg pays such a price once more for each stretch of this length.
+        most_arc_rounds: How often a search is repeated because an arc of its way was in trouble.
+    """
+
+    most_tries: int = 12
+    first_strip_m: float = 50.0
+    strip_growth: float = 1.3
+    widest_strip_m: float = 160.0
+    scattered_points: int = 20
+    most_scattered: int = 100
+    scatter_along_m: float = 200.0
+    round_trouble_m: float = 600.0
+    pitch_m: float = 150.0
+    strides: tuple[int, ...] = (*range(1, 13), 14, 16, 19, 22, 26, 31, 37, 45, 55, 70, 90)
+    shortest_leg_m: float = 3.0
+    beside_zone: float = 1.08
+    beside_cable: float = 1.03
+    spare_m: float = 0.3
+    crossing_places: int = 7
+    set_back_radii: float = 0.35
+    waiting_push_m: float = 15.0
+    push_m: float = 60.0
+    fixed_push_m: float = 100_000.0
+    push_grades: tuple[tuple[float, float], ...] = ((1.0, 1.0), (0.7, 2.0), (0.0, 8.0))
+    in_zone_m: float = 20_000.0
+    push_length_m: float = 200.0
+    most_arc_rounds: int = 8
 
 
 CANDIDATES = CandidateTuning()
@@ -142,3 +192,4 @@ NETWORK = NetworkTuning()
 LANES = LaneTuning()
 DETOURS = DetourTuning()
 FINISHING = FinishingTuning()
+WEAVING = WeavingTuning()

@@ -20,9 +20,6 @@ def obstacle_margins(scene: Scene) -> Iterator[Margins]:
     """Routes must keep their clearance from structures, and stay out of the zones that are barred."""
     around = scene.around
     yield scene.keeping_off("clearance", scene.passing(scene.problem.structures), around.clearance_m)
-    if around.small_zones is not None:
-        passing = scene.passing(around.small_zone_centres)
-        yield scene.keeping_off("exclusion", passing, around.small_zones.radii_m[passing.point] + _OFF_ZONE_M)
     if around.barred.is_empty:
         return
     # Two polygons are apart if the corners of each keep off the other.

@@ -9,7 +9,6 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from ...geometry.arrays import Floats, Ints, Points
-from ...geometry.discs import Discs
 from ...geometry.edges import Edges, oriented_rings
 from ...geometry.segments import as_complex, cross, share_along
 from ...geometry.tiles import SegmentTiles
@@ -75,13 +74,11 @@ class Surroundings:
 
     Attributes:
         barred: The area in which no cable may run.
-        small_zones: Further places where none may, or None.
         clearance_m: The distance to keep from the structures that a cable does not connect.
     """
 
     study: Study
     barred: BaseGeometry
-    small_zones: Discs | None
     clearance_m: float
 
     @property
@@ -108,13 +105,6 @@ class Surroundings:
         last_of_ring = np.searchsorted(edges.owner, edges.owner, "right") - 1
         before = np.where(is_first, last_of_ring, np.arange(len(step)) - 1)
         return PointIndex(edges.start[cross(step[before], step) > 0], self.reach_m)
-
-    @cached_property
-    def small_zone_centres(self) -> PointIndex:
-        """The centres of the small zones."""
-        if self.small_zones is None:
-            return PointIndex(np.empty(0, complex), self.reach_m)
-        return PointIndex(self.small_zones.centres, self.reach_m + self.small_zones.radii_m.max())
 
     @cached_property
     def cost_zone_corners(self) -> PointIndex:
