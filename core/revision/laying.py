@@ -26,12 +26,10 @@ class Laid:
     Attributes:
         paths: The finished routes, which keep every rule on routes. None if they could not be laid.
         jams: The groups of cables that could not be laid together while only the movable ones moved.
-        rule: The rule that the last attempt broke, if it failed.
     """
 
     paths: Paths | None
     jams: list[list[Pair]]
-    rule: str = ""
 
 
 def lay_among(
@@ -56,17 +54,17 @@ def lay_among(
         paths, faults = (
             _lay(seabed, sketch, moving, checkpoint, keeps_bends) if moving else (dict(sketch), [])
         )
-        groups = [(fault.rules[0], [pairs[place] for place in fault.cables]) for fault in faults]
+        groups = [[pairs[place] for place in fault.cables] for fault in faults]
         # Routing takes held cables on trust, so the final check has the last word.
-        groups = groups or [found[:2] for found in broken_routes(seabed.study, layout_of(seabed, paths))]
+        groups = groups or [found[1] for found in broken_routes(seabed.study, layout_of(seabed, paths))]
         if not groups:
             return Laid(paths, jams)
-        jams = jams or [group for _, group in groups]
-        in_the_way = {pair for _, group in groups for pair in group} - moving - locked
+        jams = jams or groups
+        in_the_way = {pair for group in groups for pair in group} - moving - locked
         if not in_the_way:
             break
         moving |= in_the_way
-    return Laid(None, jams, groups[0][0])
+    return Laid(None, jams)
 
 
 def layout_of(seabed: Seabed, paths: Mapping[Pair, Points], ties: Collection[Pair] = ()) -> Layout:

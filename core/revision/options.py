@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable, Collection
+from functools import cached_property
 
 import numpy as np
 
-from ..geometry.arrays import Points
+from ..geometry.arrays import Ints, Points
 from ..geometry.segments import as_complex
-from ..model.farm.layout import Cable
+from ..model.farm.layout import Cable, Layout
 from ..routing.candidates import feeder_routes, link_routes
 from ..routing.detours import beside_locks, clear_way
 from ..routing.graph import RouteGraph, usable
@@ -32,7 +33,9 @@ class Options:
         held: For each pair of nodes that has one, the route that is fit to lay as it is: the locked route,
             the earlier route, or the earlier route eased into shape.
         intact: The pairs whose held route is the earlier one.
+        worth_keeping: The pairs whose held route it costs something to lose.
         followed: The earlier pairs that can still be joined without a long detour.
+        same_pairs: All the routes between those pairs, and the locked ones.
     """
 
     def __init__(
@@ -40,13 +43,14 @@ class Options:
     ) -> None:
         self._damage = damage
         self._checkpoint = checkpoint
-        self._new: list[int] | None = None
         locks = {(low, high): path for low, high, path in seabed.locked_routes}
         drawn = {pair: path_of(old.cable) for pair, old in earlier.by_pair.items() if pair not in damage.lost}
         paths = _eased(seabed, drawn | locks, damage, checkpoint)
         self.graph = RouteGraph(seabed, [(*pair, path) for pair, path in paths.items()], checkpoint)
         self.held = dict(zip(paths, range(len(paths)), strict=True))
         self.intact = {pair for pair in drawn if pair in paths and np.array_equal(paths[pair], drawn[pair])}
+        # A route that was eased has changed anyway, but whoever drew it would rather keep it.
+        self.worth_keeping = set(paths) if earlier.study.settings.change_price is None else self.intact
         self.followed = set(paths) & set(earlier.by_pair)
         crossed = {pair for both in damage.crossed for pair in both}
         for pair, old in earlier.by_pair.items():
@@ -54,14 +58,23 @@ class Options:
                 self._follow(pair, old.cable.length_m)
         self.same_pairs = list(range(len(self.graph.paths)))
 
-    def new_routes(self) -> list[int]:
-        """Return the routes that a search would choose from. They take a while to find."""
-        if self._new is None:
-            seabed = self.graph.seabed
-            offers = link_routes(seabed, self._checkpoint) + feeder_routes(seabed, self._checkpoint)
-            self._new = self.graph.add(usable(seabed, offers))
-            self._new += self.graph.add(beside_locks(self.graph, offers))
-        return self._new
+    def new_routes(self, turbines: Collection[int]) -> list[int]:
+        """Return the routes from these turbines that a search would have to choose from."""
+        candidates = self._candidates
+        return candidates[np.isin(self.graph.ends[candidates], list(turbines)).any(axis=1)].tolist()
+
+    def routes_of(self, layout: Layout) -> list[int]:
+        """Add the routes of a layout, and return their numbers."""
+        free = [cable for cable in layout.cables if pair_of(cable) not in self.graph.locks]
+        return self.graph.add([(*pair_of(cable), path_of(cable)) for cable in free])
+
+    @cached_property
+    def _candidates(self) -> Ints:
+        """They take a while to find, and many revisions need none."""
+        graph = self.graph
+        seabed = graph.seabed
+        offers = link_routes(seabed, self._checkpoint) + feeder_routes(seabed, self._checkpoint)
+        return np.array(graph.add(usable(seabed, offers)) + graph.add(beside_locks(graph, offers)), int)
 
     def pair(self, route: int) -> Pair:
         return self.graph.route(route)[:2]

@@ -1,9 +1,8 @@
 """What a revision pays for each kind of change, on top of the study's objective."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 
-from .earlier import Earlier, Pair
+from .earlier import Earlier
 
 
 @dataclass(frozen=True)
@@ -21,9 +20,6 @@ class Preferences:
     pair: float
     switch: float
     feeder: float
-
-    def price(self, lost_routes: int, lost_pairs: int, switched: Collection[Pair]) -> float:
-        return self.route * lost_routes + self.pair * lost_pairs + self.switch * len(switched)
 
 
 def preferences_of(earlier: Earlier) -> Preferences:

@@ -25,7 +25,7 @@ class Programme:
         first = len(self._costs)
         self._costs += np.asarray(costs, float).tolist()
         count = len(self._costs) - first
-        self._most += [most] * count
+        self._most += [float(most)] * count
         self._is_whole += [is_whole] * count
         return first + np.arange(count)
 
@@ -37,11 +37,12 @@ class Programme:
             self._cells.append((np.full(len(columns), len(self._limits)), columns, values))
         self._limits.append((least, most))
 
-    def solve(self, seconds: float, nodes: int, gap: float) -> Floats | None:
+    def solve(self, seconds: float, nodes: int, gap: float, is_relaxed: bool = False) -> Floats | None:
         """Return the best values found in this time and this many nodes of branching, or None.
 
         Args:
             gap: The search ends once no solution can be cheaper by this share.
+            is_relaxed: Whether whole variables may take fractions too.
         """
         rows, columns, values = map(np.concatenate, zip(*self._cells, strict=True))
         shape = len(self._limits), len(self._costs)
@@ -49,7 +50,7 @@ class Programme:
         matrix = coo_matrix((values, (rows.astype(np.int32), columns.astype(np.int32))), shape).tocsc()
         return milp(
             self._costs,
-            integrality=self._is_whole,
+            integrality=None if is_relaxed else self._is_whole,
             bounds=Bounds(0, self._most),
             constraints=LinearConstraint(matrix, *np.transpose(self._limits)),
             options={"time_limit": seconds, "node_limit": nodes, "mip_rel_gap": gap},

@@ -1,41 +1,44 @@
 """The repair: choose routes, lay them, learn from what fails, and widen the choice only as far as needed."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry.segments import as_xy
-from ..model.farm.layout import LOOSE, Cable, Layout
+from ..model.farm.layout import Cable, Layout
 from ..model.result import objective_of
+from ..model.rules.findings import Finding
 from ..model.rules.inspection import Inspection
-from ..model.rules.table import violations_of
 from ..routing.seabed import Seabed
 from ..search.session.clock import Clock
 from .damage import Damage
 from .earlier import Earlier, pair_of
 from .laying import lay_among, layout_of
-from .options import Options, path_of
+from .options import Options
 from .preferences import preferences_of
-from .selection import Choice, Lessons, Selection
-from .sizing import circuits_at, circuits_of, earlier_types, size_cables
+from .regions import damaged_turbines, growing_regions
+from .selection import Choice, Lessons, Scope, Selection
+from .sizing import circuits_at, earlier_types, size_cables, with_largest_types
 
 _TRIES = 12  # choices that are tried at one width
-_NEIGHBOURS = 4  # a step of widening reaches the circuits of this many turbines round each turbine
-_NOTABLE = 0.1  # a route that costs this share more when it is laid makes it worth choosing again
-_LONGEST_SOLVE_S = 20.0  # HiGHS cannot be cancelled while it runs
+_IDLE_STEPS = 2  # widening ends after so many steps that gain nothing
+_NOTABLE = 0.1  # a route that costs this share more once it is laid makes it worth choosing again
+_LONGEST_SOLVE_S = 10.0  # HiGHS cannot be cancelled while it runs
+_WIDENING_SHARE = 0.45  # of a time limit; with no layout by then, a whole search gets the rest
 
 
 class Repaired(NamedTuple):
-    """A legal layout, the price of its avoidable changes, and its objective."""
+    """A legal layout, the routes that it loses although they could stay, and the price of its changes."""
 
     layout: Layout
-    change_price: float
     objective: float
+    lost_routes: int
+    change_price: float
 
     @property
     def score(self) -> float:
-        return self.change_price + self.objective
+        return self.objective + self.change_price
 
 
 class Repair:
@@ -43,12 +46,10 @@ class Repair:
 
     Attributes:
         best: The best that has been found.
-        failed_rule: The rule that the last failed choice broke.
     """
 
     def __init__(self, earlier: Earlier, damage: Damage, seabed: Seabed, clock: Clock) -> None:
         self.best: Repaired | None = None
-        self.failed_rule = ""
         self._earlier = earlier
         self._study = earlier.study
         self._damage = damage
@@ -59,97 +60,85 @@ class Repair:
         self._types = earlier_types(earlier)
         self._lessons = Lessons()
         self._tried: list[Choice] = []
-        self._locked = [self._options.held[pair] for pair in self._options.graph.locks]
 
     def widen(self) -> None:
-        """Try ever wider repairs, until one changes nothing that could stay or a wider one is no better."""
+        """Try ever wider repairs, until one loses no route that could stay or a wider one is no better.
+
+        The first keeps the tree. The second may add cables, but holds every sound route. The others may also
+        give up the routes in a growing region round the places where that failed.
+        """
         options = self._options
-        self._choose_among(options.same_pairs, self._locked)
+        self._choose(Scope(options.same_pairs))
         if self.best and not self.best.change_price:
             return
-        for stage, (turbines, droppable) in enumerate(self._regions()):
-            new = [route for route in options.new_routes() if not turbines.isdisjoint(options.pair(route))]
-            required = [route for pair, route in options.held.items() if droppable.isdisjoint(pair)]
-            before = self.best
-            self._choose_among({*options.same_pairs, *new}, {*self._locked, *required})
-            if self.best and (
-                not self.best.change_price
-                or (stage > 1 and before and self.best.change_price >= before.change_price)
-            ):
-                return
-
-    def take_from(self, layout: Layout) -> None:
-        """Consider a legal layout from a search, and then its best mix with the earlier routes."""
-        self._consider(layout)
-        others = [*layout.cables, *(self.best.layout.cables if self.best else ())]
-        new = self._options.graph.add(
-            [
-                (*pair_of(cable), path_of(cable))
-                for cable in others
-                if pair_of(cable) not in self._options.graph.locks
-            ]
-        )
-        self._choose_among({*self._options.same_pairs, *new}, self._locked)
-
-    def choose_freely(self) -> None:
-        """Choose among all routes, in all of the farm."""
-        self._choose_among({*self._options.same_pairs, *self._options.new_routes()}, self._locked)
-
-    def _regions(self) -> Iterator[tuple[set[int], set[int]]]:
-        """Yield ever more turbines that may get new cables, each time with those that may lose their own."""
-        count = self._study.count
-        damaged = {node for pair in self._damage.reasons if pair not in self._options.held for node in pair}
+        damaged = damaged_turbines(self._earlier, options)
         crossed = {node for both in self._damage.crossed for pair in both for node in pair}
-        jammed = {node for jam in self._lessons.jams for route in jam for node in self._options.pair(route)}
-        turbines = {node for node in damaged | crossed | jammed | self._ill_served() if node < count}
-        yield turbines, {node for node in crossed if node < count}
-        circuits = [
-            {node for pair in own for node in pair if node < count}
-            for own in circuits_of(self._earlier.by_pair, count)
-        ]
-        nodes_xy = as_xy(self._seabed.nodes)
-        near = self._seabed.nearest.query(nodes_xy, list(range(1, min(_NEIGHBOURS + 1, len(nodes_xy)) + 1)))[
-            1
-        ]
-        while True:
-            reached = {node for node in near[sorted(turbines)].ravel().tolist() if node < count}
-            reached = reached.union(*(circuit for circuit in circuits if circuit & reached))
-            turbines = reached if reached != turbines else set(range(count))
-            yield turbines, turbines
-            if len(turbines) == count:
+        damaged |= crossed
+        holding = self._scope(damaged, crossed)
+        self._choose(holding)
+        if self.best and not self.best.lost_routes:
+            return
+
+        stranded = self._selection(holding, may_strand=True).stranded(self._seconds())
+        jammed = {node for jam in self._lessons.jams for route in jam for node in options.pair(route)}
+        regions = growing_regions(self._earlier, (stranded | jammed | crossed) or damaged)
+        idle_steps = 0
+        for region in regions:
+            before = self.best
+            self._choose_narrowed(self._scope(damaged | region, region | crossed))
+            if self.best is None:
+                if self._clock.time_share() > _WIDENING_SHARE:
+                    return
+                continue
+            idle_steps = idle_steps + 1 if self.best is before else 0
+            if self.best.lost_routes <= 1 or idle_steps == _IDLE_STEPS:
                 return
 
-    def _ill_served(self) -> set[int]:
-        """Return the turbines that the held cables leave cut off, or at which they break a rule."""
-        earlier = self._earlier
-        paths = {pair: self._options.graph.paths[route] for pair, route in self._options.held.items()}
-        ties = [pair for pair, old in earlier.by_pair.items() if old.cable.open]
-        inspection = Inspection.with_loads(self._study, layout_of(self._seabed, paths, ties))
-        places_xy = np.array([one.xy for one in violations_of(inspection, ["circuits", "farm"])]).reshape(
-            -1, 2
-        )
-        gaps_m = np.linalg.norm(places_xy[:, None] - self._study.site.turbines_xy, axis=2)
-        ends = (max(pair_of(old.cable)) for old in earlier.cables if LOOSE in pair_of(old.cable))
-        return {*gaps_m.argmin(axis=1).tolist(), *ends} - {LOOSE}
+    def mix_with(self, layout: Layout) -> None:
+        """Consider a search's legal layout, and then choose again in all of the farm."""
+        options = self._options
+        self._consider(layout)
+        known = options.routes_of(layout) + (options.routes_of(self.best.layout) if self.best else [])
+        self._choose(Scope([*options.same_pairs, *known]))
+        everywhere = set(range(self._study.count))
+        self._choose(self._narrowed(self._scope(everywhere, everywhere), known))
 
-    def _choose_among(self, routes: Collection[int], required: Collection[int]) -> None:
+    def _choose_narrowed(self, scope: Scope) -> None:
+        """Choose among a scope's promising routes, which is quick, and then among all for fewer changes."""
+        self._choose(self._narrowed(scope))
+        if self.best is None:
+            self._choose(scope)
+        elif self.best.lost_routes > 1 and self._study.settings.change_price is None:
+            self._choose(scope._replace(most_lost=self.best.lost_routes - 1))
+
+    def _narrowed(self, scope: Scope, known: Collection[int] = ()) -> Scope:
+        promising = self._selection(scope).promising(self._seconds())
+        return scope._replace(routes=[*self._options.same_pairs, *known, *promising])
+
+    def _scope(self, joining: Collection[int], freed: set[int]) -> Scope:
+        """Return the scope in which `joining` turbines may get new cables, and `freed` ones lose theirs."""
+        options = self._options
+        freed = {node for node in freed if node < self._study.count}
+        required = [route for pair, route in options.held.items() if freed.isdisjoint(pair)]
+        return Scope([*options.same_pairs, *options.new_routes(joining)], required)
+
+    def _selection(self, scope: Scope, may_strand: bool = False) -> Selection:
+        self._clock.checkpoint()
+        return Selection(self._earlier, self._options, self._preferences, self._lessons, scope, may_strand)
+
+    def _seconds(self) -> float:
+        return min(max(self._clock.left_s() / 3, 0.5), _LONGEST_SOLVE_S)
+
+    def _choose(self, scope: Scope) -> None:
         for _ in range(_TRIES):
-            self._clock.checkpoint()
-            seconds = min(max(self._clock.left_s() / 2, 0.3), _LONGEST_SOLVE_S)
-            selection = Selection(
-                self._earlier, self._options, self._preferences, self._lessons, routes, required
-            )
-            choice = selection.solve(seconds)
-            if choice is None or choice in self._tried or self._cannot_beat_best(choice):
+            choice = self._selection(scope).solve(self._seconds())
+            if choice is None or choice in self._tried:
+                return
+            if self.best and self._changes(self._sketch(choice))[1] >= self.best.score:
                 return
             self._tried.append(choice)
             if self._try(choice):
                 return
-
-    def _cannot_beat_best(self, choice: Choice) -> bool:
-        if self.best is None:
-            return False
-        return self._change_price(self._sketch(choice)) >= self.best.score
 
     def _sketch(self, choice: Choice) -> Layout:
         paths = {pair: self._options.graph.paths[route] for pair, route in choice.routes.items()}
@@ -159,19 +148,13 @@ class Repair:
         """Lay and size a choice. Return whether it came out as chosen, so that there is nothing to learn."""
         options = self._options
         graph = options.graph
-        sized = self._sized(self._sketch(choice))
-        if sized is None:
+        if not self._is_sound(*with_largest_types(self._study, self._sketch(choice))):
             return False
-        if self.best and self._scored(sized).score >= self.best.score:
-            return True
         sketch = {pair: graph.paths[route] for pair, route in choice.routes.items()}
         new = [pair for pair, route in choice.routes.items() if route != options.held.get(pair)]
         laid = lay_among(self._seabed, sketch, new, self._clock.checkpoint)
         self._lessons.jams += [[choice.routes[pair] for pair in jam] for jam in laid.jams]
-        if laid.paths is None:
-            self.failed_rule = laid.rule
-            return False
-        if not self._consider(layout_of(self._seabed, laid.paths, choice.ties)):
+        if laid.paths is None or not self._consider(layout_of(self._seabed, laid.paths, choice.ties)):
             return False
         chosen = [choice.routes[pair] for pair in new]
         finished = graph.add([(*pair, laid.paths[pair]) for pair in new])
@@ -181,38 +164,37 @@ class Repair:
 
     def _consider(self, layout: Layout) -> bool:
         """Size a layout whose routes are legal, and keep it if it is the best. Return whether it is legal."""
-        sized = self._sized(layout)
-        if sized is not None and (self.best is None or self._scored(sized).score < self.best.score):
-            self.best = self._scored(sized)
-            self._clock.note_layout(self.best.objective)
-        return sized is not None
-
-    def _sized(self, layout: Layout) -> Inspection | None:
-        """Return the layout with its types, or else learn which of its circuits break a rule."""
         sized, broken = size_cables(self._study, layout, self._types)
-        if not broken:
-            return sized
-        self.failed_rule = broken[0].rule
+        if not self._is_sound(sized, broken):
+            return False
+        priced = sized.priced
+        objective = objective_of(self._study, priced.cost, sum(cable.length_m for cable in priced.cables))
+        found = Repaired(priced.layout, objective, *self._changes(priced.layout))
+        if self.best is None or found.score < self.best.score:
+            self.best = found
+            self._clock.note_layout(objective)
+        return True
+
+    def _is_sound(self, sized: Inspection, broken: list[Finding]) -> bool:
+        """Return whether no rule is broken, and else learn not to choose the same circuits again."""
         if not self._lessons.minds_drop and any(finding.rule == "voltage_drop" for finding in broken):
             self._lessons.minds_drop = True
             self._tried.clear()
-        else:
+        elif broken:
             self._lessons.circuits += circuits_at(sized, broken)
-        return None
+        return not broken
 
-    def _scored(self, sized: Inspection) -> Repaired:
-        priced = sized.priced
-        objective = objective_of(self._study, priced.cost, sum(cable.length_m for cable in priced.cables))
-        return Repaired(priced.layout, self._change_price(priced.layout), objective)
-
-    def _change_price(self, layout: Layout) -> float:
+    def _changes(self, layout: Layout) -> tuple[int, float]:
+        """Return how many routes a layout loses that could stay, and the price of all that it changes."""
         options = self._options
-        cables = {pair_of(cable): cable for cable in layout.cables}
-        priced = options.held if self._study.settings.change_price is None else options.intact
-        held = (Cable(*pair, as_xy(options.graph.paths[options.held[pair]])) for pair in priced)
-        lost = sum(pair_of(own) not in cables or not own.follows(cables[pair_of(own)]) for own in held)
         by_pair = self._earlier.by_pair
-        switched = [
-            pair for pair in cables if pair in by_pair and by_pair[pair].cable.open != cables[pair].open
-        ]
-        return self._preferences.price(lost, len(options.followed - set(cables)), switched)
+        cables = {pair_of(cable): cable for cable in layout.cables}
+        held = (
+            Cable(*pair, as_xy(options.graph.paths[options.held[pair]])) for pair in options.worth_keeping
+        )
+        lost = sum(pair_of(own) not in cables or not own.follows(cables[pair_of(own)]) for own in held)
+        switched = sum(pair in by_pair and by_pair[pair].cable.open != cables[pair].open for pair in cables)
+        prices = self._preferences
+        return lost, prices.route * lost + prices.pair * len(
+            options.followed - set(cables)
+        ) + prices.switch * switched

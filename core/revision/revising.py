@@ -23,7 +23,7 @@ from .earlier import Earlier
 from .repair import Repair
 
 _FINAL_CHECK_S = 0.006  # for each turbine
-_SEARCH_SHARE = 0.55  # of the time that is left, where a whole search is needed
+_MIXING_SHARE = 0.4  # of the time that is left when a whole search begins is kept for the work after it
 _RULES_ON_POSITIONS = ("boundary", "exclusion", "substation_clearance", "substation_area")
 
 
@@ -75,14 +75,14 @@ def _repaired(earlier: Earlier, damage: Damage, zones: Zones, control: Control) 
     is_priced = study.settings.change_price is not None
     repair = None
     is_complete = False
+    is_thorough = True
     with suppress(Stopped):
         repair = Repair(earlier, damage, Seabed(study, zones, earlier.substations_xy), clock)
         repair.widen()
         if repair.best is None or is_priced:
-            clock.enter("searching")
-            repair.take_from(_searched(earlier, repair, clock))
-        if is_priced:
-            repair.choose_freely()
+            searched = _searched(earlier, repair, clock)
+            is_thorough = bool(searched.converged)
+            repair.mix_with(searched.layout)
         is_complete = True
     if repair is None or repair.best is None:
         if control.cancelled():
@@ -99,18 +99,22 @@ def _repaired(earlier: Earlier, damage: Damage, zones: Zones, control: Control) 
     if not is_complete:
         cause = "was stopped early" if control.cancelled() else "ran out of time_limit_s"
         warnings += (f"The revision {cause}, so a layout with fewer changes or a lower cost may exist.",)
-    return replace(result, warnings=warnings, converged=is_complete)
+    elif not is_thorough:
+        warnings += ("The search has not converged, so a cheaper layout may exist. Raise time_limit_s.",)
+    return replace(result, warnings=warnings, converged=is_complete and is_thorough)
 
 
-def _searched(earlier: Earlier, repair: Repair, clock: Clock) -> Layout:
-    """Return the layout of a whole search, with the substations held where they are."""
+def _searched(earlier: Earlier, repair: Repair, clock: Clock) -> Result:
+    """Return the result of a whole search, with the substations held where they are."""
     from ..engine import optimize_study  # loads numba, which most revisions can do without
 
-    study = earlier.study
-    control = clock.control
-    limit_s = None if clock.end_s is None else max(_SEARCH_SHARE * clock.left_s(), 0.1)
-    fixed = study.on_seabed(substations_xy=earlier.substations_xy).varied(
-        time_limit_s=limit_s, method="hybrid", bound=False, place_substations=None
+    study = earlier.study.on_seabed(substations_xy=earlier.substations_xy)
+    study = study.varied(method="hybrid", bound=False, place_substations=None)
+    # The search seems to have begun early, and so ends early, while its messages name the user's own limit.
+    spared_s = 0.0 if clock.end_s is None else _MIXING_SHARE * max(clock.left_s(), 0)
+    control = Control(
+        lambda share, stage: clock.control.progress(share * (1 - _MIXING_SHARE), stage),
+        clock.control.cancelled,
+        clock.control.started - spared_s,
     )
-    start = repair.best.layout if repair.best else None
-    return optimize_study(fixed, start, Control(cancelled=control.cancelled)).layout
+    return optimize_study(study, repair.best.layout if repair.best else None, control)

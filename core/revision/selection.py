@@ -22,6 +22,7 @@ from .sizing import earlier_types
 
 _NODES = 300  # of branching; without a time limit this bounds the work, so that a revision repeats
 _GAP = 2e-4
+_ROUGH_GAP = 0.1
 
 
 @dataclass
@@ -48,12 +49,19 @@ class Choice(NamedTuple):
     ties: frozenset[Pair]
 
 
+class Scope(NamedTuple):
+    """The routes to choose from, those of them that must be chosen, and how many may be lost at most."""
+
+    routes: Collection[int]
+    required: Collection[int] = ()
+    most_lost: float = np.inf
+
+
 class Selection:
     """The programme over some of the options.
 
     Args:
-        routes: The routes to choose from.
-        required: Those of them that must be chosen.
+        may_strand: Whether turbines may go without their cables, at a high price.
     """
 
     def __init__(
@@ -62,8 +70,8 @@ class Selection:
         options: Options,
         preferences: Preferences,
         lessons: Lessons,
-        routes: Collection[int],
-        required: Collection[int],
+        scope: Scope,
+        may_strand: bool = False,
     ) -> None:
         self._earlier = earlier
         self._study = earlier.study
@@ -71,15 +79,20 @@ class Selection:
         self._graph = options.graph
         self._preferences = preferences
         self._programme = Programme()
+        routes = set(scope.routes)
+        required = {*scope.required, *(options.held[pair] for pair in self._graph.locks)}
         conflicts = options.conflicts(routes)
         blocked = {one for both in conflicts for one, other in (both, both[::-1]) if other in required}
-        self._routes = np.array(sorted(set(routes) - (blocked - set(required))), int)
+        self._routes = np.array(sorted(routes - (blocked - required)), int)
         self._ends = self._graph.ends[self._routes]
         self._pairs = [options.pair(route) for route in self._routes]
         self._place = {route: place for place, route in enumerate(self._routes.tolist())}
 
         surcharges = [lessons.surcharges.get(route, 0.0) for route in self._place]
         self._used = self._programme.variables(surcharges)
+        prices = np.full(self._study.count, preferences.feeder)
+        self._stranded = self._programme.variables(prices, most=may_strand, is_whole=True)
+        self._untied = self._programme.variables(prices, most=may_strand, is_whole=True)
         self._add_arcs()
         self._add_ties()
         self._require_tree()
@@ -89,9 +102,10 @@ class Selection:
         self._limit_tied_feeders()
         if lessons.minds_drop:
             self._limit_drop()
-        self._price_changes()
+        self._price_changes(scope.most_lost)
         for route in required:
-            self._programme.require((self._used[self._place[route]], 1), least=1)
+            ends = [node for node in options.pair(route) if node < self._study.count]
+            self._programme.require((self._used[self._place[route]], 1), (self._stranded[ends], 1), least=1)
         for group in (*conflicts, *lessons.jams):
             if all(route in self._place for route in group):
                 self._programme.require((self._used[[self._place[r] for r in group]], 1), most=len(group) - 1)
@@ -108,6 +122,18 @@ class Selection:
         chosen = np.flatnonzero(values[self._used] > 0.5)
         ties = frozenset(self._pairs[place] for place in self._tie_place[values[self._tie] > 0.5])
         return Choice({self._pairs[place]: int(self._routes[place]) for place in chosen}, ties)
+
+    def stranded(self, seconds: float) -> set[int]:
+        """Return the turbines at which even the best choice leaves a cable missing."""
+        values = self._programme.solve(seconds, _NODES, _ROUGH_GAP)
+        if values is None:
+            return set()
+        return set(np.flatnonzero(values[self._stranded] + values[self._untied] > 0.5).tolist())
+
+    def promising(self, seconds: float) -> list[int]:
+        """Return the routes that have a part in the best choice of fractions of cables."""
+        values = self._programme.solve(seconds, _NODES, _GAP, is_relaxed=True)
+        return [] if values is None else self._routes[values[self._used] > 1e-3].tolist()
 
     def _add_arcs(self) -> None:
         """Make the variables `_arc`, and for each its route's place, its two nodes and its load."""
@@ -193,12 +219,17 @@ class Selection:
         for turbine in range(self._study.count):
             out = np.flatnonzero(self._source == turbine)
             into = np.flatnonzero(self._target == turbine)
-            require((self._arc[out], 1), least=1, most=1)
-            require((self._arc[out], self._load[out]), (self._arc[into], -self._load[into]), least=1, most=1)
+            # A stranded turbine stands in for a substation that takes one feeder.
+            stranded = self._stranded[turbine]
+            balance = (self._arc[out], self._load[out]), (self._arc[into], -self._load[into])
+            require((self._arc[out], 1), (stranded, 1), least=1, most=1)
+            require(*balance, most=1)
+            require(*balance, (stranded, self._most), least=1)
             # Whole solutions keep these anyway, but they spare the solver most of its branching.
             for load in range(2, self._most):
                 room = (self._load[out] - 1) // load
-                require((self._arc[into], self._load[into] // load), (self._arc[out], -room), most=0)
+                incoming = self._arc[into], self._load[into] // load
+                require(incoming, (self._arc[out], -room), (stranded, -self._most), most=0)
 
     def _limit_turbines(self) -> None:
         settings = self._study.settings
@@ -206,7 +237,8 @@ class Selection:
         for turbine in range(self._study.count):
             cables = self._used[(self._ends == turbine).any(axis=1)]
             if settings.topology == "ring":
-                self._programme.require((cables, 1), least=2, most=2)
+                missing = [self._stranded[turbine], self._untied[turbine]]
+                self._programme.require((cables, 1), (missing, 1), least=2, most=2)
             elif len(cables) > most:
                 self._programme.require((cables, 1), most=most)
             if settings.topology == "radial":
@@ -223,9 +255,9 @@ class Selection:
                 raised = self._programme.variables([self._preferences.feeder], most=np.inf, is_whole=True)
                 self._programme.require((heads, 1), (raised, -1), most=max(USUAL_MAX_FEEDERS, had))
         if np.isfinite(study.capacities_kw).any():
-            carried_kw = self._flows(study.rated_kw)
+            carried_mw = self._flows(study.rated_kw / 1000)
             for node, most_kw in enumerate(study.capacities_kw, study.count):
-                self._programme.require(carried_kw(self._target == node), most=most_kw * (1 + 1e-9))
+                self._programme.require(carried_mw(self._target == node), most=most_kw / 1000 + 1e-6)
 
     def _flows(self, by_turbine: Floats, most: float = np.inf) -> Callable[[Flags], Term]:
         """Keep what each arc carries of a figure, such as the current, under `most`.
@@ -250,7 +282,9 @@ class Selection:
 
         for turbine, added in enumerate(by_turbine):
             into, _ = carried(self._target == turbine)
-            self._programme.require(carried(self._source == turbine), (into, -1), least=added, most=added)
+            balance = carried(self._source == turbine), (into, -1)
+            self._programme.require(*balance, most=added)
+            self._programme.require(*balance, (self._stranded[turbine], by_turbine.sum()), least=added)
         return carried
 
     def _sums_along(self, by_arc: Floats, most: float) -> Ints:
@@ -284,17 +318,19 @@ class Selection:
         for tie, ends in zip(self._tie, self._ends[self._tie_place], strict=True):
             self._programme.require((feeder_size[ends], 1), (tie, 2 * self._most - most), most=2 * self._most)
 
-    def _price_changes(self) -> None:
+    def _price_changes(self, most_lost: float) -> None:
         """Each earlier route and pair is either used, or paid for. No two cables join the same nodes."""
         options = self._options
         places: dict[Pair, list[int]] = {}
         for place, pair in enumerate(self._pairs):
             places.setdefault(pair, []).append(place)
+        lost_routes = []
         for pair, own in places.items():
             lost = self._programme.variables([self._preferences.pair * (pair in options.followed)])
             self._programme.require((self._used[own], 1), (lost, 1), least=1, most=1)
-            # A route that was only eased is changed anyway, but a user who drew it would rather keep it.
-            is_priced = pair in options.intact or self._study.settings.change_price is None
-            if is_priced and options.held.get(pair) in self._place:
-                lost = self._programme.variables([self._preferences.route])
-                self._programme.require((self._used[self._place[options.held[pair]]], 1), (lost, 1), least=1)
+            if pair in options.worth_keeping and options.held[pair] in self._place:
+                [lost_route] = self._programme.variables([self._preferences.route])
+                held = self._used[self._place[options.held[pair]]]
+                self._programme.require((held, 1), (lost_route, 1), least=1)
+                lost_routes.append(lost_route)
+        self._programme.require((lost_routes, 1), most=most_lost)

@@ -45,15 +45,15 @@ def size_cables(study: Study, layout: Layout, wanted: Types) -> tuple[Inspection
     if not broken or not wanted:
         return sized, broken
 
-    freely, unavoidable = _sized(study, layout, {})
+    largest, unavoidable = with_largest_types(study, layout)
     if unavoidable:
-        return freely, unavoidable
+        return largest, unavoidable
     for held in _fewer_held(study, sized, broken, wanted):
         sized, broken = _sized(study, layout, held)
         if not broken:
             break
     else:
-        sized = freely
+        return sized, broken
 
     # Some of the cables that were freed can have their types back.
     types = _types_of(sized)
@@ -65,6 +65,13 @@ def size_cables(study: Study, layout: Layout, wanted: Types) -> tuple[Inspection
     return sized, []
 
 
+def with_largest_types(study: Study, layout: Layout) -> tuple[Inspection, list[Finding]]:
+    """Return what `size_cables` does, but at once: where the largest type breaks a rule, so does any."""
+    largest = int(rates_of(study).capacity_a.argmax())
+    sized, broken = _sized(study, layout, {pair_of(cable): largest for cable in layout.cables})
+    return sized, [finding for finding in broken if finding.rule != "cable_types"]
+
+
 def _fewer_held(study: Study, sized: Inspection, broken: list[Finding], wanted: Types) -> Iterator[Types]:
     """Yield the wanted types without those of the circuits at fault, and then without the rarest ones too."""
     on_circuits = [finding for finding in broken if RULES[finding.rule].scope == "circuits"]
@@ -73,7 +80,7 @@ def _fewer_held(study: Study, sized: Inspection, broken: list[Finding], wanted: 
     if at_fault:
         yield held
     commonest = [kind for kind, _ in Counter(held.values()).most_common(study.settings.max_cable_types)]
-    for count in range(len(commonest), 0, -1):
+    for count in range(len(commonest), -1, -1):
         yield {pair: kind for pair, kind in held.items() if kind in commonest[:count]}
 
 
