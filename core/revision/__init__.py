@@ -2,7 +2,8 @@
 
 `reading` and `matching` tie the earlier cables to today's structures, and `damage` says what is wrong with
 each. `repair` then lets `selection` choose among earlier and new routes, lays them with `laying`, and gives
-them types with `sizing`. `changes` lists what became of each cable.
+them types with `sizing`. Where that choice grows too large, a search that prefers the earlier cables
+takes over. `changes` lists what became of each cable.
 """
 
 from .earlier import Earlier

@@ -9,6 +9,9 @@ from ..geometry.arrays import Floats, Ints
 
 Term = tuple[ArrayLike, ArrayLike]  # some variables and their coefficients
 
+_OPTIMAL = 0
+_INFEASIBLE = 2
+
 
 class Programme:
     """Minimises a cost over variables that are not negative."""
@@ -37,21 +40,24 @@ class Programme:
             self._cells.append((np.full(len(columns), len(self._limits)), columns, values))
         self._limits.append((least, most))
 
-    def solve(self, seconds: float, nodes: int, gap: float, is_relaxed: bool = False) -> Floats | None:
-        """Return the best values found in this time and this many nodes of branching, or None.
+    def solve(self, seconds: float, nodes: int, gap: float) -> tuple[Floats | None, bool]:
+        """Look for the best values, for this time and this many nodes of branching at most.
 
         Args:
             gap: The search ends once no solution can be cheaper by this share.
-            is_relaxed: Whether whole variables may take fractions too.
+
+        Returns:
+            The values or None, and whether it is proven that there are no better ones.
         """
         rows, columns, values = map(np.concatenate, zip(*self._cells, strict=True))
         shape = len(self._limits), len(self._costs)
         # Older releases of SciPy hand HiGHS only indices of 32 bits.
         matrix = coo_matrix((values, (rows.astype(np.int32), columns.astype(np.int32))), shape).tocsc()
-        return milp(
+        answer = milp(
             self._costs,
-            integrality=None if is_relaxed else self._is_whole,
+            integrality=self._is_whole,
             bounds=Bounds(0, self._most),
             constraints=LinearConstraint(matrix, *np.transpose(self._limits)),
             options={"time_limit": seconds, "node_limit": nodes, "mip_rel_gap": gap},
-        ).x
+        )
+        return answer.x, answer.status in (_OPTIMAL, _INFEASIBLE)

@@ -1,12 +1,14 @@
 """The repair: choose routes, lay them, learn from what fails, and widen the choice only as far as needed."""
 
-from collections.abc import Collection
+from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ..geometry.segments import as_xy
 from ..model.farm.layout import Cable, Layout
+from ..model.farm.study import Study
 from ..model.result import objective_of
 from ..model.rules.findings import Finding
 from ..model.rules.inspection import Inspection
@@ -19,13 +21,15 @@ from .options import Options
 from .preferences import preferences_of
 from .regions import damaged_turbines, growing_regions
 from .selection import Choice, Lessons, Scope, Selection
-from .sizing import circuits_at, earlier_types, size_cables, with_largest_types
+from .sizing import circuits_at, circuits_of, earlier_types, size_cables, with_largest_types
 
 _TRIES = 12  # choices that are tried at one width
 _IDLE_STEPS = 2  # widening ends after so many steps that gain nothing
 _NOTABLE = 0.1  # a route that costs this share more once it is laid makes it worth choosing again
-_LONGEST_SOLVE_S = 10.0  # HiGHS cannot be cancelled while it runs
-_WIDENING_SHARE = 0.45  # of a time limit; with no layout by then, a whole search gets the rest
+_SEARCH_PRICE = 2.0  # a search pays for a change as for this many cables; much more would stall its annealing
+_SEARCHED_STEPS = 4  # a search is first left a region that has grown so often
+_LONGEST_SOLVE_S = 3.0  # HiGHS cannot be cancelled while it runs
+_WIDENING_SHARE = 0.4  # of a time limit; a search gets the rest
 
 
 class Repaired(NamedTuple):
@@ -60,85 +64,106 @@ class Repair:
         self._types = earlier_types(earlier)
         self._lessons = Lessons()
         self._tried: list[Choice] = []
+        self._damaged: set[int] = set()
+        self._trouble: set[int] = set()
 
-    def widen(self) -> None:
-        """Try ever wider repairs, until one loses no route that could stay or a wider one is no better.
+    def widen(self) -> bool:
+        """Try ever wider repairs, for as long as the integer programme copes with them.
 
         The first keeps the tree. The second may add cables, but holds every sound route. The others may also
         give up the routes in a growing region round the places where that failed.
+
+        Returns:
+            Whether it ended with a layout that a wider repair is unlikely to beat.
         """
         options = self._options
         self._choose(Scope(options.same_pairs))
         if self.best and not self.best.change_price:
-            return
-        damaged = damaged_turbines(self._earlier, options)
+            return True
         crossed = {node for both in self._damage.crossed for pair in both for node in pair}
-        damaged |= crossed
-        holding = self._scope(damaged, crossed)
+        self._damaged = damaged_turbines(self._earlier, options) | crossed
+        holding = self._scope(crossed)
         self._choose(holding)
         if self.best and not self.best.lost_routes:
-            return
+            return True
 
-        stranded = self._selection(holding, may_strand=True).stranded(self._seconds())
+        stranded = self._selection(holding, may_strand=True).stranded(self._seconds() / 2)
         jammed = {node for jam in self._lessons.jams for route in jam for node in options.pair(route)}
-        regions = growing_regions(self._earlier, (stranded | jammed | crossed) or damaged)
+        self._trouble = (stranded | jammed | crossed) or self._damaged
         idle_steps = 0
-        for region in regions:
-            before = self.best
-            self._choose_narrowed(self._scope(damaged | region, region | crossed))
-            if self.best is None:
-                if self._clock.time_share() > _WIDENING_SHARE:
-                    return
-                continue
-            idle_steps = idle_steps + 1 if self.best is before else 0
-            if self.best.lost_routes <= 1 or idle_steps == _IDLE_STEPS:
-                return
+        for region in growing_regions(self._earlier, self._trouble):
+            lost_before = self.best.lost_routes if self.best else None
+            is_proven = self._choose(self._scope(region | crossed))
+            idle_steps = idle_steps + 1 if self.best and self.best.lost_routes == lost_before else 0
+            if self.best and (self.best.lost_routes <= 1 or idle_steps == _IDLE_STEPS):
+                return True
+            if not is_proven or self._clock.time_share() > _WIDENING_SHARE:
+                return False
+        return self.best is not None
+
+    def studies_to_search(self) -> Iterator[Study]:
+        """Yield studies in which a search prefers the earlier cables, to be tried until one gives a layout.
+
+        In the first, the sound circuits that lie far from any trouble are locked.
+        """
+        study = self._study
+        options = self._options
+        price = study.settings.change_price
+        mean_cable = self._preferences.route / study.count
+        study = study.on_seabed(
+            substations_xy=self._seabed.substations_xy,
+            earlier_pairs=frozenset(options.worth_keeping if price is not None else options.followed),
+            new_pair_price=_SEARCH_PRICE * mean_cable if price is None else price,
+        ).varied(method="hybrid", bound=False, place_substations=None)
+        *_, region = islice(growing_regions(self._earlier, self._trouble), _SEARCHED_STEPS)
+        free = region | self._damaged
+        paths = {pair: options.graph.paths[route] for pair, route in options.held.items()}
+        far = [
+            pair
+            for circuit in circuits_of(paths, study.count)
+            if all(free.isdisjoint(own) for own in circuit)
+            for pair in circuit - options.graph.locks.keys()
+        ]
+        if far and price is None:
+            ties = [pair for pair, old in self._earlier.by_pair.items() if old.cable.open]
+            held = layout_of(self._seabed, {pair: paths[pair] for pair in far}, ties)
+            yield study.on_seabed(locked=(*study.site.locked, *held.cables))
+        yield study
 
     def mix_with(self, layout: Layout) -> None:
-        """Consider a search's legal layout, and then choose again in all of the farm."""
+        """Consider a search's layout, and then its best mix with the earlier routes and the best so far."""
         options = self._options
-        self._consider(layout)
         known = options.routes_of(layout) + (options.routes_of(self.best.layout) if self.best else [])
+        self._consider(layout)
         self._choose(Scope([*options.same_pairs, *known]))
-        everywhere = set(range(self._study.count))
-        self._choose(self._narrowed(self._scope(everywhere, everywhere), known))
 
-    def _choose_narrowed(self, scope: Scope) -> None:
-        """Choose among a scope's promising routes, which is quick, and then among all for fewer changes."""
-        self._choose(self._narrowed(scope))
-        if self.best is None:
-            self._choose(scope)
-        elif self.best.lost_routes > 1 and self._study.settings.change_price is None:
-            self._choose(scope._replace(most_lost=self.best.lost_routes - 1))
-
-    def _narrowed(self, scope: Scope, known: Collection[int] = ()) -> Scope:
-        promising = self._selection(scope).promising(self._seconds())
-        return scope._replace(routes=[*self._options.same_pairs, *known, *promising])
-
-    def _scope(self, joining: Collection[int], freed: set[int]) -> Scope:
-        """Return the scope in which `joining` turbines may get new cables, and `freed` ones lose theirs."""
+    def _scope(self, freed: set[int]) -> Scope:
+        """Return the scope in which these turbines may lose cables. They and the damaged ones may get new."""
         options = self._options
         freed = {node for node in freed if node < self._study.count}
+        turbines = {node for node in self._damaged if node < self._study.count}
         required = [route for pair, route in options.held.items() if freed.isdisjoint(pair)]
-        return Scope([*options.same_pairs, *options.new_routes(joining)], required)
+        return Scope([*options.same_pairs, *options.new_routes(freed | turbines)], required)
 
     def _selection(self, scope: Scope, may_strand: bool = False) -> Selection:
         self._clock.checkpoint()
         return Selection(self._earlier, self._options, self._preferences, self._lessons, scope, may_strand)
 
     def _seconds(self) -> float:
-        return min(max(self._clock.left_s() / 3, 0.5), _LONGEST_SOLVE_S)
+        return min(max(self._clock.left_s() / 5, 0.5), _LONGEST_SOLVE_S)
 
-    def _choose(self, scope: Scope) -> None:
+    def _choose(self, scope: Scope) -> bool:
+        """Try the best choices of a scope in turn. Return whether it is sure to hold no better layout."""
         for _ in range(_TRIES):
-            choice = self._selection(scope).solve(self._seconds())
+            choice, is_proven = self._selection(scope).solve(self._seconds())
             if choice is None or choice in self._tried:
-                return
+                return is_proven
             if self.best and self._changes(self._sketch(choice))[1] >= self.best.score:
-                return
+                return is_proven
             self._tried.append(choice)
             if self._try(choice):
-                return
+                return is_proven
+        return False
 
     def _sketch(self, choice: Choice) -> Layout:
         paths = {pair: self._options.graph.paths[route] for pair, route in choice.routes.items()}

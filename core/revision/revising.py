@@ -23,7 +23,9 @@ from .earlier import Earlier
 from .repair import Repair
 
 _FINAL_CHECK_S = 0.006  # for each turbine
-_MIXING_SHARE = 0.4  # of the time that is left when a whole search begins is kept for the work after it
+_SPARED_SHARES = (0.4, 0.25)  # of the time left is kept back from a first search, and from the last
+_LEAST_MIXING_S = 1.5
+_BETTER = "a layout with fewer changes or a lower cost may exist"
 _RULES_ON_POSITIONS = ("boundary", "exclusion", "substation_clearance", "substation_area")
 
 
@@ -78,12 +80,13 @@ def _repaired(earlier: Earlier, damage: Damage, zones: Zones, control: Control) 
     is_thorough = True
     with suppress(Stopped):
         repair = Repair(earlier, damage, Seabed(study, zones, earlier.substations_xy), clock)
-        repair.widen()
-        if repair.best is None or is_priced:
-            searched = _searched(earlier, repair, clock)
-            is_thorough = bool(searched.converged)
-            repair.mix_with(searched.layout)
-        is_complete = True
+        if not repair.widen() or is_priced:
+            searched = _searched(repair, clock)
+            is_thorough = bool(searched and searched.converged)
+            if searched:
+                clock.allow(_LEAST_MIXING_S)
+                repair.mix_with(searched.layout)
+        is_complete = not control.cancelled()
     if repair is None or repair.best is None:
         if control.cancelled():
             raise NoLayoutError("The revision was stopped before it had a legal layout.", "cancelled")
@@ -98,23 +101,26 @@ def _repaired(earlier: Earlier, damage: Damage, zones: Zones, control: Control) 
     warnings = result.warnings
     if not is_complete:
         cause = "was stopped early" if control.cancelled() else "ran out of time_limit_s"
-        warnings += (f"The revision {cause}, so a layout with fewer changes or a lower cost may exist.",)
+        warnings += (f"The revision {cause}, so {_BETTER}.",)
     elif not is_thorough:
-        warnings += ("The search has not converged, so a cheaper layout may exist. Raise time_limit_s.",)
+        warnings += (f"The search has not converged, so {_BETTER}. Give it more time with time_limit_s.",)
     return replace(result, warnings=warnings, converged=is_complete and is_thorough)
 
 
-def _searched(earlier: Earlier, repair: Repair, clock: Clock) -> Result:
-    """Return the result of a whole search, with the substations held where they are."""
+def _searched(repair: Repair, clock: Clock) -> Result | None:
+    """Return the result of a search. If it finds none, that is an error only where the repair has none."""
     from ..engine import optimize_study  # loads numba, which most revisions can do without
 
-    study = earlier.study.on_seabed(substations_xy=earlier.substations_xy)
-    study = study.varied(method="hybrid", bound=False, place_substations=None)
-    # The search seems to have begun early, and so ends early, while its messages name the user's own limit.
-    spared_s = 0.0 if clock.end_s is None else _MIXING_SHARE * max(clock.left_s(), 0)
-    control = Control(
-        lambda share, stage: clock.control.progress(share * (1 - _MIXING_SHARE), stage),
-        clock.control.cancelled,
-        clock.control.started - spared_s,
-    )
-    return optimize_study(study, repair.best.layout if repair.best else None, control)
+    control = clock.control
+    studies = list(repair.studies_to_search())
+    for study in studies:
+        is_last = study is studies[-1]
+        # The search seems to have begun early, and so ends early, while its messages name the user's limit.
+        spared_s = 0.0 if clock.end_s is None else max(clock.left_s(), 0) * _SPARED_SHARES[is_last]
+        own = Control(control.progress, control.cancelled, control.started - spared_s)
+        try:
+            return optimize_study(study, repair.best.layout if repair.best else None, own)
+        except NoLayoutError:
+            if is_last and repair.best is None:
+                raise
+    return None

@@ -22,7 +22,7 @@ from .sizing import earlier_types
 
 _NODES = 300  # of branching; without a time limit this bounds the work, so that a revision repeats
 _GAP = 2e-4
-_ROUGH_GAP = 0.1
+_ROUGH_GAP = 0.2  # where only the place of the trouble matters
 
 
 @dataclass
@@ -50,11 +50,10 @@ class Choice(NamedTuple):
 
 
 class Scope(NamedTuple):
-    """The routes to choose from, those of them that must be chosen, and how many may be lost at most."""
+    """The routes to choose from, and those of them that must be chosen."""
 
     routes: Collection[int]
     required: Collection[int] = ()
-    most_lost: float = np.inf
 
 
 class Selection:
@@ -102,7 +101,7 @@ class Selection:
         self._limit_tied_feeders()
         if lessons.minds_drop:
             self._limit_drop()
-        self._price_changes(scope.most_lost)
+        self._price_changes()
         for route in required:
             ends = [node for node in options.pair(route) if node < self._study.count]
             self._programme.require((self._used[self._place[route]], 1), (self._stranded[ends], 1), least=1)
@@ -114,26 +113,21 @@ class Selection:
                 (self._used[[p in circuit for p in self._pairs]], 1), most=len(circuit) - 1
             )
 
-    def solve(self, seconds: float) -> Choice | None:
-        """Return the best choice found in this time, or None if there is none."""
-        values = self._programme.solve(seconds, _NODES, _GAP)
+    def solve(self, seconds: float) -> tuple[Choice | None, bool]:
+        """Return the best choice found in this time or None, and whether it is proven that none is better."""
+        values, is_proven = self._programme.solve(seconds, _NODES, _GAP)
         if values is None:
-            return None
+            return None, is_proven
         chosen = np.flatnonzero(values[self._used] > 0.5)
         ties = frozenset(self._pairs[place] for place in self._tie_place[values[self._tie] > 0.5])
-        return Choice({self._pairs[place]: int(self._routes[place]) for place in chosen}, ties)
+        return Choice({self._pairs[place]: int(self._routes[place]) for place in chosen}, ties), is_proven
 
     def stranded(self, seconds: float) -> set[int]:
         """Return the turbines at which even the best choice leaves a cable missing."""
-        values = self._programme.solve(seconds, _NODES, _ROUGH_GAP)
+        values, _ = self._programme.solve(seconds, _NODES, _ROUGH_GAP)
         if values is None:
             return set()
         return set(np.flatnonzero(values[self._stranded] + values[self._untied] > 0.5).tolist())
-
-    def promising(self, seconds: float) -> list[int]:
-        """Return the routes that have a part in the best choice of fractions of cables."""
-        values = self._programme.solve(seconds, _NODES, _GAP, is_relaxed=True)
-        return [] if values is None else self._routes[values[self._used] > 1e-3].tolist()
 
     def _add_arcs(self) -> None:
         """Make the variables `_arc`, and for each its route's place, its two nodes and its load."""
@@ -318,13 +312,12 @@ class Selection:
         for tie, ends in zip(self._tie, self._ends[self._tie_place], strict=True):
             self._programme.require((feeder_size[ends], 1), (tie, 2 * self._most - most), most=2 * self._most)
 
-    def _price_changes(self, most_lost: float) -> None:
+    def _price_changes(self) -> None:
         """Each earlier route and pair is either used, or paid for. No two cables join the same nodes."""
         options = self._options
         places: dict[Pair, list[int]] = {}
         for place, pair in enumerate(self._pairs):
             places.setdefault(pair, []).append(place)
-        lost_routes = []
         for pair, own in places.items():
             lost = self._programme.variables([self._preferences.pair * (pair in options.followed)])
             self._programme.require((self._used[own], 1), (lost, 1), least=1, most=1)
@@ -332,5 +325,3 @@ class Selection:
                 [lost_route] = self._programme.variables([self._preferences.route])
                 held = self._used[self._place[options.held[pair]]]
                 self._programme.require((held, 1), (lost_route, 1), least=1)
-                lost_routes.append(lost_route)
-        self._programme.require((lost_routes, 1), most=most_lost)

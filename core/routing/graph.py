@@ -123,6 +123,8 @@ class RouteGraph:
         extra_m = (stretch - 1) * measures.length_m
         fixed = rates.fixed(measures)
         plain = fixed - rates.route_per_m * measures.length_m
+        if study.site.new_pair_price:
+            fixed = fixed + [study.site.pair_price(a, b) for a, b in ends.tolist()]
         self.ends = np.vstack([self.ends, ends])
         self.paths = self.paths + paths
         self.length_m = np.r_[self.length_m, measures.length_m + extra_m]

@@ -23,6 +23,8 @@ class Site:
     nothing is known of them or of the `lines` beyond it.
     `attachments` are the lines that end on structures. Their wedges are already in `exclusions`, and an
     attached line in `lines` is cut back to its wedge.
+    In a revision, the search charges itself `new_pair_price` for each cable that joins none of the
+    `earlier_pairs` of nodes. No result counts that price.
     """
 
     turbines_xy: Floats
@@ -42,6 +44,12 @@ class Site:
     steep: BaseGeometry | None = None
     surveyed: tuple[float, float, float, float] | None = None
     attachments: tuple[Attachment, ...] = ()
+    earlier_pairs: frozenset[tuple[int, int]] = frozenset()
+    new_pair_price: float = 0.0
+
+    def pair_price(self, first: int, second: int) -> float:
+        is_earlier = (min(first, second), max(first, second)) in self.earlier_pairs
+        return 0.0 if is_earlier else self.new_pair_price
 
     @property
     def places_substations(self) -> bool:

@@ -88,6 +88,7 @@ class Run:
         objective = objective_of(self.study, cost, sum(cable.length_m for cable in layout.cables))
         if settings.ignore_losses and settings.objective == "lifecycle":
             objective -= cost.losses
+        objective += sum(self.study.site.pair_price(cable.source, cable.target) for cable in layout.cables)
         if objective < self.best_cost * (1 - 1e-9) or not self.layouts:
             self.best_cost = objective
             self.layouts = [*self.layouts[-_LAYOUTS_KEPT:], layout]
