@@ -56,7 +56,15 @@ class Options:
         for pair, old in earlier.by_pair.items():
             if pair not in locks and (pair in crossed or pair not in paths):
                 self._follow(pair, old.cable.length_m)
-        self.same_pairs = list(range(len(self.graph.paths)))
+        self._give_way()
+        self._earlier_routes = len(self.graph.paths)
+        self.same_pairs = [
+            route
+            for pair, routes in self.graph.between.items()
+            for route in routes
+            if pair in locks
+            or self.graph.length_m[route] <= _MOST_STRETCH * earlier.by_pair[pair].cable.length_m
+        ]
 
     def new_routes(self, turbines: Collection[int]) -> list[int]:
         """Return the routes from these turbines that a search would have to choose from."""
@@ -82,10 +90,12 @@ class Options:
     def conflicts(self, routes: Collection[int]) -> list[tuple[int, int]]:
         """Return those of these routes that cannot be laid together.
 
-        The graph keeps a margin, so between two earlier routes the final check decides.
+        Routes between earlier pairs that only come too near each other are left to the laying, which can
+        often part them.
         """
-        intact = {self.held[pair] for pair in self.intact}
-        found = [both for both in self.graph.conflicts_among(list(routes)) if not intact.issuperset(both)]
+        found = self.graph.conflicts_among(list(routes))
+        crosses = self.graph.conflicts("crossings")
+        found = [both for both in found if max(both) >= self._earlier_routes or crosses[both]]
         crossed = (
             (self.held.get(first, -1), self.held.get(second, -1)) for first, second in self._damage.crossed
         )
@@ -106,6 +116,18 @@ class Options:
         [route] = graph.add([(*pair, path)])
         if any(route in both for both in graph.conflicts_among([*others, route])):
             clear_way(graph, *pair, others)
+
+    def _give_way(self) -> None:
+        """A structure may have moved across a held cable. So each that is in the way gets a detour."""
+        graph = self.graph
+        routes = {pair: own[0] for pair, own in graph.between.items()} | self.held
+        held = set(self.held.values())
+        conflicts = [
+            both for both in graph.conflicts_among(list(routes.values())) if not held.issuperset(both)
+        ]
+        for route in sorted(held.intersection(np.ravel(conflicts).tolist())):
+            if not graph.locked[route]:
+                clear_way(graph, *self.pair(route), [other for other in routes.values() if other != route])
 
 
 def _eased(seabed: Seabed, paths: Paths, damage: Damage, checkpoint: Callable[[], None]) -> Paths:

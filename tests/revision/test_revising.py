@@ -99,6 +99,13 @@ def test_ids_that_shifted_when_a_turbine_was_deleted_do_not_mislead():
     assert changed(revised(study)) == {"T2–former T3": "removed"}
 
 
+def test_a_cable_takes_no_long_detour_to_follow_a_turbine_across_another():
+    """The long feeder of T5 passes x = 0 at y = 600, and T4 hangs on T1."""
+    earlier = farm(moved={"T4": (0, 500)})
+    lines = lines_of(assess(earlier, straight_layout(earlier, [6, 0, 1, 0, 6, 4])))
+    assert changed(revised(farm(moved={"T4": (0, 700)}), lines)).items() >= {("T1–T4", "removed")}
+
+
 def test_feeders_follow_a_substation_that_moved():
     result = revised(farm(substation=[(-1500, 400)]))
     assert changed(result) == {"OSS1–T1": "rerouted", "OSS1–T4": "rerouted"}
@@ -265,6 +272,6 @@ def test_any_farm_is_legal_again_after_a_turbine_moves(seed):
     today = replace(study, site=replace(study.site, turbines_xy=turbines_xy)).varied(snap_tolerance_m=5.0)
     result = revise_study(trace_earlier(today, lines_of(first), first.layout.substations_xy))
     assert assess(result.study, result.layout).valid
-    assert result.counts["added"] == 0, [(c.name, c.kind, c.reason) for c in result.changes if c.reason]
+    assert result.counts["added"] == 0
     assert result.counts["rerouted"] >= 1
     assert {c.name: c.feeder for c in result.cables} == {c.name: c.feeder for c in first.cables}
