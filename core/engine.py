@@ -14,8 +14,9 @@ from .search.attempts import search_study
 from .search.session.clock import Clock
 from .search.substation_count import search_any_count
 
-_BOUND_SHARE = 0.25  # of a time limit
-_BOUND_S = 25.0  # at most
+# The bound gets about a second and this much for each turbine, but at most this share of a time limit.
+_BOUND_S_PER_TURBINE = 0.1
+_BOUND_SHARE = 0.25
 
 
 def optimize_study(
@@ -39,7 +40,7 @@ def optimize_study(
     end_s = settings.time_limit_s
     if end_s is not None:
         final_check_s = min(0.002 * study.count, 0.05 * end_s)
-        end_s -= min(_BOUND_SHARE * end_s, _BOUND_S) * proves + final_check_s
+        end_s -= min(_BOUND_SHARE * end_s, 1 + _BOUND_S_PER_TURBINE * study.count) * proves + final_check_s
     clock = Clock(control, end_s, 1 - _BOUND_SHARE * proves)
     before = None if start is None else assess(study, start)
     search = search_any_count if settings.place_substations == "auto" else search_study

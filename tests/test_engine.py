@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 from farms import grid, make_study, random_built_study, random_study, straight_layout
+from windcable import engine
 from windcable.control import Control
 from windcable.engine import optimize_study
 from windcable.errors import InputError, WindcableError
@@ -204,7 +205,7 @@ class BusyMachine(Control):
     def __init__(self):
         layouts = []
         super().__init__(improved=layouts.append)
-        object.__setattr__(self, "ticks", (len(layouts) and tick for tick in itertools.count()))
+        object.__setattr__(self, "ticks", (len(layouts) and 100 * tick for tick in itertools.count()))
 
     def seconds(self):
         return next(self.ticks)
@@ -218,3 +219,20 @@ def test_a_search_is_judged_converged_by_its_work_and_not_by_its_limit():
     finished = optimize_study(study.varied(time_limit_s=None))
     assert finished.converged
     assert not any("converged" in warning for warning in finished.warnings)
+
+
+def test_a_bound_that_fails_does_not_cost_the_layout(monkeypatch):
+    def fail(*arguments):
+        raise RuntimeError("The solver broke.")
+
+    monkeypatch.setattr(engine, "lower_bound", fail)
+    result = optimize_study(make_study(grid(2, 2), [(-900, 0)], bound=True))
+    assert result.valid and result.lower_bound is None
+    assert "The layout is not affected" in result.warnings[-1]
+
+
+def test_no_saving_is_stated_against_a_start_that_leaves_a_turbine_out():
+    study = make_study(grid(2, 2), [(-700, 300)])
+    result = optimize_study(study, straight_layout(study, [4, 0, 4]))
+    assert result.start_objective is None
+    assert any("no saving against it" in warning for warning in result.warnings)

@@ -13,9 +13,8 @@ from windcable.errors import DefectError
 from windcable.model.costs import cost
 from windcable.model.costs.rates import rates_of
 
-TRIAL = (
-    'TERMS += (Term("bays", "Bays", lambda study, kind, used: 4e7 * used.feeders),)\n\n\nif TYPE_CHECKING:'
-)
+AFTER_TERMS = "if TYPE_CHECKING:\n    from .amounts"
+TRIAL = 'TERMS += (Term("bays", "Bays", lambda study, kind, used: 4e7 * used.feeders),)\n' + AFTER_TERMS
 RUN = """
 import json, sys
 sys.modules["numba"] = None
@@ -32,7 +31,7 @@ def test_a_trial_term_reaches_the_json_the_searches_and_the_bound(tmp_path):
     """Three feeders are best without it, and one with it."""
     copy = shutil.copytree(Path(windcable.__file__).parent, tmp_path / "windcable")
     table = copy / "model" / "costs" / "cost.py"
-    table.write_text(table.read_text("utf-8").replace("if TYPE_CHECKING:", TRIAL, 1), "utf-8")
+    table.write_text(table.read_text("utf-8").replace(AFTER_TERMS, TRIAL), "utf-8")
     shutil.copy(Path(__file__).parents[1] / "farms.py", tmp_path)
     run = subprocess.run([sys.executable, "-c", RUN], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr

@@ -130,5 +130,5 @@ def test_a_start_layout_may_have_several_ties_on_one_feeder():
 def test_a_turbine_that_only_a_locked_tie_reaches_is_refused_in_words():
     lock = Cable(0, 1, np.array([(1000.0, 0), (2000, 0)]), open=True)
     study = make_study(lock.path_xy, [(0, 0)], allow_ties=True, max_cable_length_m=1500, locked=(lock,))
-    with pytest.raises(NoLayoutError, match="max_cable_length_m"):
+    with pytest.raises(NoLayoutError, match="max_cable_length_m|locked_cables"):
         optimize_study(study)

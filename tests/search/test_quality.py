@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 import shapely
-from farms import grid, make_run, make_study
+from farms import cost_zones, grid, make_run, make_study, pipelines
 from windcable.engine import optimize_study
 from windcable.model.assess import assess
 from windcable.model.farm.layout import Cable
 from windcable.search.construction.building import construct
 from windcable.search.hybrid.refiner import Refiner
 from windcable.search.hybrid_search import hybrid_search
+from windcable.search.session.clock import Stopped
 
 
 def scatter(seed, count):
@@ -49,11 +50,16 @@ def test_construction_alone_gives_a_crowded_substation_a_legal_layout(seed, topo
     assert (result.valid, result.feeders) == (True, 16)
 
 
-def test_annealing_of_rings_starts_from_the_constructed_ones(monkeypatch):
+def test_the_search_for_rings_starts_from_the_constructed_ones(monkeypatch):
     """Four full rings, which leave annealing no room to move a turbine."""
     study = make_study(scatter(1, 48), [(-900, 2000)], topology="ring", max_feeders=8)
     run, starts = make_run(study, 8), []
-    monkeypatch.setattr(Refiner, "open", lambda refiner: starts.append(refiner.store.cost))
+
+    def note_and_stop(refiner):
+        starts.append(refiner.store.cost)
+        raise Stopped
+
+    monkeypatch.setattr(Refiner, "open", note_and_stop)
     hybrid_search(run, None)
     assert starts == [pytest.approx(assess(study, run.layouts[0]).objective, rel=0.01)]
 
@@ -118,3 +124,28 @@ def test_the_landfall_pulls_a_placed_substation_as_a_cable_of_its_price_would():
     pull = sum((spots[1] - turbine) / np.hypot(*(spots[1] - turbine)) for turbine in np.array(grid(2, 2)))
     assert spots[0] == pytest.approx((400, 400), abs=5)
     assert per_m * pull == pytest.approx((3000, 0), abs=60)
+
+
+@pytest.mark.parametrize("topology", ["branched", "ring"])
+def test_construction_keeps_locked_cables(topology):
+    turbines = np.array(grid(6, 4))
+    pairs = [(0, 1), (1, 2), (15, 21)]
+    locks = tuple(Cable(a, b, turbines[[a, b]]) for a, b in pairs)
+    study = make_study(turbines, [(-900, 1200)], locked=locks, topology=topology)
+    run = make_run(study, 8)
+    construct(run, study.site.substations_xy)
+    result = assess(study, run.layouts[-1])
+    assert result.valid
+    assert set(pairs) <= {tuple(sorted((c.source, c.target))) for c in result.layout.cables}
+
+
+def test_a_layout_is_completed_round_nine_tenths_of_it_that_are_locked_on_a_priced_seabed():
+    seabed = {
+        "cost_zones": cost_zones((shapely.box(1000, 500, 2600, 2400), 3)),
+        "lines": pipelines([(-2000, 1250), (7000, 1150)], price=2e5),
+    }
+    study = make_study(grid(6, 5), [(-900, 2000)], max_feeders=6, **seabed)
+    first = optimize_study(study)
+    locks = tuple(cable for index, cable in enumerate(first.layout.cables) if index % 10)
+    again = optimize_study(make_study(grid(6, 5), [(-900, 2000)], max_feeders=6, locked=locks, **seabed))
+    assert again.objective <= 1.001 * first.objective

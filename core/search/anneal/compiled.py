@@ -17,7 +17,7 @@ from . import kernel, rare_rules, state
 
 @dataclass(frozen=True)
 class Runner:
-    """`store` turns an array into what the kernel reads fastest."""
+    """The kernel in one of its two forms. `store` turns an array into what that form reads fastest."""
 
     run_sweeps: Callable[..., None]
     store: Callable[[Any], Any]
@@ -42,7 +42,7 @@ def start_compiling() -> None:
 
 
 def best_runner(give_up: Callable[[], bool]) -> Runner:
-    """The compiled kernel, unless there is none or `give_up` turns true while it compiles."""
+    """Return the compiled kernel, unless there is none or `give_up` turns true while it compiles."""
     start_compiling()
     if _builder is None or not _wanted():
         return PLAIN

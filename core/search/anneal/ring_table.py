@@ -8,10 +8,10 @@ import numpy as np
 
 from ...model.costs.rates import Rates
 from ...routing.graph import ties_beside
+from ..plans.plan import Tour
 from ..plans.ring_tariff import ring_tariff
 from ..plans.space import SearchSpace
 from ..plans.tariff import pitch_m
-from .ring_moves import Tour
 
 # Both in typical links: what a cable with no route costs, and what a locked one earns.
 _NO_ROUTE = 30.0

@@ -9,16 +9,15 @@ from functools import cache
 from operator import mul
 from random import Random
 
-import networkx as nx
 import numpy as np
 
 from ...geometry.arrays import Ints
 from ...model.costs.rates import Rates
-from ...routing.graph import RouteGraph
 from ..plans.circuits import price_circuits
+from ..plans.plan import Tour
 from ..plans.rows import CircuitRows, blank_rows
 from ..plans.space import SearchSpace
-from .ring_moves import Tour, moved_tours
+from .ring_moves import moved_tours
 from .ring_table import Ring, RingTable
 from .schedule import GoOn, Outcome, Schedule, adapted
 from .tuning import TUNING
@@ -65,16 +64,6 @@ class RingAnnealer:
         priced = price_circuits(self.space.graph, self.rates, rows, self.feeders)
         order = np.argsort(priced.own_cost + priced.shared_faults / self.feeders, kind="stable")
         return rows[order[np.unique(rows.turbine[order, 0], return_index=True)[1]]].plan()
-
-
-def tours_of(graph: RouteGraph, plan: Ints) -> list[Tour]:
-    """Return the plan's rings, or none if it is not all rings."""
-    ends = graph.ends[plan]
-    if (np.bincount(ends.ravel())[: graph.turbines] != 2).any():
-        return []
-    links = nx.Graph(ends[ends[:, 1] < graph.turbines].tolist())
-    firsts = [min(t for t in ring if links.degree[t] == 1) for ring in nx.connected_components(links)]
-    return [tuple(nx.dfs_preorder_nodes(links, first)) for first in firsts]
 
 
 def _opened(rings: list[Ring], reach: int) -> CircuitRows:

@@ -29,7 +29,7 @@ class Construction(NamedTuple):
     Attributes:
         pairs: The nodes of each cable that was last tried, with the ties last.
         bottlenecks: The passages that were found too narrow.
-        routes: Those of a layout that annealing would hardly find again: a packed fan, or full rings.
+        routes: Their routes before lanes, or none if they could not be laid.
     """
 
     pairs: Ints
@@ -37,15 +37,20 @@ class Construction(NamedTuple):
     routes: list[Route]
 
 
-def dealer_of(run: Run, seabed: Seabed) -> Dealer:
-    return Dealer(seabed, run.rates, run.bays, run.study.capacities_kw, run.study.settings.topology == "ring")
+def dealer_of(run: Run, seabed: Seabed, power_kw: Floats | None = None) -> Dealer:
+    power_kw = run.study.capacities_kw if power_kw is None else power_kw
+    return Dealer(seabed, run.rates, run.bays, power_kw, run.study.settings.topology == "ring")
 
 
-def construct(run: Run, substations_xy: Floats) -> Construction:
-    """Offer the run a layout, if one of a few ways to cut the wedges gives one."""
+def construct(run: Run, substations_xy: Floats, power_kw: Floats | None = None) -> Construction:
+    """Offer the run a layout, if one of a few ways to cut the wedges gives one.
+
+    Args:
+        power_kw: The most rated power at each substation, if that is less than its capacity.
+    """
     run.clock.enter("construction")
     seabed = run.routes.seabed(substations_xy)
-    dealer = dealer_of(run, seabed)
+    dealer = dealer_of(run, seabed, power_kw)
     sweeps = dealer.sweeps(_bearings(run, seabed, dealer.home))
     bottlenecks: list[Bottleneck] = []
     tried: set[bytes] = set()
@@ -72,7 +77,7 @@ def construct(run: Run, substations_xy: Floats) -> Construction:
                 ]
                 return Construction(packed.graph.ends[packed.routes], wider, packed.chosen)
         if not keep_placement(run, placement, "construction")[1]:
-            return Construction(pairs, bottlenecks, placement.chosen[: len(pairs)] if dealer.as_rings else [])
+            return Construction(pairs, bottlenecks, placement.chosen[: len(pairs)])
         if was_too_narrow and placement.bottlenecks:
             break
     return Construction(pairs, bottlenecks, [])

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from ...geometry.arrays import Ints
-from ..anneal.rings import RingAnnealer, tours_of
+from ..anneal.rings import RingAnnealer
 from ..anneal.schedule import Outcome, Schedule
 from ..anneal.trees import TreeAnnealer
 from ..construction.wedges import first_tours
+from ..plans.plan import tours_of
 from ..plans.rows import blank_rows
 from ..recombine.ties import single_feeders
 from .budget import Budget, Work

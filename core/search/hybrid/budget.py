@@ -54,6 +54,10 @@ class Budget:
         """Return the share of the budget that this time is. Without a time limit, time is free."""
         return seconds / self._length_s if self.is_timed else 0.0
 
+    def seconds(self, share: float) -> float:
+        """Return the time that this share of the budget is. Without a time limit it is infinite."""
+        return share * self._length_s
+
     def time_at(self, share: float) -> float | None:
         """Return the time at which this share will be spent, or None without a time limit."""
         return self._begun_s + share * self._length_s if self.is_timed else None

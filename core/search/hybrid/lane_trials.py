@@ -1,9 +1,14 @@
 """Putting plans in lanes, and learning from it what they really cost and where they do not fit."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from ...geometry.arrays import Ints
+from ...geometry.arrays import Floats, Ints
+from ...routing.direct import direct_paths
+from ...routing.graph import Route
 from ...routing.lanes.laying import Placement, lay_cables
+from ...routing.seabed import Seabed
 from ..plans.locks import with_locked_ties
 from ..plans.type_sets import types_of
 from ..recombine.steps import ties_may_pay
@@ -33,6 +38,9 @@ class LaneTrials:
         self._fitting: list[Ints] = []
         self._cheapest: tuple[Placement, Ints | None] | None = None
 
+    def has_laid_best(self, store: PlanStore) -> bool:
+        return store.best is not None and frozenset(store.best.plan.tolist()) in self._done
+
     def lay_best(self, store: PlanStore) -> bool:
         """Put the store's best plan in lanes, unless that is done.
 
@@ -41,7 +49,7 @@ class LaneTrials:
             back to an earlier plan.
         """
         best = store.best
-        if best is None or frozenset(best.plan.tolist()) in self._done:
+        if best is None or self.has_laid_best(store):
             return True
         plan = best.plan
         begun_s = self._run.clock.control.seconds()
@@ -62,8 +70,19 @@ class LaneTrials:
         store.choose_again([*self._fitting, plan])
         return not broken
 
-    def polish(self, store: PlanStore) -> None:
-        """Do what is worth doing only once: further ties, and each route at its own cable's price."""
+    def move_substations(self, substations_xy: Floats) -> bool:
+        """Lay the cheapest layout to substations at these positions. Returns whether that is cheaper."""
+        run = self._run
+        before = self.cost
+        if self._cheapest:
+            placement, types = self._cheapest
+            seabed = run.routes.seabed(substations_xy)
+            if sketch := _moved_routes(seabed, placement.chosen, run.clock.checkpoint):
+                self._keep(lay_cables(seabed, sketch, run.clock.checkpoint), "placing", types)
+        return self.cost < before
+
+    def add_further_ties(self, store: PlanStore) -> None:
+        """Lay the best plan with the ties that pay beyond the one that a circuit can hold."""
         run = self._run
         if self.lay_best(store) and store.best and ties_may_pay(run.study, run.rates):
             types = types_of(store.graph, store.best.plan, store.rates)
@@ -73,10 +92,13 @@ class LaneTrials:
             if len(plan) > len(store.best.plan):
                 run.clock.allow(LAST_WORD_S)
                 self._lay(store, plan, types, "ties")
+
+    def tighten_all(self) -> None:
+        """Route each cable of the cheapest layout again, at its own price and between its neighbours."""
         if self._cheapest:
-            placement, chosen_types = self._cheapest
+            placement, types = self._cheapest
             longest_first = np.argsort(-placement.graph.length_m[placement.routes], kind="stable")
-            keep_placement(run, tightened(run, placement, longest_first), "tightening", chosen_types)
+            self._keep(tightened(self._run, placement, longest_first), "tightening", types)
 
     def _lay(
         self, store: PlanStore, plan: Ints, types: Ints | None, stage: str
@@ -91,11 +113,14 @@ class LaneTrials:
             loss = placement.graph.usual_cost[placement.routes] - graph.usual_cost[routes]
             is_dear = loss > TUNING.dear_lane * graph.usual_cost[plan].mean()
             placement = tightened(run, placement, np.flatnonzero(is_dear))
-        cost, broken = keep_placement(run, placement, stage, types)
+        return placement, self._keep(placement, stage, types)
+
+    def _keep(self, placement: Placement, stage: str, types: Ints | None) -> list[str]:
+        cost, broken = keep_placement(self._run, placement, stage, types)
         if cost < self.cost:
             self._cheapest = placement, types
             self.cost = cost
-        return placement, broken
+        return broken
 
     def _learn_costs(self, store: PlanStore, plan: Ints, placement: Placement) -> None:
         graph = store.graph
@@ -120,3 +145,18 @@ class LaneTrials:
         for cables, broken_rule in groups:
             if cables:
                 store.space.learn_failure(plan[cables], broken_rule, surcharge)
+
+
+def _moved_routes(seabed: Seabed, routes: list[Route], checkpoint: Callable[[], None]) -> list[Route]:
+    """Return the routes with their ends at this seabed's nodes, or none if one of them then finds no way."""
+    ends = np.array([route[:2] for route in routes])
+    paths = [np.r_[path[:-1], seabed.nodes[b]] for _, b, path in routes]
+    is_blocked = ~seabed.legal(ends, paths)
+    is_blocked &= [route[:2] not in {lock[:2] for lock in seabed.locked_routes} for route in routes]
+    ways_round = direct_paths(seabed, ends, is_blocked, checkpoint)
+    moved = []
+    for (a, b, _), path, way_round, blocked in zip(routes, paths, ways_round, is_blocked, strict=True):
+        if blocked and way_round is None:
+            return []
+        moved.append((a, b, way_round if blocked and way_round is not None else path))
+    return moved

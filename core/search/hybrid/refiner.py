@@ -5,7 +5,7 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from ...geometry.arrays import Ints
+from ...geometry.arrays import Floats, Ints
 from ..anneal.schedule import Schedule
 from ..recombine.steps import beyond_region, can_generate, region_centres, ties_may_pay
 from ..session.clock import Stopped
@@ -13,6 +13,7 @@ from ..session.keeping import SIZING_S, size_again
 from .annealing import Annealing, Job
 from .budget import Budget
 from .lane_trials import LAST_WORD_S, LaneTrials
+from .regions import Regions
 from .store import PlanStore
 from .tuning import TUNING, RoundShares
 from .type_trials import TypeTrials
@@ -33,6 +34,7 @@ class Refiner:
         self._annealing = Annealing(budget)
         self._types = TypeTrials(store.run)
         self._lanes = LaneTrials(store.run)
+        self._regions = Regions(store.run.rng)
         self._kinds = cycle(TUNING.jobs)
         self._gains: list[float] = []
         self._sweeps_before = budget.done_sweeps
@@ -49,14 +51,19 @@ class Refiner:
 
     @property
     def has_converged(self) -> bool:
-        """Whether it has done a fair amount of work, and its last whole round gained next to nothing."""
+        """Whether the linear programme leaves little to gain, or a fair amount of work gained nothing."""
+        store = self._store
+        if self._lanes.has_laid_best(store) and store.gap(store.lower_bound) < TUNING.converged_gap:
+            return True
         work = (self._budget.done_sweeps - self._sweeps_before) / self._budget.planned_sweeps
-        return bool(self._gains) and self._gains[-1] < TUNING.settled_gain and work >= TUNING.settled_work
+        return bool(self._gains) and self._gains[-1] < TUNING.converged_gain and work >= TUNING.converged_work
 
-    def find_first_plan(self) -> None:
-        """Anneal briefly, which gives a plan and the first circuits, and choose cable types for it."""
-        self._annealing.run(self._store, [Job(TUNING.quick)])
+    def _find_first_plan(self) -> None:
+        """Choose cable types, and anneal briefly where column generation could not start without that."""
         self._store = self._types.fit(self._store)
+        if not can_generate(self._run.study, self._store.rates):
+            self._annealing.run(self._store, [Job(TUNING.quick)])
+            self._store = self._types.fit(self._store)
 
     def open(self) -> None:
         """Get to a good layout as soon as may be."""
@@ -69,10 +76,18 @@ class Refiner:
             until, lambda: self._rounds(until - self._budget.share_of(self._lanes.seconds), rounds)
         )
 
-    def finish(self) -> None:
-        """Polish the cheapest layout."""
+    def finish(self, better_spots: Sequence[Floats] = ()) -> None:
+        """Polish the cheapest layout.
+
+        Args:
+            better_spots: Other positions for the substations, to try in turn until one makes it cheaper.
+        """
         self._run.clock.enter("polishing")
-        self._lanes.polish(self._store)
+        self._lanes.add_further_ties(self._store)
+        for substations_xy in better_spots:
+            if self._lanes.move_substations(substations_xy):
+                break
+        self._lanes.tighten_all()
         size_again(self._run)
 
     def finishing_share(self) -> float:
@@ -80,7 +95,8 @@ class Refiner:
         study = self._run.study
         is_slow = study.may_tie or self._store.graph.seabed.is_priced
         seconds = study.count * (0.004 + 0.008 * is_slow + SIZING_S * study.may_tie)
-        return min(self._budget.share_of(seconds), 0.07)
+        moving_s = 1.5 * self._lanes.seconds * (self._run.fixed_xy is None)
+        return min(self._budget.share_of(seconds), 0.06) + self._budget.share_of(moving_s)
 
     def _work_until(self, share: float, work: Callable[[], None]) -> None:
         """Do this work, but end it in time to put the best plan in lanes by that share of the budget."""
@@ -99,11 +115,12 @@ class Refiner:
             raise
 
     def _opening(self) -> None:
-        if not len(self._store.pool.circuits) or not self._store.best:
-            self.find_first_plan()
+        self._find_first_plan()
         if not self._run.layouts:  # so that an early stop has something to keep
             self._lay_best()
-        self._recombine(self._store, 0.5)
+        self._recombine(self._store)
+        if not self._store.best:
+            self._annealing.run(self._store, [Job(TUNING.quick)])
 
     def _rounds(self, until: float, rounds: int) -> None:
         run = self._run
@@ -124,17 +141,24 @@ class Refiner:
                 return
 
     def _round(self, share: float) -> float:
-        """Do one round that anneals for this share of the budget. Returns the share that the rest took."""
+        """Do one round, with this share of the budget for local steps. Returns the share of the rest."""
+        budget = self._budget
         shares = self._shares()
-        if shares.whole_farm:
-            share = self._anneal_whole_farm(share * shares.whole_farm) / shares.whole_farm
-        self._repeat(self._anneal_patches, share * shares.patches)
         self._repeat(self._recombine_region, share * shares.regions)
-        begun = self._budget.spent()
-        self._recombine(self._store)
+        if shares.whole_farm and not shares.regions:
+            share = self._anneal_whole_farm(share * shares.whole_farm) / shares.whole_farm
+        self._repeat(
+            self._anneal_patches, share * shares.patches * (not shares.whole_farm or not shares.regions)
+        )
+        begun = budget.spent()
+        self._recombine(self._store, is_thorough=True)
         self._try_other_types()
         self._lay_best()
-        return self._budget.spent() - begun
+        overhead = budget.spent() - begun
+        if shares.whole_farm and shares.regions:
+            self._anneal_whole_farm(share * shares.whole_farm)
+            self._repeat(self._anneal_patches, share * shares.patches)
+        return overhead
 
     def _shares(self) -> RoundShares:
         study = self._run.study
@@ -189,27 +213,32 @@ class Refiner:
     def _recombine_region(self) -> None:
         """Generate circuits for a few neighbouring ones alone, so that they fit in with the rest."""
         store = self._store
-        rng = self._run.rng
-        centre = rng.choice(store.graph.seabed.nodes[: store.graph.turbines])
-        turbines = int(rng.integers(*TUNING.region_turbines))
-        is_fixed = beyond_region(store.pool, store.circuits, centre, turbines)
-        if ranking := store.rank(is_fixed, TUNING.region_passes):
-            store.cover(ranking, TUNING.region_effort)
+        turbines = min(self._run.rng.integers(*TUNING.region_turbines), store.graph.turbines // 2)
+        inside = self._regions.draw(store, int(turbines))
+        if ranking := store.rank(~inside, TUNING.region_passes):
+            store.cover(ranking, TUNING.region_effort, int(self._run.rng.random() < TUNING.region_detours))
         self._budget.count_visits(TUNING.region_visits)
 
-    def _recombine(self, store: PlanStore, effort: float = 1.0, to_beat: float = np.inf) -> None:
+    def _recombine(self, store: PlanStore, is_thorough: bool = False, to_beat: float = np.inf) -> None:
         """Recombine all of the farm, unless the linear programme shows that it cannot beat this cost."""
+        budget = self._budget
         for centre in region_centres(store.pool, store.circuits, self._run.rng):
             ranking = store.rank(beyond_region(store.pool, store.circuits, centre))
-            if ranking and (centre is not None or ranking.lower_bound < to_beat):
-                store.cover(ranking, effort)
+            if not ranking or (centre is None and ranking.lower_bound >= to_beat):
+                continue
+            before = store.cost
+            store.cover(ranking, 0.5, TUNING.detours if is_thorough or not store.best else 0)
+            if is_thorough and store.gap(ranking.lower_bound) > TUNING.worth_integer:
+                store.solve(ranking, min(self._run.clock.step_left_s(), budget.seconds(TUNING.integer_share)))
+                budget.count_visits(TUNING.integer_visits * store.graph.turbines)
+                if store.cost == before:
+                    store.pool.widen()
 
     def _try_other_types(self) -> None:
         self._store = self._types.fit(self._store)
         if trial := self._types.next_trial(self._store):
-            self._recombine(trial, to_beat=self._store.cost)
-            if trial.cost < self._store.cost:
-                self._store = trial
+            self._recombine(trial, is_thorough=True, to_beat=self._store.cost)
+            self._store = self._types.better_of(self._store, trial)
 
     def _lay_best(self) -> None:
         """Put the best plan in lanes. If it does not fit, mend it under what was learnt, and retry."""
@@ -219,5 +248,5 @@ class Refiner:
             if self._lanes.lay_best(self._store):
                 return
             self._annealing.run(self._store, [Job(TUNING.quick, start=failed)])
-            self._recombine(self._store, 0.3)
+            self._recombine(self._store)
         self._lanes.lay_best(self._store)

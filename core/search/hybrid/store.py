@@ -14,9 +14,10 @@ from ..plans.rows import CircuitRows
 from ..plans.space import SearchSpace
 from ..plans.tariff import Tariff, make_tariff
 from ..recombine.cover import cheapest_cover
+from ..recombine.integer import integer_plan
 from ..recombine.pool import CircuitPool
 from ..recombine.ranking import Ranking
-from ..recombine.steps import generate_and_rank
+from ..recombine.steps import can_generate, generate_and_rank
 from ..recombine.tuning import TUNING as RECOMBINE
 from ..session.run import Run
 from .tuning import TUNING
@@ -41,6 +42,8 @@ class PlanStore:
 
     Attributes:
         best: The cheapest legal plan, by estimate. Whether it fits in lanes is not yet known.
+        lower_bound: The linear programme's last value for the whole farm, after column generation. It proves
+            nothing, since that may miss circuits, but shows how much may still be gained.
         feeders: The feeders of the best plan, or a guess. Averaged faults depend on their number.
         drop_weight: How much dearer the annealer finds loaded cables, to steer clear of the voltage drop.
     """
@@ -56,6 +59,7 @@ class PlanStore:
         needed = run.study.design_a.sum() / run.rates.capacity_a.max()
         self.feeders = min(int(space.bays.sum()), int(1.3 * needed) + 1, run.study.count)
         self.drop_weight = 0.0
+        self.lower_bound = -np.inf
         self._fallback: Ints | None = None
         self._given_detours: set[frozenset[int]] = set()
 
@@ -146,18 +150,43 @@ class PlanStore:
         if is_fixed is None:
             is_fixed = np.zeros(len(self.circuits), bool)
         self.add_circuits(self.circuits.rows if self.best else circuit_rows(self.graph, self.start))
-        return generate_and_rank(self.pool, self.tariff(), self.circuits, is_fixed, self.feeders, passes)
+        ranking = generate_and_rank(self.pool, self.tariff(), self.circuits, is_fixed, self.feeders, passes)
+        if ranking and passes and not is_fixed.any() and can_generate(self.run.study, self.rates):
+            self.lower_bound = ranking.lower_bound
+        return ranking
 
-    def cover(self, ranking: Ranking, effort: float = 1.0) -> None:
-        """Search the ranked circuits for a better plan, and then for one whose feeders need detours."""
-        present = self.circuits
+    def cover(self, ranking: Ranking, effort: float = 1.0, detours: int = 1) -> None:
+        """Search the ranked circuits for a better plan.
+
+        Args:
+            effort: The share of a full search's steps.
+            detours: Then try up to this many still cheaper plans whose feeders must go round other cables.
+        """
         steps = int(effort * RECOMBINE.cover_steps)
-        for conflicts in ("all", "links") if self.is_routed else ("all",):
-            if ranking.lower_bound >= self.cost:
+        for conflicts in ["all"] + ["links"] * detours * self.is_routed:
+            # A detour costs something, so a plan that needs one must be cheaper by more than that.
+            to_beat = self.cost - TUNING.least_detour * self.tariff().link_cost * (conflicts == "links")
+            if ranking.lower_bound >= to_beat:
                 return
-            plan = cheapest_cover(self.pool, ranking, present, self.cost, steps, conflicts, self.run.rng)
+            plan = cheapest_cover(
+                self.pool, ranking, to_beat, steps, conflicts, self.run.rng, self._given_detours
+            )
             if plan is not None:
                 self.offer(plan, "recombination", with_detours=True)
+            elif conflicts == "links":
+                return
+
+    def solve(self, ranking: Ranking, seconds: float) -> None:
+        """Look for a better plan among the best ranked circuits, by an integer programme."""
+        plan = integer_plan(self.pool, ranking, self.cost, seconds)
+        if plan is not None:
+            self.offer(plan, "recombination")
+
+    def gap(self, lower_bound: float) -> float:
+        """Return the share by which the best plan's cables cost more than this."""
+        return (
+            (self.cost - lower_bound) / (abs(self.cost - self.rates.constant) or 1) if self.best else np.inf
+        )
 
     def _offer_with_detours(self, plan: Ints) -> set[str]:
         if frozenset(plan.tolist()) in self._given_detours:

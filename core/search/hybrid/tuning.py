@@ -53,10 +53,18 @@ class HybridTuning:
         patch_hot, patch_sweeps: A patch's first temperature, and its sweeps for each of its turbines.
         patch_circuits, tied_patch_circuits: The most circuits in a patch, without ties and with them.
         region_turbines: The fewest and most turbines in a region that is recombined by itself.
+        region_draws: How often a region is drawn again if it has been tried as it is.
+        region_greed: The higher, the more surely a region grows by the circuit that is most tied to it.
+        region_detours: The share of regions in which plans that need detours are looked for too.
         region_passes, region_effort: Its passes of column generation, and its share of a full search's steps.
         region_visits: The work that it counts as.
+        integer_share: The most of a time limit that one integer programme may take.
+        integer_visits: The work that it counts as, for each turbine.
+        worth_integer: It is solved only if the best plan is further than this share above the linear one.
         repairs: How often in a row a plan whose lanes do not fit is mended.
         worth_detours: A plan within this factor of the best gets detours for its conflicts.
+        detours, least_detour: How many such plans a recombination tries, and the least that it expects a
+            detour to cost, in typical links.
         worth_type_trial: Other cable types get a trial if a plan with them is within this factor of the best.
         dear_lane: A cable whose lane adds this share of a mean cable's cost is routed again at once.
         notable_lanes: The search learns what lanes cost once they add this share of the layout's cost.
@@ -65,15 +73,16 @@ class HybridTuning:
             least so many sweeps, and otherwise no more than so many for each turbine.
         least_gain: A round that gains less than this share is idle.
         idle_rounds, timed_idle_rounds: A search ends after so many idle rounds in a row.
-        settled_gain, settled_work: A search has converged if its last round gained less than this share,
-            and it has done this share of the work that it would do without a time limit.
+        converged_gap: A search has converged if its plan is within this share of the linear programme.
+        converged_gain, converged_work: It has also if its last round gained less than this share, after
+            this share of the work that it would do without a time limit.
     """
 
     jobs: tuple[JobKind, ...] = (OTHER_TYPES, LOOSE_FEEDERS, REHEAT, RESTART)
     rounds: int = 4
-    small_feeders: RoundShares = RoundShares(0.4, 0.3, 0.3)
+    small_feeders: RoundShares = RoundShares(0.3, 0.15, 0.25)
     large_feeders: RoundShares = RoundShares(0.5, 0.5, 0.0)
-    rings: RoundShares = RoundShares(0.0, 0.5, 0.5)
+    rings: RoundShares = RoundShares(0.0, 0.2, 0.8)
     cold: float = 0.015
     long_sweeps: int = 500
     most_sweeps: int = 20_000
@@ -82,12 +91,20 @@ class HybridTuning:
     patch_sweeps: int = 12
     patch_circuits: int = 5
     tied_patch_circuits: int = 3
-    region_turbines: tuple[int, int] = (20, 45)
+    region_turbines: tuple[int, int] = (18, 45)
+    region_draws: int = 10
+    region_greed: float = 2.0
+    region_detours: float = 0.25
     region_passes: int = 3
     region_effort: float = 0.15
     region_visits: int = 4000
+    integer_share: float = 0.3
+    integer_visits: int = 100
+    worth_integer: float = 1e-3
     repairs: int = 4
     worth_detours: float = 1.001
+    detours: int = 3
+    least_detour: float = 0.03
     worth_type_trial: float = 1.03
     dear_lane: float = 0.02
     notable_lanes: float = 1e-3
@@ -98,8 +115,9 @@ class HybridTuning:
     least_gain: float = 2e-4
     idle_rounds: int = 2
     timed_idle_rounds: int = 30
-    settled_gain: float = 3e-3
-    settled_work: float = 0.1
+    converged_gap: float = 5e-3
+    converged_gain: float = 2e-3
+    converged_work: float = 0.1
 
 
 TUNING = HybridTuning()

@@ -3,12 +3,28 @@
 import numpy as np
 
 from ...geometry.arrays import Ints
+from ...model.costs.rates import Rates
 from ..plans.circuits import CircuitBatch
 from ..plans.sizes import feeder_sizes, ring_sizes
 from ..plans.type_sets import TypeSet, neighbouring_sets, ranked_type_sets, usable_types
 from ..session.run import Run
 from .store import PlanStore
 from .tuning import TUNING
+
+
+def first_rates(run: Run) -> Rates:
+    """Return the rates of as many types as are allowed, for a search to start with.
+
+    They are those of the best layout so far or of the locks, then the largest, and then others spread evenly.
+    """
+    most = run.study.settings.max_cable_types
+    ladder = sorted(usable_types(run.rates), key=lambda kind: -run.rates.capacity_a[kind])
+    if most is None or len(ladder) <= most:
+        return run.rates
+    cables = run.layouts[-1].cables if run.layouts else run.study.site.locked
+    wanted = [cable.type_index for cable in cables if cable.type_index is not None]
+    wanted += [ladder[place * len(ladder) // most] for place in range(most)]
+    return run.rates.only(list(dict.fromkeys(wanted))[:most])
 
 
 class TypeTrials:
@@ -24,16 +40,17 @@ class TypeTrials:
         self._most = run.study.settings.max_cable_types or np.inf
         self.is_needed = len(usable_types(run.rates)) > self._most
         self._tried: set[TypeSet] = set()
+        self._rivals: list[PlanStore] = []
         self._suggested: dict[TypeSet, tuple[float, Ints]] = {}
 
     def fit(self, store: PlanStore, plan: Ints | None = None) -> PlanStore:
         """Return a store with the types that suit this plan, if that makes it the best, and else this store.
 
         Args:
-            plan: By default the store's best. It may have been found with any types.
+            plan: By default the store's own. It may have been found with any types.
         """
-        plan = store.best.plan if plan is None and store.best else plan
-        if not self.is_needed or plan is None or not store.space.has_room_for(plan):
+        plan = store.start if plan is None else plan
+        if not self.is_needed or not store.space.has_room_for(plan):
             return store
         surcharge = store.space.surcharges[plan].sum()
         ranked = [
@@ -43,14 +60,24 @@ class TypeTrials:
             if cost < self._suggested.get(kinds, (np.inf,))[0]:
                 self._suggested[kinds] = cost, plan
         cost, kinds = ranked[0]
-        has_too_many = len(usable_types(store.rates)) > self._most
-        if np.isinf(cost) or kinds == usable_types(store.rates) or not (has_too_many or cost < store.cost):
+        if kinds == usable_types(store.rates) or cost >= store.cost:
             return store
         other = store.with_rates(self._rates.only(kinds))
         other.offer(plan, "cable types")
         return other
 
+    def better_of(self, store: PlanStore, trial: PlanStore) -> PlanStore:
+        """Return the store with the cheaper plan. The other gets more trials while it may still win."""
+        winner, loser = (trial, store) if trial.cost < store.cost else (store, trial)
+        self._rivals = [rival for rival in self._rivals if rival not in (store, trial)] + [loser]
+        return winner
+
     def next_trial(self, store: PlanStore) -> PlanStore | None:
+        """Return a store for a new set, or else for an earlier one that may still win, or None."""
+        self._rivals = [rival for rival in self._rivals if -np.inf < rival.lower_bound < store.cost]
+        return self._untried(store) or next(iter(self._rivals), None)
+
+    def _untried(self, store: PlanStore) -> PlanStore | None:
         """Return a store for the most promising set that has had no trial, or None if there is none."""
         if not self.is_needed or not store.best:
             return None

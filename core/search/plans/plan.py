@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import networkx as nx
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
@@ -13,6 +14,8 @@ from ...model.costs.forest import Forest
 from ...model.farm.layout import Layout
 from ...routing.graph import RouteGraph, ties_beside
 from .rows import CircuitRows, blank_rows
+
+Tour = tuple[int, ...]  # a ring's turbines, from one end to the other
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,3 +121,13 @@ def nearest_plan(graph: RouteGraph, pairs: Ints | None = None) -> Ints:
                 tied |= {head[a], head[b]}
                 plan.append(graph.between[a, b][0])
     return np.array(plan)
+
+
+def tours_of(graph: RouteGraph, plan: Ints) -> list[Tour]:
+    """Return the rings that these routes make, or none if they are not all rings."""
+    ends = graph.ends[plan]
+    if not set(np.bincount(ends.ravel())[: graph.turbines].tolist()) <= {0, 2}:
+        return []
+    links = nx.Graph(ends[ends[:, 1] < graph.turbines].tolist())
+    firsts = [min(t for t in ring if links.degree[t] == 1) for ring in nx.connected_components(links)]
+    return [tuple(nx.dfs_preorder_nodes(links, first)) for first in firsts]

@@ -1,4 +1,4 @@
-"""The ring annealer's estimate of the objective: a price for each place in a ring of each size."""
+"""An estimate of the objective for rings: a price for each place in a ring of each size."""
 
 from typing import NamedTuple
 
@@ -15,16 +15,23 @@ _FEEDER_PITCHES = 3.0  # the length of a typical feeder, for choosing types
 
 
 class RingPrices(NamedTuple):
-    """`per_m` is by cable, from one end to the other, and the ring is open after `open_after` turbines."""
+    """The prices of a ring of one size.
+
+    Attributes:
+        per_m: The cost of a metre of each of its cables, from one end to the other.
+        constant: The cost of its switchgear.
+        open_after: The tie comes after so many turbines.
+        size_violation: How many turbines too many or too few it has.
+    """
 
     per_m: list[float]
     constant: float
     open_after: int
-    size_violation: int  # turbines too many or too few
+    size_violation: int
 
 
 def ring_tariff(study: Study, rates: Rates, feeders: int) -> list[RingPrices]:
-    """By the number of turbines, all taken as alike, and each ring open in its middle."""
+    """Return the prices by number of turbines. Turbines count as alike, and rings open in the middle."""
     fewest, most = ring_sizes(study, rates)
     sizes = np.arange(fewest, max(most, fewest) + 1)
     place = np.arange(sizes[-1] + 1)

@@ -15,14 +15,23 @@ _FINEST_UNITS = 2000  # in the largest cable, where the turbines' currents have 
 
 @dataclass(frozen=True, eq=False)
 class Tariff:
-    """Each turbine is a whole number of `units` of current, and the largest cable takes `capacity`."""
+    """Prices by load, where a load is a whole number of units of current.
+
+    Attributes:
+        units: Each turbine's design current in units.
+        unit_a: One unit in amperes.
+        capacity: The load that the largest cable may carry.
+        per_m: By load, the cost of a metre of the cheapest type that carries it.
+        feeder_cost: By the number of feeders, the cost of their switchgear and all that no cable changes.
+        link_cost: The cost of a typical link, which sets the scale of temperatures and penalties.
+    """
 
     units: Ints
     unit_a: float
     capacity: int
     per_m: Floats
     feeder_cost: Floats
-    link_cost: float  # of a typical link, which sets the scale of temperatures and prices
+    link_cost: float
 
     @property
     def excess(self) -> Ints:
@@ -31,19 +40,19 @@ class Tariff:
 
     @property
     def most_turbines(self) -> int:
-        """The most that a legal feeder can have. Units are rounded up, so each may be one too many."""
+        """The most turbines that a legal feeder can have. Each one's units may be rounded up by one."""
         fine = self.capacity >= _FINEST_UNITS
         return int(np.searchsorted(np.sort(self.units - fine).cumsum(), self.capacity, "right"))
 
 
 def pitch_m(study: Study) -> float:
-    """The mean distance from a turbine to the next."""
+    """Return the mean distance from a turbine to the next."""
     xy = study.site.turbines_xy
     return float(cKDTree(xy).query(xy, [2])[0].mean()) if study.count > 1 else 1000.0
 
 
 def load_units(study: Study, rates: Rates) -> tuple[Ints, float]:
-    """Each turbine's design current in whole units, never rounded down, and the unit in amperes."""
+    """Return each turbine's design current in whole units, never rounded down, and the unit in amperes."""
     amps = np.maximum(study.design_a, 1e-3)
     finest = min(rates.capacity_a.max(), 2 * amps.sum()) / _FINEST_UNITS
     for parts in range(1, min(int(amps.min() / finest), 400) + 1):
@@ -56,9 +65,12 @@ def load_units(study: Study, rates: Rates) -> tuple[Ints, float]:
 def make_tariff(
     study: Study, rates: Rates, feeders: int, length_m: float, drop_weight: float = 0.0
 ) -> Tariff:
-    """Exact near a layout of this many feeders and this length, but for the wakes, which count evenly.
+    """Return a tariff that is exact near a layout of this many feeders and this length of cable.
 
-    `drop_weight` makes loaded cables dearer by their voltage drop, to steer toward layouts within its limit.
+    Only the wakes are simplified: every turbine is taken to lose the same share of its power to them.
+
+    Args:
+        drop_weight: Makes loaded cables dearer, to steer toward layouts within the limit on voltage drop.
     """
     units, unit_a = load_units(study, rates)
     amps = unit_a * np.arange(units.sum() + 1)

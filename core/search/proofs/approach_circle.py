@@ -13,37 +13,37 @@ _SAMPLES = 1440
 
 
 def least_spacing_m(study: Study, xy: Floats | None) -> float:
-    """At these points, or anywhere."""
+    """Return the least spacing that two cables may have at these points, or anywhere in the farm."""
     depth = study.site.depth
     return float(study.spacing_m(depth.shallowest_m if xy is None else depth.at(xy).min())) - 3 * TOLERANCE_M
 
 
 def most_crossings(study: Study, centre_xy: Floats | None, radius_m: float) -> float:
-    """The most feeders that can cross a circle round a substation, no smaller than its approach circle.
+    """Return the most feeders that can cross a circle round a substation, outside its approach circle.
 
     Cables of different feeders share no other structure, so where they cross it they are a spacing apart,
     and in open water. A substation that is still to be placed has no centre.
     """
     site = study.site
     turns = np.linspace(0, 2 * np.pi, _SAMPLES, endpoint=False)
-    ring_xy = None if centre_xy is None else centre_xy + radius_m * np.c_[np.cos(turns), np.sin(turns)]
-    spacing_m = least_spacing_m(study, ring_xy)
+    circle_xy = None if centre_xy is None else centre_xy + radius_m * np.c_[np.cos(turns), np.sin(turns)]
+    spacing_m = least_spacing_m(study, circle_xy)
     if spacing_m <= 0:
         return math.inf
     if spacing_m > 2 * radius_m:
         return 1
     step = 2 * math.asin(spacing_m / (2 * radius_m))
     most = math.floor(2 * math.pi / step)
-    slack_m = radius_m * turns[1] + 1
-    if ring_xy is None:
+    margin_m = radius_m * turns[1] + 1
+    if circle_xy is None:
         return most
-    points = shapely.points(ring_xy)
+    points = shapely.points(circle_xy)
     is_open = np.ones(_SAMPLES, bool)
-    window = shapely.Point(centre_xy).buffer(radius_m + 3 * slack_m, cap_style="square")
+    window = shapely.Point(centre_xy).buffer(radius_m + 3 * margin_m, cap_style="square")
     if site.boundary is not None:
-        is_open &= shapely.intersects(site.boundary.intersection(window).buffer(slack_m), points)
+        is_open &= shapely.intersects(site.boundary.intersection(window).buffer(margin_m), points)
     if site.exclusions is not None:
-        is_open &= ~shapely.intersects(site.exclusions.intersection(window).buffer(-slack_m), points)
+        is_open &= ~shapely.intersects(site.exclusions.intersection(window).buffer(-margin_m), points)
     if is_open.all():
         return most
     edges = np.flatnonzero(np.diff(np.roll(is_open, -int(is_open.argmin())), append=False))
@@ -51,7 +51,7 @@ def most_crossings(study: Study, centre_xy: Floats | None, radius_m: float) -> f
 
 
 def most_feeders(study: Study, centre_xy: Floats | None) -> float:
-    """A feeder to a turbine within the approach circle need not cross it."""
+    """Return the most feeders that fit round a substation, or end inside its approach circle."""
     radius_m = study.settings.approach_radius_m
     xy = study.site.turbines_xy
     if centre_xy is not None:

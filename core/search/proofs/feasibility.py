@@ -13,13 +13,13 @@ from ...model.farm.study import Study
 from ...model.rules.findings import END_GAP_M, TOLERANCE_M
 from ..plans.sizes import feeder_sizes, ring_sizes, turbines_carried
 from .approach_circle import least_spacing_m, most_crossings, most_feeders
-from .narrowest_loop import narrowest_neck
+from .narrowest_loop import narrowest_loop
 
-_NECK_REACHES = (2, 4, 8, 16)  # in approach radii
+_LOOP_REACHES = (2, 4, 8, 16)  # in approach radii
 
 
 def small_cable_remark(study: Study) -> str:
-    """A sentence where the largest cable carries so few turbines that the voltage is likely a slip."""
+    """Return a sentence if the largest cable carries so few turbines that the voltage is likely a mistake."""
     most = turbines_carried(study, rates_of(study).capacity_a.max(), heaviest=False)
     if most not in (1, 2) or study.count <= 4 * most:
         return ""
@@ -31,19 +31,25 @@ def small_cable_remark(study: Study) -> str:
 
 
 def fewest_feeders(study: Study) -> int:
-    """The least `max_feeders` that arithmetic allows. Raises where the study can have no layout."""
+    """Return the least `max_feeders` that arithmetic allows.
+
+    Raises:
+        NoLayoutError: The study can have no layout, whatever that limit is.
+    """
     rates = rates_of(study)
     _check_cables(study, rates)
     needed, each = _check_sizes(study, rates)
-    _check_reach(study, rates)
+    _check_distances(study, rates)
     _check_lengths(study, needed)
     limits = [limit or study.count for limit in study.feeder_limits]
     if sum(limits) < needed:
         raise NoLayoutError(_too_few_bays(study, needed), "feeders")
     _check_power(study, limits, each)
-    gates = _check_gates(study, limits, needed, each)
+    fitting_each = _check_approach_circles(study, limits, needed, each)
     for auto in range(1, study.count):
-        bays = [min(limit or auto, most) for limit, most in zip(study.feeder_limits, gates, strict=True)]
+        bays = [
+            min(limit or auto, most) for limit, most in zip(study.feeder_limits, fitting_each, strict=True)
+        ]
         if sum(bays) >= needed and _served(study, bays, each) >= study.count:
             return auto
     return study.count
@@ -71,7 +77,7 @@ def _check_cables(study: Study, rates: Rates) -> None:
 
 
 def _check_sizes(study: Study, rates: Rates) -> tuple[int, int]:
-    """The fewest feeders in all, and the most turbines on one."""
+    """Return the fewest feeders in all, and the most turbines on one."""
     settings = study.settings
     capacity_a = rates.capacity_a.max()
     count = study.count
@@ -119,7 +125,7 @@ def _too_few_bays(study: Study, needed: int) -> str:
 
 
 def _served(study: Study, bays: list[int] | list[float], each: int) -> int:
-    """The most turbines that the substations can take together."""
+    """Return the most turbines that the substations can take, with these bays and `each` on a feeder."""
     by_power = np.sort(study.rated_kw).cumsum().searchsorted(study.capacities_kw + 1e-3, "right")
     return int(np.minimum(by_power, np.multiply(bays, each)).sum())
 
@@ -136,40 +142,41 @@ def _check_power(study: Study, limits: list[int], each: int) -> None:
         )
 
 
-def _gates(study: Study) -> list[float]:
+def _fitting_feeders(study: Study) -> list[float]:
     site = study.site
     return [most_feeders(study, xy) for xy in [*site.substations_xy] or [None] * len(site.substation_ids)]
 
 
-def _check_gates(study: Study, limits: list[int], needed: int, each: int) -> list[float]:
-    """The most feeders that fit round each substation."""
+def _check_approach_circles(study: Study, limits: list[int], needed: int, each: int) -> list[float]:
+    """Return the most feeders that fit round each substation, and refuse the study if they are too few."""
     settings = study.settings
     site = study.site
-    gates = _gates(study)
-    if (fitting := np.minimum(gates, limits).sum()) < needed:
+    fitting_each = _fitting_feeders(study)
+    if (fitting := np.minimum(fitting_each, limits).sum()) < needed:
         raise _crowded(study, needed, fitting, settings.approach_radius_m)
     if len(site.substations_xy) == 1 and needed > 1:
-        _check_necks(study, each)
-    return gates
+        _check_passages(study, each)
+    return fitting_each
 
 
-def _check_necks(study: Study, each: int) -> None:
+def _check_passages(study: Study, each: int) -> None:
+    """Refuse a study whose feeders cannot all pass the zones round its one substation."""
     if (spacing_m := least_spacing_m(study, None)) <= 0:
         return
-    for reach_m in max(study.settings.approach_radius_m, 250) * np.array(_NECK_REACHES):
-        neck = narrowest_neck(study, reach_m, spacing_m)
-        if neck and (room := neck.room(spacing_m)) < (needed := math.ceil(neck.beyond / each)):
+    for reach_m in max(study.settings.approach_radius_m, 250) * np.array(_LOOP_REACHES):
+        loop = narrowest_loop(study, reach_m, spacing_m)
+        if loop and (room := loop.room(spacing_m)) < (needed := math.ceil(loop.beyond / each)):
             raise NoLayoutError(
                 f"{needed} feeders must pass the zones and the boundary within {reach_m:,.0f} m of "
                 f"{study.site.substation_ids[0]}, which leave room for {room} at their spacing. Widen the "
-                f"passage, set max_spacing_m to {math.floor(neck.open_m.sum() / needed / 1.1)}, or raise "
+                f"passage, set max_spacing_m to {math.floor(loop.open_m.sum() / needed / 1.1)}, or raise "
                 "voltage_kv.",
                 "spacing",
             )
 
 
 def _crowded(study: Study, needed: int, fitting: float, radius_m: float) -> NoLayoutError:
-    """The remedies leave a tenth to spare, since a fan that just fills its circle is seldom buildable."""
+    """Return the refusal. Its remedies leave a tenth to spare, as a full fan can seldom be laid."""
     site = study.site
     limits = [limit or study.count for limit in study.feeder_limits]
     spacing_m = float(
@@ -179,8 +186,8 @@ def _crowded(study: Study, needed: int, fitting: float, radius_m: float) -> NoLa
     def fits(**changes: float) -> bool:
         other = study.varied(**changes)
         centres = [*site.substations_xy] or [None] * len(limits)
-        gates = [most_crossings(other, xy, other.settings.approach_radius_m) for xy in centres]
-        return bool(np.minimum(gates, limits).sum() >= needed)
+        fitting_each = [most_crossings(other, xy, other.settings.approach_radius_m) for xy in centres]
+        return bool(np.minimum(fitting_each, limits).sum() >= needed)
 
     radii = (50 * math.ceil(max(radius_m, 50) * 1.06**k / 50) for k in range(1, 60))
     spacings = (math.floor(spacing_m * 0.94**k) for k in range(1, 60))
@@ -198,7 +205,7 @@ def _crowded(study: Study, needed: int, fitting: float, radius_m: float) -> NoLa
 
 
 def _gaps_m(study: Study) -> Floats:
-    """From each turbine to each other structure."""
+    """Return the distance from each turbine to each other structure."""
     site = study.site
     gaps = np.linalg.norm(
         site.turbines_xy[:, None] - np.vstack([site.turbines_xy, site.substations_xy]), axis=2
@@ -208,6 +215,7 @@ def _gaps_m(study: Study) -> Floats:
 
 
 def _check_lengths(study: Study, needed: int) -> None:
+    """Refuse a study whose longest allowed cable cannot join all turbines, or give the `needed` feeders."""
     site = study.site
     longest_m = study.settings.max_cable_length_m
     if longest_m is None or site.places_substations:
@@ -235,7 +243,8 @@ def _check_lengths(study: Study, needed: int) -> None:
         )
 
 
-def _check_reach(study: Study, rates: Rates) -> None:
+def _check_distances(study: Study, rates: Rates) -> None:
+    """Refuse a study whose structures stand too near for the clearance, or too far for the voltage drop."""
     site = study.site
     settings = study.settings
     gaps = _gaps_m(study)

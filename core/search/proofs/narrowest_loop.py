@@ -21,18 +21,19 @@ _SAMPLES = 300
 _OUTLINES = 12
 
 
-class Neck(NamedTuple):
+class Loop(NamedTuple):
     """The lengths of a loop's stretches of open water, and how many turbines are certainly beyond it."""
 
     open_m: Floats
     beyond: int
 
     def room(self, spacing_m: float) -> int:
+        """Return how many cables can cross the loop at this spacing."""
         return int((self.open_m // spacing_m + 1).sum())
 
 
-def narrowest_neck(study: Study, reach_m: float, spacing_m: float) -> Neck | None:
-    """Within this reach of the first substation. None if no zone is that near."""
+def narrowest_loop(study: Study, reach_m: float, spacing_m: float) -> Loop | None:
+    """Return the loop with the least room within this reach, or None if no zone is so near."""
     centre = as_complex(study.site.substations_xy)[0]
     radius_m = study.settings.approach_radius_m + TOLERANCE_M
     if not (outlines := _outlines(study, centre, reach_m)):
@@ -62,11 +63,11 @@ def narrowest_neck(study: Study, reach_m: float, spacing_m: float) -> Neck | Non
         points.append(outlines[outline][first * stride : last * stride + 1])
     within = shapely.multipoints(as_xy(centre + np.concatenate(points))).convex_hull.buffer(1)
     beyond = int((~shapely.intersects_xy(within, *study.site.turbines_xy.T)).sum())
-    return Neck(np.array([stretch["open_m"] for stretch in stretches]), beyond)
+    return Loop(np.array([stretch["open_m"] for stretch in stretches]), beyond)
 
 
 def _outlines(study: Study, centre: complex, reach_m: float) -> list[Points]:
-    """The longest outlines of what is barred, from the centre. They lie a little inside it."""
+    """Return the longest outlines of the barred area, relative to the centre. They lie a little inside it."""
     site = study.site
     spot = shapely.Point(centre.real, centre.imag)
     window = spot.buffer(1.1 * reach_m + 10, cap_style="square")
@@ -85,7 +86,7 @@ def _outlines(study: Study, centre: complex, reach_m: float) -> list[Points]:
 
 
 def _taut_m(from_m: Floats, to_m: Floats, sweep: Floats, radius_m: float) -> Floats:
-    """The shortest way outside a circle, between points this far from its centre and this angle apart."""
+    """Return the shortest way outside a circle, between points this far out and this angle apart."""
     from_m, to_m = (np.where(away_m < radius_m, np.nan, away_m) for away_m in (from_m, to_m))
     arc = sweep - np.arccos(radius_m / from_m) - np.arccos(radius_m / to_m)
     wrapped_m = np.sqrt(from_m**2 - radius_m**2) + np.sqrt(to_m**2 - radius_m**2) + radius_m * arc

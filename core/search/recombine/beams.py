@@ -5,7 +5,7 @@ import numpy as np
 from ...geometry.arrays import Floats, Ints
 from ...routing.graph import RouteGraph
 from ..plans.locks import locked_ends
-from .pool import CircuitPool
+from .pool import Prices
 
 
 class Neighbourhood:
@@ -20,21 +20,20 @@ class Neighbourhood:
         locks: How many locked cables each turbine's circuit must hold at it.
     """
 
-    def __init__(self, pool: CircuitPool, turbines: Ints) -> None:
-        graph: RouteGraph = pool.graph
+    def __init__(self, graph: RouteGraph, prices: Prices, turbines: Ints) -> None:
         count = len(turbines)
         self.turbines = turbines
         self.place = np.full(len(graph.seabed.nodes), -1)
         self.place[turbines] = np.arange(count)
-        self.feeders = np.flatnonzero(
-            (graph.ends[:, 1] >= graph.turbines) & (self.place[graph.ends[:, 0]] >= 0)
-        )
+        is_open = np.isfinite(prices.route_cost) & (self.place[graph.ends[:, 0]] >= 0)
+        self.feeders = np.flatnonzero(is_open & (graph.ends[:, 1] >= graph.turbines))
         self.locks = locked_ends(graph).held[turbines]
         self.bit = np.zeros((count, count // 63 + 1), np.int64)
         self.bit[np.arange(count), np.arange(count) // 63] = np.int64(1) << np.arange(count) % 63
 
-        routes = np.array([own[0] for own in graph.between.values()])
-        routes = routes[(self.place[graph.ends[routes]] >= 0).all(axis=1)]
+        routes = np.flatnonzero(is_open & (self.place[graph.ends[:, 1]] >= 0))
+        routes = routes[np.argsort((prices.route_cost + graph.usual_cost - graph.fixed_cost)[routes])]
+        routes = routes[np.unique(graph.ends[routes] @ [len(self.place), 1], return_index=True)[1]]
         ends = self.place[graph.ends[routes]]
         self.neighbour, self.link = by_turbine(
             np.r_[ends[:, 0], ends[:, 1]], count, np.r_[ends[:, 1], ends[:, 0]], np.tile(routes, 2)
@@ -74,7 +73,18 @@ def cheapest_distinct(cost: Floats, bits: Ints, most: int) -> tuple[Ints, Floats
     return order[row, kept], cost[row, kept]
 
 
-def cheapest_overall(costs: list[Floats], most: int) -> float:
-    """Return the cost under which about this many finite entries of all these arrays lie."""
-    finite = np.concatenate([np.empty(0), *(cost[np.isfinite(cost)] for cost in costs)])
-    return float(np.partition(finite, most)[most] if len(finite) > most else finite.max(initial=-np.inf))
+def best_for_each_turbine(cost: Floats, turbine: Ints, most: float) -> Ints:
+    """Return the circuits that are among the cheapest few of all those that hold some turbine.
+
+    The cheapest overall would crowd into the one corner of the farm where the prices are most wrong.
+
+    Args:
+        cost: Shape (circuits,). Those of infinite cost are never chosen.
+        turbine: Shape (circuits, width). Their turbines, padded with -1.
+    """
+    order = np.argsort(cost, kind="stable")[: np.isfinite(cost).sum()]
+    row, slot = np.nonzero(turbine[order] >= 0)
+    member = turbine[order[row], slot]
+    by_member = np.argsort(member, kind="stable")
+    rank = np.arange(len(member)) - np.searchsorted(member[by_member], member[by_member])
+    return order[np.unique(row[by_member[rank < most]])]

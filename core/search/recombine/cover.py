@@ -5,13 +5,14 @@ costs. Sets of circuits are the bits of Python integers. Unlike a call of a MILP
 conflicts between routes at no extra cost, stops when asked, and repeats exactly.
 """
 
+from collections import defaultdict
+from collections.abc import Container
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from ...geometry.arrays import Flags, Ints
-from ..plans.circuits import Circuits
 from ..plans.sizes import feeder_sizes
 from .pool import CircuitPool
 from .ranking import Ranking
@@ -21,11 +22,11 @@ from .tuning import TUNING
 def cheapest_cover(
     pool: CircuitPool,
     ranking: Ranking,
-    present: Circuits,
     to_beat: float,
     steps: int,
     conflicts: str,
     rng: np.random.Generator,
+    tried: Container[frozenset[int]] = (),
 ) -> Ints | None:
     """Return a plan that is cheaper than `to_beat`, if about this many steps find one.
 
@@ -33,10 +34,10 @@ def cheapest_cover(
     neighbouring circuits of the best plan anew at a time.
 
     Args:
-        present: The circuits of the best plan, or none.
         conflicts: The kind of conflicts to avoid, as `RouteGraph.conflicts` names them.
+        tried: The routes of plans that are not to be returned.
     """
-    search = _Cover(pool, ranking, present, to_beat, conflicts)
+    search = _Cover(pool, ranking, to_beat, conflicts, tried)
     first_cost = search.best_cost
     fixed = list(compress(search.best, ranking.is_fixed))
     if not search.complete(fixed, steps // 4):
@@ -64,15 +65,21 @@ class _Cover:
     """Columns are the ranked circuits, and after them the present ones, which can be kept but not chosen."""
 
     def __init__(
-        self, pool: CircuitPool, ranking: Ranking, present: Circuits, to_beat: float, conflicts: str
+        self,
+        pool: CircuitPool,
+        ranking: Ranking,
+        to_beat: float,
+        conflicts: str,
+        tried: Container[frozenset[int]],
     ) -> None:
         graph = pool.graph
         self.pool = pool
+        self.tried = tried
         self.lower_bound = ranking.lower_bound
         self.conflicts = graph.conflicts(conflicts)
         self.best_cost = to_beat * (1 - 1e-9)
         size = int(ranking.reduced_cost.searchsorted(self.best_cost - self.lower_bound))
-        circuits = ranking.columns[np.arange(size)] + present
+        circuits = ranking.columns[np.arange(size)] + ranking.present
         self.all_columns = (1 << size) - 1
         self.best = list(range(size, len(circuits)))
         self.rows = circuits.rows
@@ -86,9 +93,9 @@ class _Cover:
         self.steps = 0
 
         column, slot = np.nonzero(self.rows.used[:size])
-        self.covering = _bit_sets(self.rows.turbine[column, slot], column, graph.turbines, size)
+        self.covering = _bit_sets(self.rows.turbine[column, slot], column, size)
         column, slot = np.nonzero(self.routes[:size] >= 0)
-        self.using = _bit_sets(self.routes[column, slot], column, len(graph.paths), size)
+        self.using = _bit_sets(self.routes[column, slot], column, size)
 
         # One more limit prunes early where every bay is needed: the feeders together can leave no more
         # current unused than all bays have to spare. Limits that no plan can exceed are left out.
@@ -136,9 +143,13 @@ class _Cover:
         if not uncovered:
             feeders = sum(self.feeders[c] for c in chosen)
             cost = sum(self.own_cost[c] + self.shared_faults[c] / feeders for c in chosen)
-            if cost + self.pool.rates.constant < self.best_cost:
+            cost += self.pool.rates.constant
+            if (
+                cost < self.best_cost
+                and frozenset(self.routes[chosen].ravel().tolist()) - {-1} not in self.tried
+            ):
                 self.best = chosen
-                self.best_cost = (cost + self.pool.rates.constant) * (1 - 1e-9)
+                self.best_cost = cost * (1 - 1e-9)
             return
         self.steps -= 1
         if self.steps % 256 == 0:
@@ -203,8 +214,11 @@ class _Cover:
         return self._in_conflict[route]
 
 
-def _bit_sets(owner: Ints, bit: Ints, owners: int, bits: int) -> list[int]:
+def _bit_sets(owner: Ints, bit: Ints, bits: int) -> defaultdict[int, int]:
     """Return for each owner an integer in which its bits are set."""
-    table: Flags = np.zeros((owners, bits // 8 + 1), np.uint8)
-    np.bitwise_or.at(table, (owner, bit // 8), (1 << bit % 8).astype(np.uint8))
-    return [int.from_bytes(row.tobytes(), "little") for row in table]
+    owners, row = np.unique(owner, return_inverse=True)
+    table: Flags = np.zeros((len(owners), bits + 1), bool)
+    table[row, bit] = True
+    packed = np.packbits(table, axis=1, bitorder="little")
+    sets = (int.from_bytes(own.tobytes(), "little") for own in packed)
+    return defaultdict(int, zip(owners.tolist(), sets, strict=True))

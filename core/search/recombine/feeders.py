@@ -13,8 +13,8 @@ from ...geometry.arrays import Floats, Ints
 from ..plans.rows import CircuitRows, blank_rows
 from ..plans.sizes import feeder_sizes
 from ..plans.tariff import Tariff
-from .beams import Neighbourhood, cheapest_cells, cheapest_distinct, cheapest_overall
-from .pool import CircuitPool
+from .beams import Neighbourhood, best_for_each_turbine, cheapest_cells, cheapest_distinct
+from .pool import CircuitPool, Prices
 from .tuning import TUNING
 
 
@@ -40,43 +40,46 @@ class _Trees(NamedTuple):
         return _Trees(*map(itemgetter(cells), self))
 
 
-def generate_feeders(pool: CircuitPool, tariff: Tariff, turbines: Ints) -> CircuitRows:
+def generate_feeders(pool: CircuitPool, tariff: Tariff, prices: Prices, turbines: Ints) -> CircuitRows:
     """Return the most promising feeders among these turbines. The pool drops any that break a rule."""
     graph = pool.graph
-    grower = _Grower(pool, tariff, turbines)
+    grower = _Grower(pool, tariff, prices, turbines)
     feeders = grower.near.feeders
     heads = grower.near.place[graph.ends[feeders, 0]]
     home = graph.ends[feeders, 1:] - graph.turbines
     by_size = grower.grow()[feeder_sizes(pool.space.study, pool.rates)[0] - 1 :]
-    costs = [
-        grower.carried_by(trees, heads, feeders)
-        + grower.prices.per_bay[home]
-        + grower.prices.per_kw[home] * pool.space.study.rated_kw[trees.turbine].sum(axis=2)[heads]
-        for trees in by_size
-    ]
-    dearest = cheapest_overall(costs, TUNING.new_per_turbine * len(turbines))
+    costs = [np.empty(0)]
     rows = blank_rows(pool.width)
-    for trees, cost in zip(by_size, costs, strict=True):
-        feeder, tree = np.nonzero(cost <= dearest)
+    for trees in by_size:
+        power_kw = pool.space.study.rated_kw[trees.turbine].sum(axis=2)[heads]
+        cost = (
+            grower.carried_by(trees, heads, feeders) + prices.per_bay[home] + prices.per_kw[home] * power_kw
+        )
+        feeder, tree = np.nonzero(np.isfinite(cost))
         chosen = trees.at(heads[feeder], tree)
         chosen.route[:, 0] = feeders[feeder]
+        costs.append(cost[feeder, tree])
         rows += CircuitRows(chosen.turbine, chosen.route, np.full(len(feeder), -1)).fitted(pool.width)
-    return rows
+    return rows[
+        best_for_each_turbine(np.concatenate(costs), rows.turbine, pool.breadth * TUNING.new_per_turbine)
+    ]
 
 
 class _Grower:
-    def __init__(self, pool: CircuitPool, tariff: Tariff, turbines: Ints) -> None:
+    def __init__(self, pool: CircuitPool, tariff: Tariff, prices: Prices, turbines: Ints) -> None:
         settings = pool.space.study.settings
         count = len(turbines)
         self.graph = pool.graph
         self.tariff = tariff
-        self.prices = pool.prices()
-        self.near = Neighbourhood(pool, turbines)
+        self.prices = prices
+        self.near = Neighbourhood(pool.graph, prices, turbines)
         self.top = np.arange(count)[:, None]
         self.largest = feeder_sizes(pool.space.study, pool.rates)[1]
         is_radial = settings.topology == "radial"
         self.most_branches = 1 if is_radial else (settings.max_cables_per_turbine or count) - 1
-        self.beam = int(np.clip(np.sqrt(2 * TUNING.beam_pairs / count) / self.largest, 2, TUNING.beam))
+        self.beam = int(
+            np.clip(np.sqrt(2 * TUNING.beam_pairs / count) / self.largest, 2, pool.breadth * TUNING.beam)
+        )
         own = turbines[:, None]
         self.alone = _Trees(
             cost=-self.prices.prize[own],

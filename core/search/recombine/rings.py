@@ -14,11 +14,9 @@ from ..plans.locks import locks_stated
 from ..plans.ring_tariff import RingPrices
 from ..plans.rows import CircuitRows, blank_rows
 from ..plans.sizes import ring_sizes
-from .beams import Neighbourhood, by_turbine, cheapest_cells, cheapest_distinct, cheapest_overall
-from .pool import CircuitPool
+from .beams import Neighbourhood, best_for_each_turbine, by_turbine, cheapest_cells, cheapest_distinct
+from .pool import CircuitPool, Prices
 from .tuning import TUNING
-
-_PER_TIE = 3  # rings of one size that are offered for each tie, at most
 
 
 class _Strings(NamedTuple):
@@ -41,13 +39,15 @@ class _Strings(NamedTuple):
         return _Strings(*map(itemgetter(cells), self))
 
 
-def generate_rings(pool: CircuitPool, tariff: list[RingPrices], turbines: Ints) -> CircuitRows:
+def generate_rings(
+    pool: CircuitPool, tariff: list[RingPrices], prices: Prices, turbines: Ints
+) -> CircuitRows:
     """Return the most promising rings among these turbines. The pool drops any that break a rule."""
     fewest, most = ring_sizes(pool.space.study, pool.rates)
     most = min(most, len(turbines))
     if most < fewest:
         return blank_rows(pool.width)
-    grower = _Grower(pool, tariff[most], turbines)
+    grower = _Grower(pool, tariff[most], prices, turbines)
     # A ring is open in its middle, unless a cable there is locked as closed.
     shifts = (0, 1) if locks_stated(pool.graph, as_open=False) else (0,)
     halves = [
@@ -58,18 +58,21 @@ def generate_rings(pool: CircuitPool, tariff: list[RingPrices], turbines: Ints) 
     ]
     strings = grower.grow(max(longer for _, longer in halves))
     found = [grower.tied(strings[a - 1], strings[b - 1], tariff[a + b]) for a, b in halves]
-    dearest = cheapest_overall([cost for cost, _ in found], TUNING.new_per_turbine * len(turbines))
-    return sum((rows[cost <= dearest].fitted(pool.width) for cost, rows in found), blank_rows(pool.width))
+    rows = sum((some.fitted(pool.width) for _, some in found), blank_rows(pool.width))
+    cost = np.concatenate([cost for cost, _ in found])
+    return rows[best_for_each_turbine(cost, rows.turbine, pool.breadth * TUNING.new_rings_per_turbine)]
 
 
 class _Grower:
     """`typical` has the prices by which strings are ranked before it is known what rings they end up in."""
 
-    def __init__(self, pool: CircuitPool, typical: RingPrices, turbines: Ints) -> None:
+    def __init__(self, pool: CircuitPool, typical: RingPrices, prices: Prices, turbines: Ints) -> None:
         self.graph = pool.graph
+        self.beam = int(TUNING.beam * pool.breadth**0.5)
+        self.per_tie = int(TUNING.rings_per_tie * pool.breadth)
         self.typical_per_m = np.array(typical.per_m)
-        self.prices = pool.prices()
-        self.near = Neighbourhood(pool, turbines)
+        self.prices = prices
+        self.near = Neighbourhood(pool.graph, prices, turbines)
         self.last = np.arange(len(turbines))[:, None]
         self.rated_kw = pool.space.study.rated_kw
 
@@ -112,7 +115,7 @@ class _Grower:
         cost[
             (near.link < 0)[..., None] | (strings.bits[near.neighbour] & near.bit[:, None, None]).any(axis=3)
         ] = np.inf
-        arc, string = cheapest_cells(cost, 2 * TUNING.beam)
+        arc, string = cheapest_cells(cost, 2 * self.beam)
         before = strings.at(near.neighbour[self.last, arc], string)
         link = near.link[self.last, arc]
         longer = _Strings(
@@ -122,7 +125,7 @@ class _Grower:
             turbine=np.dstack([before.turbine, np.broadcast_to(near.turbines[:, None], link.shape)]),
             route=np.dstack([before.route, link]),
         )
-        kept, kept_cost = cheapest_distinct(cost[self.last, arc, string], longer.bits, TUNING.beam)
+        kept, kept_cost = cheapest_distinct(cost[self.last, arc, string], longer.bits, self.beam)
         longer = longer.at(self.last, kept)
         longer.fixed_cost[np.isinf(kept_cost)] = np.inf
         return longer
@@ -148,7 +151,7 @@ class _Grower:
         link = np.argsort(least, kind="stable")[: 3 * len(self.last)]
         cost = own[link, None, None] + left[link, :, None] + right[link, None]
         cost[(first.bits[a[link], :, None] & second.bits[b[link], None]).any(axis=3)] = np.inf
-        i, j = cheapest_cells(cost, _PER_TIE)
+        i, j = cheapest_cells(cost, self.per_tie)
         one = first.at(a[link, None], i)
         other = second.at(b[link, None], j)
         turbine = np.dstack([one.turbine, other.turbine]).reshape(i.size, -1)

@@ -4,15 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...geometry.arrays import Flags, Ints
+from ...geometry.arrays import Flags, Floats, Ints
 from ...model.costs.rates import Rates
 from ...model.farm.study import Study
 from ..plans.circuits import Circuits
-from ..plans.ring_tariff import ring_tariff
-from ..plans.sizes import feeder_sizes
+from ..plans.sizes import feeder_sizes, ring_sizes
 from ..plans.tariff import Tariff
 from .feeders import generate_feeders
-from .pool import CircuitPool
+from .pool import CircuitPool, Prices
 from .ranking import Ranking, rank
 from .rings import generate_rings
 from .ties import generate_tied_pairs
@@ -67,38 +66,65 @@ def generate_and_rank(
     feeders: int,
     passes: int = TUNING.generation_passes,
 ) -> Ranking | None:
-    """Rank the pool and generate circuits in turn, until that gains little, and return the last ranking.
+    """Generate circuits and rank the pool in turn, until that gains little, and return the last ranking.
+
+    The programme's dual values swing widely from one pass to the next, since it has many optima. So circuits
+    are generated at a running mean of them.
 
     Args:
-        present: The circuits of the best plan, or none.
+        present: The circuits of the best plan, or of a part of a plan, or none.
         is_fixed: Which of them are to stay. Circuits are generated among the other turbines.
         feeders: The expected number of feeders.
     """
     study = pool.space.study
-    turbines = np.setdiff1d(np.arange(study.count), present.rows[is_fixed].turbine)
-    largest = feeder_sizes(study, pool.rates)[1]
-    passes = min(passes, TUNING.generation_effort // (largest * len(turbines) + 1))
-    if not can_generate(study, pool.rates):
-        passes = 0
-    ranking = rank(pool, present, is_fixed, feeders)
-    for _ in range(passes if ranking else 0):
-        before = ranking
-        _generate(pool, tariff, turbines, feeders)
+    fixed = present[is_fixed]
+    turbines = np.setdiff1d(np.arange(study.count), fixed.rows.turbine)
+    if not (passes and len(turbines) and can_generate(study, pool.rates)):
         ranking = rank(pool, present, is_fixed, feeders)
-        if not (before and ranking) or before.lower_bound - ranking.lower_bound < TUNING.least_gain * abs(
-            ranking.lower_bound - pool.rates.constant
-        ):
-            break
+    else:
+        if not pool.steady_duals.any():
+            pool.steady_duals = _guessed_duals(pool, tariff)
+        duals = pool.steady_duals
+        value = np.inf
+        for _ in range(passes):
+            prices = pool.prices(duals, fixed)
+            _generate(pool, tariff, prices, turbines, feeders)
+            if not (ranking := rank(pool, present, is_fixed, feeders)):
+                return None
+            duals = np.r_[duals, np.zeros(len(pool.duals) - len(duals))]
+            # Where the prices are far from the programme's own, a pass that gains nothing proves nothing.
+            error = np.abs(duals - pool.duals)[turbines].sum() / (np.abs(duals[turbines]).sum() or 1)
+            duals = TUNING.steadiness * duals + (1 - TUNING.steadiness) * pool.duals
+            gain = value - ranking.lower_bound
+            value = ranking.lower_bound
+            if gain < TUNING.least_gain * abs(value - pool.rates.constant) and error < TUNING.steady_error:
+                break
+        if not len(fixed):
+            pool.steady_duals = duals
     if ranking and ties_may_pay(study, pool.rates):
         pool.add(generate_tied_pairs(pool), feeders)
         ranking = rank(pool, present, is_fixed, feeders)
     return ranking
 
 
-def _generate(pool: CircuitPool, tariff: Tariff, turbines: Ints, feeders: int) -> None:
+def _guessed_duals(pool: CircuitPool, tariff: Tariff) -> Floats:
+    """Return about what each turbine adds to the cost: a link, and its share of a full feeder."""
+    graph = pool.graph
+    study = pool.space.study
+    nodes = graph.seabed.nodes
+    distance_m = np.abs(nodes[: study.count, None] - nodes[study.count :]).min(axis=1)
+    is_ring = study.settings.topology == "ring"
+    size = ring_sizes(study, pool.rates)[1] / 2 if is_ring else feeder_sizes(study, pool.rates)[1]
+    links = [routes[0] for (_, b), routes in graph.between.items() if b < study.count] or [0]
+    cheapest_link = np.quantile(graph.usual_cost[links], 0.2)
+    per_m = tariff.per_m[tariff.capacity] + pool.rates.route_per_m
+    return cheapest_link + (distance_m * per_m + pool.rates.per_feeder) / max(size, 1)
+
+
+def _generate(pool: CircuitPool, tariff: Tariff, prices: Prices, turbines: Ints, feeders: int) -> None:
     study = pool.space.study
     is_ring = study.settings.topology == "ring"
     if not is_ring:
-        pool.add(generate_feeders(pool, tariff, turbines), feeders)
+        pool.add(generate_feeders(pool, tariff, prices, turbines), feeders)
     if is_ring or ties_may_pay(study, pool.rates):
-        pool.add(generate_rings(pool, ring_tariff(study, pool.rates, feeders), turbines), feeders)
+        pool.add(generate_rings(pool, pool.ring_tariff(feeders), prices, turbines), feeders)

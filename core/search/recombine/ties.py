@@ -14,7 +14,9 @@ def generate_tied_pairs(pool: CircuitPool) -> CircuitRows:
     graph = pool.graph
     circuits = pool.circuits
     single = np.flatnonzero(circuits.rows.tie < 0)
-    single = single[np.argsort(pool.reduced_cost[single], kind="stable")[: TUNING.tied_feeders]]
+    single = single[
+        np.argsort(pool.reduced_cost[single], kind="stable")[: int(pool.breadth**0.5 * TUNING.tied_feeders)]
+    ]
     feeders = circuits[single]
     reduced_cost = np.nan_to_num(pool.reduced_cost[single])
     row, slot = np.nonzero(feeders.rows.used)
@@ -34,7 +36,9 @@ def generate_tied_pairs(pool: CircuitPool) -> CircuitRows:
         score = reduced_cost[i] + reduced_cost[j] + graph.usual_cost[tie] - TUNING.tie_saving * risk
         found.append(np.array([score, i, j, np.full(len(i), tie)])[:, may_pay(graph, tie, risk)])
     score, *chosen = np.hstack(found)
-    i, j, ties = np.array(chosen, int)[:, np.argsort(score, kind="stable")[: TUNING.tied_pairs]]
+    i, j, ties = np.array(chosen, int)[
+        :, np.argsort(score, kind="stable")[: int(pool.breadth * TUNING.tied_pairs)]
+    ]
     left = feeders.rows[i]
     right = feeders.rows[j]
     return CircuitRows(np.hstack([left.turbine, right.turbine]), np.hstack([left.route, right.route]), ties)

@@ -91,5 +91,9 @@ class Clock:
     def left_s(self) -> float:
         return math.inf if self.end_s is None else self.end_s - self.control.seconds()
 
+    def step_left_s(self) -> float:
+        """Return the time until the present step of the search will be stopped."""
+        return max(min(self.left_s(), self._step_end_s - self.control.seconds()), 0.01)
+
     def time_share(self) -> float:
         return 0.0 if self.end_s is None else min(1.0, self.control.seconds() / self.end_s)

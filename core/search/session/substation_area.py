@@ -88,7 +88,7 @@ class SubstationArea:
         return is_legal
 
     def nearest_legal(self, positions: Points) -> Points:
-        """The nearest legal spots, with the substations of a layout apart from each other."""
+        """Return the nearest legal spots, with the substations of a layout apart from each other."""
         legal = self._nearest(positions.ravel()).reshape(-1, self.count)
         for spots in legal if self._parts else ():
             ways = shapely.shortest_line(np.array(self._parts)[:, None], shapely.points(as_xy(spots)))
@@ -132,7 +132,7 @@ class SubstationArea:
         return spots
 
     def centres(self) -> Floats:
-        """The mean of the turbines, or of each k-means cluster of them, moved to the nearest legal spot."""
+        """Return the legal spots nearest to the mean of the turbines, or of each k-means cluster of them."""
         xy = as_xy(self.turbines)
         along = xy @ np.linalg.svd(xy - xy.mean(axis=0), full_matrices=False)[2][0]
         cluster = along.argsort().argsort() * self.count // len(xy)
@@ -143,7 +143,7 @@ class SubstationArea:
         return as_xy(self.nearest_legal(as_complex(means)))
 
     def best_spot(self, start: complex, anchors: Points, weights: Floats) -> complex:
-        """The legal spot with the least weighted distance to the anchors (Weiszfeld's iteration)."""
+        """Return the legal spot with the least weighted distance to the anchors (Weiszfeld's iteration)."""
         spot = start
         for _ in range(60):
             pull = weights / np.maximum(np.abs(anchors - spot), 1e-3)

@@ -11,14 +11,14 @@ import numpy as np
 
 from ...geometry.arrays import Floats, Ints, Points
 from ...geometry.segments import as_complex, as_xy
+from ...model.farm.layout import Layout
 from ...routing.graph import RouteGraph
 from ..anneal.schedule import Schedule
 from ..hybrid.annealing import Annealing, Job
 from ..hybrid.budget import Budget
-from ..hybrid.refiner import Refiner
 from ..hybrid.store import PlanStore
+from ..hybrid.type_trials import first_rates
 from ..plans.circuits import Circuits
-from ..plans.plan import nearest_plan
 from ..plans.space import SearchSpace
 from ..plans.tariff import pitch_m
 from ..recombine.steps import can_generate
@@ -44,11 +44,11 @@ class Trial:
     store: PlanStore
 
 
-def first_sitings(run: Run) -> list[Siting]:
+def first_sitings(run: Run, start: Layout | None) -> list[Siting]:
     """Return guesses, the best first.
 
-    Each substation first stands where it would serve its share of the turbines by straight, full cables.
-    Then come the centres of those shares, and spots at random about the first.
+    The substations stand first as in a layout to start from, and then where each would serve its share of the
+    turbines by straight, full cables. Then come the centres of those shares, and spots at random.
     """
     if run.fixed_xy is not None:
         return _with_circuits(run, as_complex(run.fixed_xy))
@@ -71,6 +71,8 @@ def first_sitings(run: Run) -> list[Siting]:
     best, circuits = sitings[0]
     scatter = run.rng.normal(size=(TUNING.trials // 4, run.substations, 2)) @ np.array([1, 1j])
     others = [centres, *area.nearest_legal(best + TUNING.scatter * pitch_m(run.study) * scatter)]
+    if start is not None:
+        sitings = _with_circuits(run, area.nearest_legal(as_complex(start.substations_xy)))[:1] + sitings
     return sitings + [Siting(spots, circuits) for spots in others]
 
 
@@ -79,51 +81,60 @@ def store_at(
 ) -> PlanStore:
     """Return a store for this siting, with the types, the plan and the circuits of an earlier one."""
     space = SearchSpace(graph, run.bays, power_limits_kw(run, siting.export_circuits))
-    store = PlanStore(run, space, earlier.rates if earlier else run.rates, is_routed)
+    store = PlanStore(run, space, earlier.rates if earlier else first_rates(run), is_routed)
     if earlier:
         store.inherit(earlier)
     return store
 
 
 class SitingSearch:
-    """Tries the first guesses, and then sitings near the best.
+    """Tries the guesses, and then sitings near the best.
 
     Args:
-        pairs: The nodes of each cable of a layout to start from.
-
-    Attributes:
-        trials: The best so far that differ from each other, the cheapest first.
+        first_store: Has a good plan and circuits for the first guess.
     """
 
-    def __init__(self, run: Run, budget: Budget, guesses: list[Siting], pairs: Ints) -> None:
+    def __init__(self, run: Run, budget: Budget, guesses: list[Siting], first_store: PlanStore) -> None:
         self._run = run
         self._budget = budget
         self._pitch_m = pitch_m(run.study)
         self._annealing = Annealing(budget)
         self._queue = [guesses[row] for row in _distinct(guesses, TUNING.seeds_apart * self._pitch_m)]
-        store = self._store_at(guesses[0], None)
-        store.fall_back_on(nearest_plan(store.graph, pairs))
-        first = Refiner(store, budget)
-        first.find_first_plan()
-        self._latest = first.store
-        self.trials: list[Trial] = []
+        self._latest = first_store
+        self._first: Trial | None = None
+        self._trials: list[Trial] = []  # the best that differ from each other, the cheapest first
+        self._repeats = 0
 
-    def try_next(self) -> Trial:
+    @property
+    def is_exhausted(self) -> bool:
+        """Whether new trials only repeat old ones, as they soon do when only export circuits are chosen."""
+        return self._repeats > TUNING.trials
+
+    def finalists(self) -> list[Trial]:
+        """Return the trials that are worth routing in full, the cheapest first."""
+        if self._first is None:
+            return []
+        near_best = self._trials[0].cost + TUNING.near_best * abs(
+            self._first.cost - self._export_cost(self._first.siting)
+        )
+        to_beat = min(self._first.cost - TUNING.worth_moving * abs(self._first.cost), near_best)
+        return [trial for trial in self._trials[: TUNING.finalists] if trial.cost < to_beat]
+
+    def try_next(self) -> None:
         """Value one more siting, and move its substations to better spots while that gains."""
         siting = self._queue.pop(0) if self._queue else self._near_the_best()
+        if len(_distinct([*(trial.siting for trial in self._trials), siting], 1.0)) == len(self._trials):
+            self._repeats += 1
+            return
         trial, moved = self._value(siting, is_new=True)
+        self._first = self._first or trial
         for _ in range(TUNING.moves * (self._run.fixed_xy is None)):
-            if np.abs(moved - trial.siting.substations).max() < 0.01 * self._pitch_m:
+            if np.abs(moved - trial.siting.substations).max() < TUNING.least_move * self._pitch_m:
                 break
             nearer, moved = self._value(siting._replace(substations=moved), is_new=False)
             if nearer.cost >= trial.cost:
                 break
             trial = nearer
-        return trial
-
-    @property
-    def has_guesses_left(self) -> bool:
-        return bool(self._queue)
 
     def _value(self, siting: Siting, is_new: bool) -> tuple[Trial, Points]:
         """Return the siting's trial, and the best spots for the feeders that the programme chose there."""
@@ -131,7 +142,7 @@ class SitingSearch:
         budget = self._budget
         run.clock.checkpoint()
         store = self._store_at(siting, self._latest)
-        share = TUNING.share / TUNING.trials
+        share = TUNING.until / TUNING.trials
         generates = can_generate(run.study, store.rates) and run.study.count <= RECOMBINE.region_turbines
         if is_new and not generates:
             jobs = budget.job_count(1)
@@ -141,7 +152,7 @@ class SitingSearch:
             self._annealing.run(store, [Job(schedule)] * jobs)
         elif is_new and not budget.is_timed:
             budget.count_visits(budget.sweeps(share) * run.study.count)
-        ranking = store.rank(passes=TUNING.passes if self.trials else RECOMBINE.generation_passes)
+        ranking = store.rank(passes=TUNING.passes if is_new else 1)
         cost = store.cost
         chosen = store.circuits
         shares: Floats = np.ones(len(store.circuits))
@@ -151,16 +162,17 @@ class SitingSearch:
             shares = ranking.share[ranking.share > 0]
             if not generates:
                 store.cover(ranking, 0.2)
-        trial = Trial(
-            siting, cost + export_cost(run, as_xy(siting.substations), siting.export_circuits), store
-        )
+        trial = Trial(siting, cost + self._export_cost(siting), store)
         self._latest = store
-        trials = sorted([*self.trials, trial], key=lambda one: one.cost)
+        trials = sorted([*self._trials, trial], key=lambda one: one.cost)
         distinct = _distinct([one.siting for one in trials], TUNING.apart * self._pitch_m)
-        self.trials = [trials[row] for row in distinct[: TUNING.remembered]]
+        self._trials = [trials[row] for row in distinct[: TUNING.remembered]]
         if run.fixed_xy is not None:
             return trial, siting.substations
         return trial, best_spots(store, siting, chosen, shares)[0]
+
+    def _export_cost(self, siting: Siting) -> float:
+        return export_cost(self._run, as_xy(siting.substations), siting.export_circuits)
 
     def _store_at(self, siting: Siting, earlier: PlanStore | None) -> PlanStore:
         routes = self._run.routes
@@ -179,7 +191,7 @@ class SitingSearch:
         """Return one of the best sitings, with one substation moved by about a pitch or one circuit moved."""
         run = self._run
         rng = run.rng
-        trial = self.trials[min(int(rng.exponential(1.0)), len(self.trials) - 1)]
+        trial = self._trials[min(int(rng.exponential(1.0)), len(self._trials) - 1)]
         substations, circuits = trial.siting
         self._latest = trial.store
         if has_choice_of_circuits(run) and (run.fixed_xy is not None or rng.random() < 0.3):

@@ -8,25 +8,31 @@ class SitingTuning:
     """Distances are in pitches: the mean distance from a turbine to the next.
 
     Attributes:
-        share: The share of the budget for trying positions.
+        until: Sitings are tried until this share of the budget is spent.
         trials: That share is planned for this many trials.
+        openings_kept: They end sooner, to keep back this many times what the first good layout took.
+        least_openings: There are none unless they could go on to this many times that.
         passes: The passes of column generation at each position.
-        moves: How often a trial moves the substations to the best spots for its feeders.
+        moves, least_move: How often a trial moves the substations to the best spots for its feeders, and
+            the least move that is worth it.
         remembered: The best trials that are kept.
         apart, seeds_apart: Positions nearer than this count as the same, among trials and among guesses.
         scatter: How far the random first guesses lie from the best guess.
         step: The least and the most that a substation is moved for a new trial.
         hot, cold: The temperatures of a trial's annealing.
-        finalists: The most positions that are routed in full.
+        finalists, near_best: The most sitings that are routed in full, and how near the best they must be.
         finalists_until: No further one is begun after this share of the budget.
         finalist_share: The share for which each is refined before one is chosen.
         worth_moving: A routed layout is moved only if that promises this share of its cost.
     """
 
-    share: float = 0.45
+    until: float = 0.5
     trials: int = 24
+    openings_kept: float = 2.5
+    least_openings: float = 1.5
     passes: int = 2
     moves: int = 2
+    least_move: float = 0.05
     remembered: int = 8
     apart: float = 0.15
     seeds_apart: float = 0.7
@@ -35,9 +41,10 @@ class SitingTuning:
     hot: float = 0.25
     cold: float = 0.04
     finalists: int = 3
-    finalists_until: float = 0.62
+    near_best: float = 0.004
+    finalists_until: float = 0.72
     finalist_share: float = 0.04
-    worth_moving: float = 2e-5
+    worth_moving: float = 1e-4
 
 
 TUNING = SitingTuning()

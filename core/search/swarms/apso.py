@@ -35,7 +35,7 @@ class AdaptiveParticles(Particles):
         self.swarm.visit(self.positions)
 
     def _evolutionary_factor(self) -> float:
-        """0 where the best particle is the most central one, and 1 where it is the most remote."""
+        """Return 0 if the best particle is the most central one, and up to 1 if it is the most remote."""
         starts = range(0, len(self.positions), _BLOCK_ROWS)
         remoteness = np.concatenate(
             [cdist(self.positions[s : s + _BLOCK_ROWS], self.positions).sum(axis=1) for s in starts]

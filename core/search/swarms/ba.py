@@ -31,7 +31,7 @@ class Bats:
         self.try_out(self.positions + self.velocities, walks)
 
     def try_out(self, flights: Floats, walks: Floats) -> Flags:
-        """Each bat tries its flight at its pulse rate, else its walk. Says which bats moved."""
+        """Let each bat try its flight at its pulse rate, and else its walk. Returns which bats moved."""
         walking = self.rng.random(len(flights)) > self.pulse_rates
         trials = clipped(np.where(walking[:, None], walks, flights))
         values = self.swarm.visit(trials, self.fitness)

@@ -54,7 +54,7 @@ class Encoding:
         # Columns: what it takes to join each turbine. One that its locks fill is joined by one of those.
         closed_m = _SURE_M * (self.locks.degree > self._most_in)
         self._link_m = spans.weight_m[:, :count] + closed_m
-        (a, b) = self.locks.links.T
+        a, b = self.locks.links.T
         self._link_m[a, b] = self._link_m[b, a] = -_SURE_M
         self._feeder_m = np.where(self.locks.station >= 0, -2 * _SURE_M, closed_m)
         self._fixed_m = spans.weight_m[:, count:]  # no columns where the substations are placed
@@ -67,12 +67,14 @@ class Encoding:
         self._box = run.area.box if placed else None
 
     def first_population(self, population: int, rng: np.random.Generator, random: bool = False) -> Floats:
+        """Return vectors that decode to the paper's first layouts, or `random` ones, one to a row."""
         genes = rng.uniform(-1, 1, (population, self.size))
         if not random:
             genes[:, : self._splits[-1]] *= NEUTRAL
         return genes
 
     def decode(self, genes: Floats) -> Decoded:
+        """Return the layouts of these vectors, which have the shape (layouts, `size`)."""
         active = np.sign(genes) * np.maximum(np.abs(genes) - NEUTRAL, 0) / (1 - NEUTRAL)
         turn, cut, handicap, upsize, start, remoteness, switch, _ = np.split(active, self._splits, axis=1)
         substations = self._substations(genes[:, self._splits[-1] :])
@@ -108,7 +110,7 @@ class Encoding:
         return Decoded(substations, parent, np.abs(upsize))
 
     def _homes(self, distance_m: Floats, switched: Flags) -> Ints:
-        """Each turbine's substation. One that is over its capacity lets go those that lose least by it."""
+        """Return each turbine's substation. One over its capacity gives up the turbines that lose least."""
         study = self.run.study
         locks = self.locks
         rows = np.arange(len(distance_m))[:, None]
@@ -133,7 +135,7 @@ class Encoding:
         )
 
     def _sweep(self, clockwise: Floats, home: Ints, start: Points) -> Floats:
-        """Each turbine's angle from the end of the widest gap round its substation."""
+        """Return each turbine's angle from the end of the widest gap round its substation."""
         swept = np.empty_like(clockwise)
         rows = np.arange(len(clockwise))
         for substation in range(self.run.substations):
@@ -145,7 +147,7 @@ class Encoding:
         return swept
 
     def _groups(self, bearing: Floats, home: Ints, cut: Flags) -> tuple[Ints, Ints]:
-        """The turbines of every group of every vector, padded with -1, and each group's vector."""
+        """Return the turbines of every group of every vector, padded with -1, and each group's vector."""
         leads = np.broadcast_to(self.locks.leads, home.shape)
         order = np.lexsort((leads, bearing + 4 * _TURN * home), axis=1)
         cells = np.arange(len(order))[:, None], order
@@ -174,7 +176,7 @@ class Encoding:
         return members[largest_first], first[largest_first] // order.shape[1]
 
     def _opens(self, order: Ints, home: Ints, cut: Flags) -> Flags:
-        """Which turbines of the sweep start a group: as few as the largest cable and the limits allow."""
+        """Return which turbines of the sweep start a group: as few as the largest cable and limits allow."""
         study = self.run.study
         leads = self.locks.leads
         # A block takes its current, its turbines and its locked feeder into a group all at once.
@@ -198,7 +200,7 @@ class Encoding:
         return opens
 
     def _even_cuts(self, home: Ints) -> Flags:
-        """Cuts into groups of about one size, for full ones may leave too few turbines for the last."""
+        """Return cuts into groups of about one size, since full ones may leave too few for the last."""
         own = home[..., None] == np.arange(self.run.substations)
         left = (own[:, ::-1].cumsum(axis=1)[:, ::-1] * own).sum(axis=2)
         total = (own.sum(axis=1, keepdims=True) * own).sum(axis=2)

@@ -9,10 +9,14 @@ from ...model.farm.study import Study
 
 
 class Locks:
-    """Turbines that locks join are a block, which its first turbine `leads`. A free turbine leads itself.
+    """Turbines that locks join form a block. A free turbine is a block by itself.
 
-    `ends` has each lock's lower and higher node, and `types` its type or -1. `station` is the substation that
-    a turbine is locked to, and `home` that of its block, or -1. `degree` counts its locks.
+    Attributes:
+        ends, types: By lock, its lower and higher node, and its type or -1.
+        links: The ends of the locks between two turbines.
+        leads: By turbine, the first turbine of its block.
+        station, home: By turbine, the substation that it is locked to, and that its block is, or -1.
+        degree: By turbine, the number of its locks.
     """
 
     def __init__(self, study: Study) -> None:
@@ -32,7 +36,7 @@ class Locks:
         self.degree: Ints = np.bincount(self.ends.ravel(), minlength=count)[:count]
 
     def carriers(self, parent: Ints) -> tuple[Ints, Flags]:
-        """For each tree (rows) and lock: the turbine whose cable the lock is, and whether it is laid."""
+        """Return by tree and lock the turbine whose cable the lock would be, and whether it really is."""
         low, high = self.ends.T
         turbine = np.where((parent[:, low] == high) | (high >= parent.shape[1]), low, high)
         return turbine, np.take_along_axis(parent, turbine, axis=1) == low + high - turbine

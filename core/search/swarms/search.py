@@ -22,8 +22,8 @@ _FINISH_S = 1.0
 # A swarm has converged if the last share of its iterations gained little, and it has made so many
 # evaluations for each turbine.
 _LAST_SHARE = 0.25
-_SETTLED_GAIN = 3e-3
-_SETTLED_EVALUATIONS = 1000
+_CONVERGED_GAIN = 3e-3
+_CONVERGED_EVALUATIONS = 1000
 
 
 def swarm_search(run: Run) -> bool:
@@ -64,8 +64,8 @@ def swarm_search(run: Run) -> bool:
         # The curve is the swarm's own fitness, which routing changes only by the bends.
         run.history[earlier:] = [step for step in steps if step.objective < before]
     late = [step.objective for step in steps if step.iteration <= (1 - _LAST_SHARE) * iterations[-1]][-1]
-    is_level = late - steps[-1].objective < _SETTLED_GAIN * abs(late)
-    return is_level and iterations[-1] * settings.population >= _SETTLED_EVALUATIONS * run.study.count
+    is_level = late - steps[-1].objective < _CONVERGED_GAIN * abs(late)
+    return is_level and iterations[-1] * settings.population >= _CONVERGED_EVALUATIONS * run.study.count
 
 
 def _route_fittest(run: Run, stock: RouteGraph, fitness: Fitness, genes: Floats) -> None:

@@ -13,9 +13,13 @@ _BARRED_M = 1e7
 
 
 class Spans:
-    """Tables from each turbine (rows) to each structure of the graph. `route` is -1 where it has none.
+    """Tables with a row for each turbine and a column for each structure of the graph.
 
-    `weight_m` is for Prim's algorithm: the length in open water that would cost as much.
+    Attributes:
+        route: The cheapest candidate route between the two, or -1.
+        cable_m, fixed: The cable that it takes, and the cost that no load changes. They are guessed where
+            there is no route.
+        weight_m: The length in open water that would cost as much, which Prim's algorithm minimises.
     """
 
     def __init__(self, run: Run, graph: RouteGraph) -> None:
@@ -57,7 +61,7 @@ class Spans:
         self.weight_m = length_m + (self.fixed - plain) / per_m + _BARRED_M * too_long
 
     def of(self, substations: Points, parent: Ints) -> tuple[Floats, Floats]:
-        """The cable length and the fixed cost of each turbine's cable. Placed substations' are straight."""
+        """Return each cable's length and fixed cost. Feeders to placed substations are taken as straight."""
         count = self.run.study.count
         cells = np.arange(count), np.minimum(parent, self.cable_m.shape[1] - 1)
         cable_m = self.cable_m[cells]
@@ -69,7 +73,7 @@ class Spans:
         return cable_m, fixed
 
     def _straight(self, start: Points, end: Points) -> Floats:
-        """Lengths, cable lengths and fixed costs, with a guess at the detour where a zone is in the way."""
+        """Return lengths, cable lengths and fixed costs, with a guess at the detour round any zone."""
         study = self.run.study
         lines = measure_routes(study, list(np.stack([as_xy(start), as_xy(end)], axis=1)))
         detour_m = lines.length_m * (UNROUTED - 1) * self._seabed.in_zones(start, end)

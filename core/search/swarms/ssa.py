@@ -50,11 +50,11 @@ class Sparrows:
         self.swarm.visit(clipped(moved[producers:]), members=order[producers:])
 
     def forage(self, positions: Floats, decay: Floats, share: float) -> Floats:
-        """Where producers go while there is no alarm."""
+        """Return where producers go while there is no alarm."""
         return positions * decay
 
     def follow(self, producer: Floats, distances: Floats, share: float) -> Floats:
-        """Where the better joiners go. A⁺·L shifts every gene by the same mean of signed distances."""
+        """Return where the better joiners go. A⁺·L shifts every gene by the same mean of signed distances."""
         signs = 2 * self.rng.integers(2, size=distances.shape) - 1
         return producer + (distances * signs).mean(axis=1, keepdims=True)
 

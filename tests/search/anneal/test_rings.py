@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from farms import grid, make_store
 from windcable.model.assess import assess
-from windcable.search.anneal.rings import RingAnnealer, tours_of
+from windcable.search.anneal.rings import RingAnnealer
 from windcable.search.anneal.schedule import Schedule
 from windcable.search.construction.wedges import first_tours
+from windcable.search.plans.plan import tours_of
 
 TURBINES = grid(5, 4) + np.random.default_rng(1).uniform(-250, 250, (20, 2))
 

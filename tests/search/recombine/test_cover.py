@@ -9,14 +9,16 @@ from windcable.search.recombine.cover import cheapest_cover
 from windcable.search.recombine.ranking import rank
 
 
-def test_recombination_joins_the_good_halves_of_two_layouts():
+@pytest.mark.parametrize("method", ["search", "integer programme"])
+def test_recombination_joins_the_good_halves_of_two_layouts(method):
     turbines = [(1000, 0), (1800, 300), (-1000, 0), (-1800, 300)]
     store = make_store(turbines, [(0, 0)], 8, objective="length")
     for pairs in ([(0, 4), (0, 1), (3, 4), (2, 3)], [(1, 4), (0, 1), (2, 4), (2, 3)]):
         plan = np.array([store.graph.between[pair][0] for pair in pairs])
         store.offer(plan, "start")
         store.pool.add(circuit_rows(store.graph, plan), 2)
-    store.cover(store.rank(passes=0))
+    ranking = store.rank(passes=0)
+    store.cover(ranking) if method == "search" else store.solve(ranking, np.inf)
     assert (store.cost, store.best.stage) == (pytest.approx(2 * (1000 + np.hypot(800, 300))), "recombination")
 
 
@@ -31,10 +33,22 @@ def test_a_ranking_stays_true_while_the_pool_grows():
     pool.add(first.circuits, 4)
     present = store.circuits
     ranking = rank(pool, present, np.zeros(len(present), bool), len(present))
-    before = cheapest_cover(pool, ranking, present, 1.1 * store.cost, 2000, "all", np.random.default_rng(0))
+    before = cheapest_cover(pool, ranking, 1.1 * store.cost, 2000, "all", np.random.default_rng(0))
     pool.add(second.circuits, 4)
     assert before is not None
     assert np.array_equal(
-        cheapest_cover(pool, ranking, present, 1.1 * store.cost, 2000, "all", np.random.default_rng(0)),
+        cheapest_cover(pool, ranking, 1.1 * store.cost, 2000, "all", np.random.default_rng(0)),
         before,
     )
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_search_and_the_integer_programme_agree_on_the_best_plan_without_conflicts(seed):
+    turbines = grid(4, 3) + np.random.default_rng(seed).uniform(-300, 300, (12, 2))
+    costs = []
+    for solve in (lambda s, r: s.cover(r, detours=0), lambda s, r: s.solve(r, np.inf)):
+        store = make_store(turbines, [(-900, -500)], 4, max_turbines_per_feeder=3, fault_model="carried")
+        solve(store, store.rank())
+        assert not store.graph.conflicts_among(store.best.plan)
+        costs.append(store.cost)
+    assert costs[0] == pytest.approx(costs[1], rel=1e-3)
