@@ -10,13 +10,15 @@ from ..geometry.arrays import Points
 from ..geometry.segments import as_lines, cuts_any, path_length_m, point_gap, sideways_m
 from .finishing import finish_routes
 from .graph import RouteGraph
-from .obstacles import Obstacle
+from .obstacles import MIN_GAP_M, Obstacle, cable_obstacle
 from .rerouting import Detour, reroute
 from .seabed import Route
 from .tuning import DETOURS, FINISHING
 
 
-def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = False) -> list[int]:
+def untangle(
+    graph: RouteGraph, routes: Iterable[int], long_detours: bool = False, for_lanes: bool = False
+) -> list[int]:
     """Return the same cables in the same order, with as many conflicts as possible routed away.
 
     A layout with very many conflicts is left as it is.
@@ -25,13 +27,22 @@ def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = Fals
         graph: Holds the routes, and gets the new ones.
         routes: The numbers of the routes of a layout.
         long_detours: Whether to try long detours too, and to go on after a conflict that stays.
+        for_lanes: Whether to mind only the conflicts that lanes cannot end: crossings, and those with a lock.
     """
+
+    def conflicts_of(layout: list[int]) -> list[tuple[int, int]]:
+        pairs = graph.conflicts_among(layout)
+        if for_lanes:
+            crossings = graph.conflicts("crossings")
+            return [pair for pair in pairs if crossings[pair] or graph.locked[list(pair)].any()]
+        return pairs
+
     cables = [int(route) for route in routes]
     most_routes = max(DETOURS.most_in_conflict, DETOURS.share_in_conflict * len(cables))
     detour = Detour.LONG if long_detours else Detour.USUAL
     # The worst conflict comes first. Each of its cables is rerouted alone, and failing that, their group.
     hopeless: set[tuple[int, int]] = set()
-    while conflicts := graph.conflicts_among(cables):
+    while conflicts := conflicts_of(cables):
         counts = Counter(route for pair in conflicts for route in pair)
         pending = [pair for pair in conflicts if pair not in hopeless]
         if not pending or len(counts) > most_routes or len(hopeless) > long_detours:
@@ -41,10 +52,13 @@ def untangle(graph: RouteGraph, routes: Iterable[int], long_detours: bool = Fals
         involved = [*pair, *(route for other in conflicts if set(other) & set(pair) for route in other)]
         group = list(dict.fromkeys(involved))[: DETOURS.most_taken_up]
         for orders in ([[route] for route in pair], [group, group[::-1]]):
-            options = [option for order in orders if (option := _rerouted(graph, cables, order, detour))]
+            options = [
+                option
+                for order in orders
+                if (option := _rerouted(graph, cables, order, detour, for_lanes=for_lanes))
+            ]
             scored = [
-                (len(graph.conflicts_among(option)), graph.usual_cost[option].sum(), option)
-                for option in options
+                (len(conflicts_of(option)), graph.usual_cost[option].sum(), option) for option in options
             ]
             if scored and min(scored)[0] < len(conflicts):
                 cables = min(scored)[2]
@@ -82,7 +96,12 @@ def tighten(graph: RouteGraph, cables: list[int], place: int, per_m: float) -> l
 
 
 def _rerouted(
-    graph: RouteGraph, cables: list[int], taken_up: list[int], detour: Detour, per_m: float | None = None
+    graph: RouteGraph,
+    cables: list[int],
+    taken_up: list[int],
+    detour: Detour,
+    per_m: float | None = None,
+    for_lanes: bool = False,
 ) -> list[int] | None:
     """Return the layout with the routes `taken_up` found afresh in turn, or None if one finds no way."""
     if graph.locked[taken_up].any():
@@ -92,7 +111,7 @@ def _rerouted(
     for route in taken_up:
         graph.checkpoint()
         a, b, _ = graph.route(route)
-        path = _round_cables(graph, a, b, graph.length_m[route], detour, others, per_m)
+        path = _round_cables(graph, a, b, graph.length_m[route], detour, others, per_m, for_lanes)
         if path is None:
             return None
         others += graph.add([(a, b, path)])
@@ -155,8 +174,12 @@ def _round_cables(
     detour: Detour,
     cables: Sequence[int],
     per_m: float | None = None,
+    for_lanes: bool = False,
 ) -> Points | None:
-    """Reroute a cable round these others. Only those that it could come near become obstacles."""
+    """Reroute a cable round these others. Only those that it could come near become obstacles.
+
+    A route `for_lanes` need only keep from touching the cables that lanes can move.
+    """
     start, goal = graph.seabed.nodes[[a, b]]
 
     def obstacles(longest_m: float) -> list[Obstacle]:
@@ -165,6 +188,13 @@ def _round_cables(
         near = np.flatnonzero(point_gap(middles, start, goal) <= reach_m + graph.length_m[cables] / 2)
         lines = as_lines([np.array([start, goal]), *(graph.paths[cables[k]] for k in near.tolist())])
         near = near[shapely.distance(lines[0], lines[1:]) <= reach_m]
-        return graph.obstacles([cables[k] for k in near.tolist()], (a, b))
+        others = [cables[k] for k in near.tolist()]
+        if not for_lanes:
+            return graph.obstacles(others, (a, b))
+        movable = [
+            graph.route(k) for k in others if not graph.locked[k] and not {a, b} & set(graph.ends[k].tolist())
+        ]
+        locks = graph.obstacles([k for k in others if graph.locked[k]], (a, b))
+        return [*locks, *(cable_obstacle(path, MIN_GAP_M) for _, _, path in movable)]
 
     return reroute(graph.seabed, (a, b), length_m, [detour], obstacles, per_m)

@@ -54,6 +54,12 @@ def find_faults(
     return sorted(faults, key=lambda fault: len(fault.cables))
 
 
+def crossing_faults(graph: RouteGraph, routes: Sequence[int]) -> list[Fault]:
+    """Return a fault for each pair of these routes that cross and have no structure in common."""
+    pairs = np.transpose(graph.conflicts("crossings")[routes][:, routes].nonzero()).tolist()
+    return [Fault(pair, ("crossing",)) for pair in pairs if pair[0] < pair[1]]
+
+
 def illegal_routes(
     graph: RouteGraph,
     routes: Sequence[int],

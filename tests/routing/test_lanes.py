@@ -160,3 +160,21 @@ def test_lanes_that_round_a_reef_right_beside_a_pipeline_slide_their_crossings(l
         turbines, (700, 3000), exclusions=reef, lines=pipelines([(-9000, line_y), (9000, line_y)]), **rules
     )
     assert (result.valid, result.crossings) == (True, 3)
+
+
+def test_cables_that_must_cross_are_blamed_and_those_that_are_merely_close_are_not():
+    """T1 to T2 cuts the channel from wall to wall. The feeders of T4 and T5 would only need lanes."""
+    turbines = [(3000, -499), (3000, 499), (6000, 0), (-3000, 0), (-4000, 10)]
+    seabed = seabed_of(make_study(turbines, [(0, 0)], boundary=shapely.box(-5000, -500, 7000, 500)))
+    placement = lay_tree(seabed, np.array([(3, 5), (4, 5), (0, 1), (2, 5)]), lambda: None)
+    assert placement.faults == (([2, 3], ("crossing",)),)
+
+
+def test_a_link_that_cuts_a_feeder_passes_its_turbine_on_the_other_side_however_close_the_fan():
+    """T1 to T2 just cuts the feeder of T3. T1 also stands within the spacing of that feeder."""
+    turbines = [(600, 30), (4000, -40), (2000, 0)]
+    study = make_study(turbines, [(0, 0)])
+    placement = lay_tree(seabed_of(study), np.array([(0, 3), (0, 1), (2, 3)]), lambda: None)
+    result = assess(study, placement.graph.layout(placement.routes))
+    assert result.valid
+    assert sum(cable.length_m for cable in result.cables) < 6030

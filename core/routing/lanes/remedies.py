@@ -6,7 +6,7 @@ import numpy as np
 
 from ...geometry.arrays import Floats
 from ..detours import untangle
-from ..faults import Fault, cables_in, find_faults, illegal_routes
+from ..faults import Fault, cables_in, crossing_faults, find_faults, illegal_routes
 from ..finishing import finish_routes
 from ..graph import RouteGraph
 from ..rerouting import Detour, reroute
@@ -67,6 +67,10 @@ class Laying:
         if self.spread is not None:
             self._start_from(self.spread.routes)
             self.too_narrow = find_bottlenecks(self.spread, self.sketch, cables_in(self.faults))
+        else:
+            self._start_from(self.sketch)
+            # The other faults of a sketch are no cause of failure, since lanes would have mended them.
+            self.faults = crossing_faults(self.graph, self.routes) or self.faults
 
     def finish(self) -> None:
         """Finish the latest drawing, or find out why that cannot be done."""
@@ -82,7 +86,7 @@ def untangle_crossings(laying: Laying) -> bool:
     if laying.spread is not None or laying.was_untangled:
         return False
     graph = RouteGraph(laying.seabed, laying.sketch, laying.checkpoint, heed_entry_angle=False)
-    parted = untangle(graph, range(len(laying.sketch)), laying.long_detours)
+    parted = untangle(graph, range(len(laying.sketch)), laying.long_detours, for_lanes=True)
     laying.sketch = [graph.route(number) for number in parted]
     laying.was_untangled = True
     return True
