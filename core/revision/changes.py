@@ -61,8 +61,7 @@ def with_changes(result: Result, earlier: Earlier, damage: Damage) -> RevisedRes
 
 
 def _serves_today(earlier: Earlier) -> bool:
-    site = earlier.before.study.site
-    nodes_xy = np.vstack([site.turbines_xy, site.substations_xy])
+    nodes_xy = np.vstack([earlier.before.study.site.turbines_xy, earlier.before.layout.substations_xy])
     holds_locks = all(
         any(old.cable.follows(lock) for old in earlier.cables) for lock in earlier.study.site.locked
     )

@@ -157,9 +157,12 @@ def trace_earlier(
         warnings.append(
             f"The catalogue lacks these types of the earlier layout: {listed(sorted(map(str, unknown)))}."
         )
-    before = assess(earlier_study, layout)
     notes = _notes(study, structures, today)
     study = replace(study, warnings=(*study.warnings, *warnings), notes=(*study.notes, *notes))
+    is_same_farm = earlier_study.site.structure_ids == study.site.structure_ids and all(
+        _stays(one, today) for one in structures
+    )
+    before = assess(study if is_same_farm and not study.site.locked else earlier_study, layout)
     return Earlier(study, substations_xy, _earlier_cables(before, structures, lines, unknown), before)
 
 
