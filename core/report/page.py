@@ -1,5 +1,6 @@
 """Whole reports: one HTML file each, with no script and nothing to fetch."""
 
+from collections.abc import Collection
 from importlib.resources import files
 
 from ..model.comparison import Comparison
@@ -70,7 +71,8 @@ def result_html(result: Result, plane: Plane | None = None) -> str:
 def comparison_html(comparison: Comparison) -> str:
     """The report on several cases of one farm."""
     body = comparison_sections(comparison, _warnings(comparison.warnings))
-    return _page(comparison_title(comparison), comparison.study, body)
+    voltages_kv = {row.best_result.study.settings.voltage_kv for row in comparison.rows if row.best_result}
+    return _page(comparison_title(comparison), comparison.study, body, voltages_kv=voltages_kv)
 
 
 def notebook_html(result: Result) -> str:
@@ -105,12 +107,10 @@ def _style() -> Markup:
     return tag("style", Markup(files(__package__).joinpath("report.css").read_text(encoding="utf-8")))
 
 
-def _page(title: str, study: Study, *parts: object) -> str:
+def _page(title: str, study: Study, *parts: object, voltages_kv: Collection[float] = ()) -> str:
     settings = study.settings
-    subject = (
-        f"{farm_line(study)}, {settings.voltage_kv:g} kV. "
-        f"Objective: {OBJECTIVES[settings.objective].lower()}."
-    )
+    voltages = " or ".join(f"{kv:g}" for kv in sorted(voltages_kv or [settings.voltage_kv]))
+    subject = f"{farm_line(study)}, {voltages} kV. Objective: {OBJECTIVES[settings.objective].lower()}."
     head = tag("head", _HEAD, tag("title", title), tag("style", _PAGE_STYLE), _style())
     header = tag("header", tag("span", "windcable"), tag("h1", title), tag("p", subject))
     body = tag("body", tag("main", header, *parts, inputs_sections(study), class_="windcable"))
