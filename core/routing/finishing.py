@@ -13,7 +13,7 @@ from .easing.solver import Deadlock, ease
 from .faults import Fault, cables_in, find_faults
 from .graph import RouteGraph
 from .obstacles import MIN_GAP_M
-from .small_zones.weaving import weave_round_small_zones
+from .weaving import weave_round_small_zones
 
 _SHAPE_RULES = ("turn_radius", "lead_in", "entry_angle")  # in the order of the fields of `Shape`
 

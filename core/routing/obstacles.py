@@ -14,6 +14,7 @@ from ..geometry.segments import as_xy, cross, sideways_m, unit
 from ..model.farm.site import Site
 from ..model.rules.findings import TOLERANCE_M
 from .barred import barred_area, shrunk, split_off_small_zones
+from .dense_fields import with_dense_fields
 
 MIN_GAP_M = 0.25  # between cables where no spacing applies, so that no change of CRS makes them touch
 _ZONE_MARGIN_M = 1.0  # bends keep this far from a zone's corner
@@ -56,13 +57,18 @@ class Zones:
 
     Attributes:
         area: Where no route may run.
-        small: The small zones of a survey, or None. They are not in `area`: only finished routes avoid them.
+        small: The small zones of a survey, or None. Only finished routes avoid them, and `area` holds
+            only the fields in which they lie too close together for that.
     """
 
     def __init__(self, site: Site, clearance_m: float = 0.0) -> None:
-        # A structure may stand on the very edge of a zone, and a cable run along it.
         large, self.small = split_off_small_zones(site)
-        self.area = shrunk(barred_area(replace(site, exclusions=large), clearance_m), TOLERANCE_M / 2)
+        area = barred_area(replace(site, exclusions=large), clearance_m)
+        if self.small is not None:
+            structures_xy = np.vstack([site.turbines_xy, site.substations_xy])
+            area = with_dense_fields(area, site.exclusions, structures_xy)
+        # A structure may stand on the very edge of a zone, and a cable run along it.
+        self.area = shrunk(area, TOLERANCE_M / 2)
         shapely.prepare(self.area)
         self.all = obstacle_of(self.area, _ZONE_MARGIN_M)
         self._index = shapely.STRtree(self.all.rings)

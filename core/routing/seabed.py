@@ -16,12 +16,12 @@ from ..model.farm.study import Study
 from ..model.rules.table import RULES
 from .cheapest.network import Network
 from .cheapest.terrain import Terrain
+from .cheapest.tuning import NETWORK
 from .easing.alignment import Shape
 from .easing.surroundings import Surroundings
 from .obstacles import MIN_GAP_M, ROUNDING, Obstacle, Zones, disc_obstacles
 from .router import Router
 from .shortest import shortest_path
-from .tuning import NETWORK
 
 Route = tuple[int, int, Points]  # the lower node, the higher node, and the path from the first to the second
 
@@ -261,4 +261,4 @@ class _Shared:
 @lru_cache(maxsize=2)
 def _shared_by_all_positions(study: Study, zones: Zones) -> _Shared:
     surroundings = Surroundings(study, zones.area, _clearance_m(study))
-    return _Shared(Terrain(study, zones.all), surroundings)
+    return _Shared(Terrain(study, zones.all.rings), surroundings)

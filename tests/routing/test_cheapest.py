@@ -109,3 +109,33 @@ def test_the_router_and_the_final_check_agree_on_corridors(seed):
         angles = list(RULES["crossing_angle"].check(case))
         is_legal = not any(found.is_violation for found in [*angles, *RULES["corridor"].check(case)])
         assert verdict == is_legal or 0 <= min(angle.margin for angle in angles) < 0.01
+
+
+def test_the_turbines_network_serves_each_position_of_a_substation():
+    study = make_study(
+        [(0, 0), (3000, 0)],
+        cost_zones=cost_zones((shapely.box(-9000, 1000, 9000, 1400), 3)),
+        objective="capex",
+        laying_price_per_m=400,
+    )
+    zones = Zones(study.site)
+    alone = Seabed(study, zones, np.empty((0, 2))).network(lambda: None)
+    # The first stands on a way of that network, and the second lies beyond its reach.
+    longest = alone.ways[np.abs(np.diff(alone.points[alone.ways])).argmax()]
+    for spot in (alone.points[longest].mean(), 8000 + 3000j):
+        seabed = Seabed(study, zones, as_xy(np.array([spot])))
+        network = seabed.network(lambda: None)
+        passing = network.ways[(network.node[network.ways] != 2).all(axis=1)]
+        gaps_m = shapely.distance(
+            shapely.linestrings(as_xy(network.points[passing])), shapely.Point(*as_xy(spot))
+        )
+        assert gaps_m.min() > study.settings.structure_clearance_m
+    feeder = min(
+        (route[2] for route in feeder_routes(seabed, lambda: None) if route[0] == 1),
+        key=lambda p: cost(seabed, p, 0),
+    )
+    per_m = seabed.terrain.light_per_m
+    exact = minimize_scalar(
+        lambda x: per_m * np.hypot(5000 - x, 2600) + (per_m + 800) * np.hypot(x, 400), (0, 500)
+    )
+    assert cost(seabed, feeder, per_m - 400) == pytest.approx(exact.fun, rel=2e-3)

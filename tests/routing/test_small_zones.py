@@ -101,6 +101,28 @@ def test_a_fan_of_feeders_crosses_a_pipeline_in_a_dense_survey(seed, shape):
     assert length_m < 1.03 * np.hypot(*np.transpose(turbines)).sum()
 
 
+def packed_field(inner_m, outer_m):
+    """Return a ring round the origin, in which zones of 15 m radius lie 2 m apart."""
+    centres = np.array(grid(41, 41, 32)) - 640
+    away_m = np.hypot(*centres.T)
+    return boulders(*centres[(away_m >= inner_m) & (away_m < outer_m)])
+
+
+def test_a_cable_goes_round_a_field_that_is_too_dense_to_weave_through():
+    study = make_study([(-2000, 0)], [(2000, 0)], exclusions=packed_field(0, 500), **SHAPED)
+    seabed = Seabed(study, Zones(study.site), study.site.substations_xy)
+    placement = lay_tree(seabed, np.array([(0, 1)]), lambda: None)
+    assert placement.faults == ()
+    assert broken_rules(study, placement.graph, placement.routes) == set()
+    assert 500 < np.abs(placement.graph.paths[placement.routes[0]].imag).max() < 700
+
+
+def test_a_dense_field_is_not_barred_where_it_would_wall_a_turbine_in():
+    study = make_study([(0, 0)], [(2000, 0)], exclusions=packed_field(300, 640))
+    area = Zones(study.site).area
+    assert not any(shapely.get_num_interior_rings(shapely.get_parts(area)))
+
+
 @pytest.mark.parametrize(("per_km2", "room_m", "furthest_m"), [(10, 89, 300), (300, 29, 500)])
 def test_a_placed_substation_keeps_room_from_small_zones(per_km2, room_m, furthest_m):
     turbines = grid(3, 3, 1200)

@@ -12,7 +12,7 @@ from ...geometry.edges import Cuts, Edges, oriented_rings
 from ...geometry.segments import as_complex
 from ...model.farm.ground import Lines
 from ...model.rules.findings import TOLERANCE_M
-from ..tuning import NETWORK
+from .tuning import NETWORK
 
 _SAME_CROSSING_M = 1.0  # where pieces of one line overlap, it is still crossed only once
 

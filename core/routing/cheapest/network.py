@@ -11,7 +11,7 @@ from scipy.spatial import cKDTree
 
 from ...geometry.arrays import Flags, Floats, Ints, Points
 from ...geometry.segments import as_xy
-from ..tuning import NETWORK
+from .tuning import NETWORK
 
 _SOURCES = 16  # searches that run between two checkpoints
 

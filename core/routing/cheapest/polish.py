@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...geometry.arrays import Flags, Floats, Ints, Points
-from ..tuning import NETWORK
 from .terrain import Terrain
+from .tuning import NETWORK
 
 # Takes the route, start and end of some straight steps, and returns the cost of each in metres of open
 # seabed. The cost of an illegal step is infinite.

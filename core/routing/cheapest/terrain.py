@@ -4,20 +4,21 @@ A toll is what a step costs on top of its length: the dearer laying in cost zone
 other owners' lines. Tolls are in the objective's unit.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ...geometry.arrays import Flags, Floats, Geometries, Ints, Points, totals
 from ...geometry.edges import Cuts, Edges, oriented_rings
 from ...model.costs.rates import rates_of
 from ...model.farm.ground import CostZones
 from ...model.farm.study import Study
-from ..obstacles import Obstacle
-from ..tuning import NETWORK
 from .corridors import Corridors
 from .outlines import Outlines
+from .tuning import NETWORK
 
 _BESIDE_M = 0.25  # a route that skirts a cost zone keeps this far from it
 _ROUGHNESS = (0.0003, 0.001, 0.003, 0.01, 0.03, 0.1)  # of an outline, as shares of its zone's size
@@ -27,7 +28,7 @@ class Terrain:
     """The parts of the seabed that price or bar a step. None depends on where the structures stand.
 
     Args:
-        barred: The zones in which no cable may run.
+        barred: The outlines of the zones in which no cable may run.
 
     Attributes:
         zones: The cost zones, or None if there are none or the objective ignores them.
@@ -35,7 +36,7 @@ class Terrain:
         light_per_m, heavy_per_m: A metre of open seabed, with the lightest and the heaviest load.
     """
 
-    def __init__(self, study: Study, barred: Obstacle) -> None:
+    def __init__(self, study: Study, barred: Sequence[BaseGeometry]) -> None:
         site = study.site
         settings = study.settings
         self._rates = rates_of(study)
@@ -80,7 +81,7 @@ class Terrain:
         """
         corridors = list(self.corridors.shapes) if self.corridors else []
         cost_zones = list(shapely.get_rings(self.zones.polygons)) if self.zones else []
-        edges = Edges(np.array([*corridors, *cost_zones, *self._barred.rings], object))
+        edges = Edges(np.array([*corridors, *cost_zones, *self._barred], object))
         first_priced, first_barred = np.searchsorted(
             edges.owner, np.cumsum([len(corridors), len(cost_zones)])
         )

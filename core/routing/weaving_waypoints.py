@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...geometry.arrays import Flags, Floats, Ints, Points, counted
-from ...geometry.segments import share_along, unit
-from ..tuning import WEAVING
-from .strip import StripSearch, Waypoints
+from ..geometry.arrays import Flags, Floats, Ints, Points, counted
+from ..geometry.segments import share_along, unit
+from .tuning import WEAVING
+from .weaving_search import StripSearch, Waypoints
 
 
 def waypoints_beside(

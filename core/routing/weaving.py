@@ -1,4 +1,7 @@
-"""Lets the cables of a layout weave one after another, until none is in a small zone or in another's way.
+"""Takes routes round the boulders and other small zones of a survey, which the search does not see.
+
+Going round such a zone costs metres, so it cannot change which layout is best. Each route keeps its course,
+and weaves between the zones in a narrow strip beside it.
 
 Cables in neighbouring lanes have no room to spare, so one can often pass a zone only if the next gives way.
 A cable may therefore come too near another, at a price, and that one then weaves again. The price doubles
@@ -11,14 +14,14 @@ from collections.abc import Callable
 import numpy as np
 import shapely
 
-from ...geometry.arrays import Flags, Ints, Points
-from ...geometry.segments import as_lines, segments_of
-from ..conflicts import conflicts_between, cut_pieces, spacings_m
-from ..easing.alignment import Alignment
-from ..seabed import Seabed
-from ..tuning import WEAVING
-from .strip import Neighbours, StripSearch
-from .waypoints import waypoints_beside
+from ..geometry.arrays import Flags, Ints, Points
+from ..geometry.segments import as_lines, segments_of
+from .conflicts import conflicts_between, cut_pieces, spacings_m
+from .easing.alignment import Alignment
+from .seabed import Seabed
+from .tuning import WEAVING
+from .weaving_search import Neighbours, StripSearch
+from .weaving_waypoints import waypoints_beside
 
 
 def weave_round_small_zones(

@@ -12,14 +12,14 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from ...geometry.arcs import CORNER_DEG, turns_of
-from ...geometry.arrays import Flags, Floats, Ints, Points, counted, totals
-from ...geometry.discs import Discs
-from ...geometry.segments import outside_circle
-from ..conflicts import Pieces, conflicts_between
-from ..easing.alignment import Alignment
-from ..seabed import Seabed
-from ..tuning import FINISHING, WEAVING
+from ..geometry.arcs import CORNER_DEG, turns_of
+from ..geometry.arrays import Flags, Floats, Ints, Points, counted, totals
+from ..geometry.discs import Discs
+from ..geometry.segments import outside_circle
+from .conflicts import Pieces, conflicts_between
+from .easing.alignment import Alignment
+from .seabed import Seabed
+from .tuning import FINISHING, WEAVING
 
 _NO_TURN = 1e-9  # radians
 
