@@ -4,14 +4,17 @@ import numpy as np
 import pytest
 import shapely
 from farms import cost_zones, make_study, pipelines
+from windcable.geometry.segments import as_xy
 from windcable.geometry.tangents import Disc, shortest_chain, vertices_of
 from windcable.model.assess import assess
 from windcable.model.farm.depth import DepthGrid
-from windcable.routing.detours import tighten
+from windcable.routing.detours import tighten, untangle
+from windcable.routing.faults import crossing_faults
 from windcable.routing.graph import RouteGraph
 from windcable.routing.lanes.fans import spread_angles
 from windcable.routing.lanes.laying import lay_tree
-from windcable.routing.lanes.remedies import Laying, widen_for_deeper_water
+from windcable.routing.lanes.pivots import fixed_pivots
+from windcable.routing.lanes.remedies import Laying, ease_from_sketch, widen_for_deeper_water
 from windcable.routing.obstacles import Zones
 from windcable.routing.seabed import Seabed
 
@@ -151,15 +154,23 @@ def test_lanes_that_lead_into_deeper_water_are_drawn_again_at_its_spacing():
     assert not widen_for_deeper_water(laying)
 
 
-@pytest.mark.parametrize("line_y", [1650, 1750, 1800])
-def test_lanes_that_round_a_reef_right_beside_a_pipeline_slide_their_crossings(line_y):
-    reef = shapely.LineString([(300, 1900), (9000, 1900 + 5000)]).buffer(120, quad_segs=3)
-    turbines = [(900, 600), (500, -2000), (1500, -2500)]
-    rules = {"crossing_corridor_m": 100, "min_crossing_angle_deg": 75, "spacing_depth_factor": 5}
-    result = star(
-        turbines, (700, 3000), exclusions=reef, lines=pipelines([(-9000, line_y), (9000, line_y)]), **rules
-    )
-    assert (result.valid, result.crossings) == (True, 3)
+def test_easing_from_the_sketch_parts_cables_that_share_one_crossing():
+    study = make_study([(3000, 900), (3000, 1300)], [(0, -900)], lines=pipelines([(-9000, 0), (9000, 0)]))
+    seabed = seabed_of(study)
+    sketch = [(k, 2, np.array([seabed.nodes[k], 1540 + 52j, 1460 - 52j, -900j])) for k in range(2)]
+    laying = Laying(seabed, sketch, lambda: None, long_detours=False)
+    assert laying.faults
+    ease_from_sketch(laying)
+    result = assess(study, laying.graph.layout(laying.routes))
+    assert (laying.faults, result.valid, result.crossings) == ([], True, 2)
+
+
+def test_pivots_stand_inside_their_zone_so_that_a_cable_that_grazes_it_is_on_a_definite_side():
+    wedge = shapely.Polygon([(0, 0), (52, -30), (1500, -30), (1500, 30), (52, 30)])
+    seabed = seabed_of(make_study([(0, 2000)], [(0, 0)], exclusions=wedge))
+    pivots = fixed_pivots(seabed, np.array([(0, 1)]), [seabed.nodes], np.array([False]), 300)
+    assert len(pivots.place) > 20
+    assert shapely.contains_xy(seabed.zones.area.buffer(-0.15), *as_xy(pivots.place).T).all()
 
 
 def test_cables_that_must_cross_are_blamed_and_those_that_are_merely_close_are_not():
@@ -170,11 +181,11 @@ def test_cables_that_must_cross_are_blamed_and_those_that_are_merely_close_are_n
     assert placement.faults == (([2, 3], ("crossing",)),)
 
 
-def test_a_link_that_cuts_a_feeder_passes_its_turbine_on_the_other_side_however_close_the_fan():
-    """T1 to T2 just cuts the feeder of T3. T1 also stands within the spacing of that feeder."""
-    turbines = [(600, 30), (4000, -40), (2000, 0)]
-    study = make_study(turbines, [(0, 0)])
-    placement = lay_tree(seabed_of(study), np.array([(0, 3), (0, 1), (2, 3)]), lambda: None)
-    result = assess(study, placement.graph.layout(placement.routes))
-    assert result.valid
-    assert sum(cable.length_m for cable in result.cables) < 6030
+def test_a_crossing_is_untangled_for_lanes_where_there_is_no_room_for_the_spacing_yet():
+    """T1 to T2 just cuts the feeder of T3. The sketch of T4 to T5 runs within 20 m of T2."""
+    seabed = seabed_of(make_study([(600, 30), (4000, -50), (2000, 0), (4020, -900), (4020, 900)], [(0, 0)]))
+    graph = RouteGraph(seabed, [(a, b, seabed.nodes[[a, b]]) for a, b in [(0, 1), (2, 5), (3, 4)]])
+    assert crossing_faults(graph, [0, 1, 2]) == [([0, 1], ("crossing",))]
+    routes = untangle(graph, [0, 1, 2], for_lanes=True)
+    assert crossing_faults(graph, routes) == []
+    assert graph.length_m[routes].sum() == pytest.approx(3400 + 2000 + 1800, abs=10)

@@ -10,9 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from ...geometry.arrays import Flags, Floats, Ints, Points
 from ...geometry.segments import as_complex, as_lines, as_xy, cross, point_gap, unit
+from ..barred import shrunk
 from ..obstacles import Zones, obstacle_of
 from ..seabed import Seabed
 
@@ -48,9 +50,8 @@ def fixed_pivots(seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Fl
         locked: For each cable, whether it must stay as it is.
         fan_m: How far a fan may reach beyond its approach circle.
     """
-    corners = _corners(seabed.zones)
-    corners = corners[seabed.nearest.query(as_xy(corners))[0] > _AT_STRUCTURE_M]
-    on_zones = np.r_[corners, _along_edges(seabed, fan_m)]
+    on_zones = np.r_[_corners(seabed.zones), _along_edges(seabed, fan_m)]
+    on_zones = on_zones[seabed.nearest.query(as_xy(on_zones))[0] > _AT_STRUCTURE_M]
     in_bends, owner, offset_m = _in_bends(seabed, ends, paths, locked)
     is_removable = ~locked[owner]
     if corridors := seabed.terrain.corridors:
@@ -66,6 +67,11 @@ def fixed_pivots(seabed: Seabed, ends: Ints, paths: Sequence[Points], locked: Fl
 @lru_cache(maxsize=2)
 def _corners(zones: Zones) -> Points:
     return obstacle_of(zones.area, -_INSIDE_M).corners[0]
+
+
+@lru_cache(maxsize=2)
+def _inner_outline(zones: Zones) -> BaseGeometry:
+    return shrunk(zones.area, _INSIDE_M).boundary
 
 
 def _in_bends(
@@ -94,7 +100,7 @@ def _along_edges(seabed: Seabed, fan_m: float) -> Points:
         return np.empty(0, complex)
     approach_m = seabed.study.settings.approach_radius_m
     near = shapely.multipoints(seabed.substations_xy).buffer(approach_m + fan_m, quad_segs=4)
-    edges = shapely.segmentize(seabed.zones.area.boundary.intersection(near), _EDGE_STEP_M)
+    edges = shapely.segmentize(_inner_outline(seabed.zones).intersection(near), _EDGE_STEP_M)
     xy = shapely.get_coordinates(edges)
     # They must stand close together only on the circle, where an exit could slip between them.
     away_m = np.linalg.norm(xy[:, None] - seabed.substations_xy, axis=2).min(axis=1)
