@@ -16,9 +16,11 @@ SLOW_TESTS := tests/search tests/bound tests/comparing tests/revision tests/test
 
 demo: FARM := made-up-48
 demo-paper: FARM := irregular-27
+# The paper's search, and its limit of eight feeders, which holds only for cables sized for mean output.
+demo-paper: OPTIONS := --method issa --set electrical.size_for=mean --set electrical.max_feeders=8
 demo demo-paper: $(READY)
 	@mkdir -p out
-	$(BIN)/windcable optimize sample_data/$(FARM)/study.toml -o out/$(FARM).gpkg --report out/$(FARM).html
+	$(BIN)/windcable optimize sample_data/$(FARM)/study.toml -o out/$(FARM).gpkg --report out/$(FARM).html $(OPTIONS)
 	@echo
 	@echo "Layers: out/$(FARM).gpkg (open it in QGIS)"
 	@echo "Report: out/$(FARM).html (open it in a browser)"
