@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import shapely
+
 from .bound import bound_warnings, lower_bound, why_no_bound
 from .control import Control, usable_cores
 from .model.assess import assess
@@ -17,6 +19,9 @@ from .search.substation_count import search_any_count
 # The bound gets about a second and this much for each turbine, but at most this share of a time limit.
 _BOUND_S_PER_TURBINE = 0.1
 _BOUND_SHARE = 0.25
+# About what the final check takes.
+_CHECK_S_PER_TURBINE = 0.0025
+_CHECK_S_PER_ZONE = 2.5e-5
 
 
 def optimize_study(
@@ -39,7 +44,8 @@ def optimize_study(
     proves = settings.bound and not no_bound
     end_s = settings.time_limit_s
     if end_s is not None:
-        final_check_s = min(0.002 * study.count, 0.05 * end_s)
+        zones = shapely.get_num_geometries(study.site.exclusions)
+        final_check_s = min(_CHECK_S_PER_TURBINE * study.count + _CHECK_S_PER_ZONE * zones, 0.05 * end_s)
         end_s -= min(_BOUND_SHARE * end_s, 1 + _BOUND_S_PER_TURBINE * study.count) * proves + final_check_s
     clock = Clock(control, end_s, 1 - _BOUND_SHARE * proves)
     before = None if start is None else assess(study, start)

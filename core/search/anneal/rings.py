@@ -40,12 +40,13 @@ class RingAnnealer:
         """Anneal from these tours, on these routes where they fit. `turbines` must make up whole rings."""
         link_cost = self.table.link_cost
         walk = _Walk(self.table, tours, routes.tolist(), turbines.tolist(), Random(seed))  # nosec B311
-        penalties = np.full(3, TUNING.first_penalty)
+        penalties = np.full(3, TUNING.least_ring_penalty)
         for temperature, sweeps in schedule.steps(len(turbines)):
             if not go_on(sweeps * len(turbines)):
                 break
             violated = walk.run(temperature * link_cost, (penalties * link_cost).tolist(), sweeps)
             penalties = adapted(penalties, np.array(violated) > TUNING.conflict_share)
+            penalties = np.maximum(penalties, TUNING.least_ring_penalty)
         worst_limit = int(np.argmax(np.subtract(walk.used, self.table.capacities)))
         violations: dict[str, int] = {}
         for rule, amount in zip(

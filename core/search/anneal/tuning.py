@@ -11,6 +11,8 @@ class AnnealTuning:
         temperature_steps: The steps in which a schedule cools, at most.
         penalty_step: The factor by which a penalty rises or falls after each step.
         penalty_range: The least and the most that a penalty can be.
+        least_ring_penalty: The least for rings. Below it, penalties that fall and rise again stir the rings
+            more than any temperature does, and the cooling schedule has no effect.
         first_penalty, first_feeder_penalty: What a violation costs at first, and what a feeder too many does.
         overload_share: The share of visits that may end with an overloaded feeder before its penalty rises.
         conflict_share: The same for a conflict or a feeder too many, and for any violation in a ring.
@@ -24,6 +26,7 @@ class AnnealTuning:
     temperature_steps: int = 300
     penalty_step: float = 1.3
     penalty_range: tuple[float, float] = (0.02, 200)
+    least_ring_penalty: float = 1.0
     first_penalty: float = 0.5
     first_feeder_penalty: float = 2.0
     overload_share: float = 0.6

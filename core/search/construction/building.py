@@ -66,7 +66,11 @@ def construct(run: Run, substations_xy: Floats, power_kw: Floats | None = None) 
             continue
         was_too_narrow = bool(bottlenecks)
         bottlenecks += placement.bottlenecks
-        if placement.conflicting and may_pack:
+        is_fan_too_tight = placement.bottlenecks or placement.broken_rules[:1] in (
+            ("spacing",),
+            ("crossing",),
+        )
+        if placement.conflicting and is_fan_too_tight and may_pack:
             may_pack = False
             packed = pack(run, seabed, dealer, wedges)
             if packed and not keep_placement(run, packed, "construction")[1]:

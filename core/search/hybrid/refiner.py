@@ -7,7 +7,9 @@ import numpy as np
 
 from ...geometry.arrays import Floats, Ints
 from ..anneal.schedule import Schedule
+from ..plans.sizes import feeder_sizes
 from ..recombine.steps import beyond_region, can_generate, region_centres, ties_may_pay
+from ..recombine.tuning import TUNING as RECOMBINE
 from ..session.clock import Stopped
 from ..session.keeping import SIZING_S, size_again
 from .annealing import Annealing, Job
@@ -59,9 +61,12 @@ class Refiner:
         return bool(self._gains) and self._gains[-1] < TUNING.converged_gain and work >= TUNING.converged_work
 
     def _find_first_plan(self) -> None:
-        """Choose cable types, and anneal briefly where column generation could not start without that."""
+        """Choose cable types, and anneal briefly where column generation is too slow to do without."""
         self._store = self._types.fit(self._store)
-        if not can_generate(self._run.study, self._store.rates):
+        study = self._run.study
+        rates = self._store.rates
+        is_slow = study.count * feeder_sizes(study, rates)[1] > TUNING.slow_generation
+        if is_slow or not can_generate(study, rates):
             self._annealing.run(self._store, [Job(TUNING.quick)])
             self._store = self._types.fit(self._store)
 
@@ -144,21 +149,24 @@ class Refiner:
         """Do one round, with this share of the budget for local steps. Returns the share of the rest."""
         budget = self._budget
         shares = self._shares()
+        # Where no circuits can be generated, annealing must go first to supply them.
+        anneals_first = not shares.regions
         self._repeat(self._recombine_region, share * shares.regions)
-        if shares.whole_farm and not shares.regions:
-            share = self._anneal_whole_farm(share * shares.whole_farm) / shares.whole_farm
-        self._repeat(
-            self._anneal_patches, share * shares.patches * (not shares.whole_farm or not shares.regions)
-        )
+        if anneals_first:
+            self._anneal(share, shares)
         begun = budget.spent()
         self._recombine(self._store, is_thorough=True)
         self._try_other_types()
         self._lay_best()
         overhead = budget.spent() - begun
-        if shares.whole_farm and shares.regions:
-            self._anneal_whole_farm(share * shares.whole_farm)
-            self._repeat(self._anneal_patches, share * shares.patches)
+        if not anneals_first:
+            self._anneal(share, shares)
         return overhead
+
+    def _anneal(self, share: float, shares: RoundShares) -> None:
+        if shares.whole_farm:
+            share = self._anneal_whole_farm(share * shares.whole_farm) / shares.whole_farm
+        self._repeat(self._anneal_patches, share * shares.patches)
 
     def _shares(self) -> RoundShares:
         study = self._run.study
@@ -186,7 +194,7 @@ class Refiner:
                 Job(Schedule(sweeps, kind.hot * cooler, TUNING.cold), kind.conflicts, kind.any_type, start)
             )
         study = self._run.study
-        if ties_may_pay(study, self._store.rates) and not can_generate(study, self._store.rates):
+        if ties_may_pay(study, self._store.rates) and self._store.pool.width > RECOMBINE.largest_generated:
             jobs.append(
                 Job(Schedule(min(sweeps, TUNING.long_sweeps), TUNING.patch_hot, TUNING.cold), as_rings=True)
             )
@@ -213,8 +221,8 @@ class Refiner:
     def _recombine_region(self) -> None:
         """Generate circuits for a few neighbouring ones alone, so that they fit in with the rest."""
         store = self._store
-        turbines = min(self._run.rng.integers(*TUNING.region_turbines), store.graph.turbines // 2)
-        inside = self._regions.draw(store, int(turbines))
+        turbines = min(int(self._run.rng.integers(*TUNING.region_turbines)), store.graph.turbines // 2)
+        inside = self._regions.draw(store, turbines)
         if ranking := store.rank(~inside, TUNING.region_passes):
             store.cover(ranking, TUNING.region_effort, int(self._run.rng.random() < TUNING.region_detours))
         self._budget.count_visits(TUNING.region_visits)

@@ -50,6 +50,7 @@ class HybridTuning:
         long_sweeps: A longer annealing starts cooler. It has time to loosen the tree, and gains most late.
         most_sweeps: Where the budget buys more than this for one annealing, there are more rounds.
         quick: The annealing that gives a first plan, or mends one whose lanes did not fit.
+        slow_generation: A search begins with it if turbines × turbines on a feeder are more than this.
         patch_hot, patch_sweeps: A patch's first temperature, and its sweeps for each of its turbines.
         patch_circuits, tied_patch_circuits: The most circuits in a patch, without ties and with them.
         region_turbines: The fewest and most turbines in a region that is recombined by itself.
@@ -87,7 +88,8 @@ class HybridTuning:
     long_sweeps: int = 500
     most_sweeps: int = 20_000
     quick: Schedule = Schedule(25, 0.1, 0.02)
-    patch_hot: float = 0.15
+    slow_generation: int = 700
+    patch_hot: float = 0.17
     patch_sweeps: int = 12
     patch_circuits: int = 5
     tied_patch_circuits: int = 3

@@ -40,6 +40,7 @@ class TypeTrials:
         self._most = run.study.settings.max_cable_types or np.inf
         self.is_needed = len(usable_types(run.rates)) > self._most
         self._tried: set[TypeSet] = set()
+        self._ranked: dict[frozenset[int], list[tuple[float, TypeSet]]] = {}
         self._rivals: list[PlanStore] = []
         self._suggested: dict[TypeSet, tuple[float, Ints]] = {}
 
@@ -52,10 +53,10 @@ class TypeTrials:
         plan = store.start if plan is None else plan
         if not self.is_needed or not store.space.has_room_for(plan):
             return store
+        if (key := frozenset(plan.tolist())) not in self._ranked:
+            self._ranked[key] = ranked_type_sets(store.graph, self._rates, plan)
         surcharge = store.space.surcharges[plan].sum()
-        ranked = [
-            (cost + surcharge, kinds) for cost, kinds in ranked_type_sets(store.graph, self._rates, plan)
-        ]
+        ranked = [(cost + surcharge, kinds) for cost, kinds in self._ranked[key]]
         for cost, kinds in ranked:
             if cost < self._suggested.get(kinds, (np.inf,))[0]:
                 self._suggested[kinds] = cost, plan

@@ -1,5 +1,7 @@
 """Which cable types a plan should use, where the study limits their number."""
 
+from functools import cache
+
 import numpy as np
 
 from ...geometry.arrays import Ints
@@ -39,10 +41,12 @@ def ranked_type_sets(graph: RouteGraph, rates: Rates, plan: Ints) -> list[tuple[
         for table in (costs, upsized)
         for _, kinds in cheapest_sets(table, most)[:_PRICED_SETS]
     }
-    priced = [
-        (batch.priced(rates.only(kinds), feeders).total(rates), kinds) for kinds in sorted(sets, key=sorted)
-    ]
-    return sorted(priced, key=lambda entry: entry[0]) or [(np.inf, usable_types(rates))]
+    cost_of = cache(lambda kinds: batch.priced(rates.only(kinds), feeders).total(rates))
+    ranked = sorted(sorted(sets, key=sorted), key=cost_of)
+    # Ties can make a set pay that neither table shows, so the best set's neighbours are priced too.
+    while ranked and batch.is_tied.any() and (near := set(neighbouring_sets(rates, ranked[0])) - set(ranked)):
+        ranked = sorted([*ranked, *sorted(near, key=sorted)], key=cost_of)
+    return [(cost_of(kinds), kinds) for kinds in ranked] or [(np.inf, usable_types(rates))]
 
 
 def neighbouring_sets(rates: Rates, kinds: TypeSet) -> list[TypeSet]:

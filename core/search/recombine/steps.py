@@ -25,8 +25,19 @@ def ties_may_pay(study: Study, rates: Rates) -> bool:
 
 
 def can_generate(study: Study, rates: Rates) -> bool:
-    """Return whether feeders are small enough for column generation to pay."""
-    return feeder_sizes(study, rates)[1] <= TUNING.largest_generated
+    """Return whether circuits are small enough for column generation to pay."""
+    return _largest_circuit(study, rates) <= TUNING.largest_generated
+
+
+def _affordable_passes(study: Study, rates: Rates, turbines: int) -> int:
+    """Return the most passes of generation for so many turbines. The time of one grows with the circuits."""
+    passes = TUNING.generation_effort // (_largest_circuit(study, rates) * max(turbines, 1))
+    return min(max(passes, 1), TUNING.generation_passes) * can_generate(study, rates)
+
+
+def _largest_circuit(study: Study, rates: Rates) -> int:
+    sizes = ring_sizes if study.settings.topology == "ring" else feeder_sizes
+    return max(sizes(study, rates)[1], 1)
 
 
 def region_centres(
@@ -79,19 +90,20 @@ def generate_and_rank(
     study = pool.space.study
     fixed = present[is_fixed]
     turbines = np.setdiff1d(np.arange(study.count), fixed.rows.turbine)
-    if not (passes and len(turbines) and can_generate(study, pool.rates)):
+    passes = min(passes, _affordable_passes(study, pool.rates, len(turbines)))
+    if not (passes and len(turbines)):
         ranking = rank(pool, present, is_fixed, feeders)
     else:
         if not pool.steady_duals.any():
             pool.steady_duals = _guessed_duals(pool, tariff)
-        duals = pool.steady_duals
+        duals = np.zeros(study.count + len(pool.space.capacities))
+        duals[: len(pool.steady_duals)] = pool.steady_duals
         value = np.inf
         for _ in range(passes):
             prices = pool.prices(duals, fixed)
             _generate(pool, tariff, prices, turbines, feeders)
             if not (ranking := rank(pool, present, is_fixed, feeders)):
                 return None
-            duals = np.r_[duals, np.zeros(len(pool.duals) - len(duals))]
             # Where the prices are far from the programme's own, a pass that gains nothing proves nothing.
             error = np.abs(duals - pool.duals)[turbines].sum() / (np.abs(duals[turbines]).sum() or 1)
             duals = TUNING.steadiness * duals + (1 - TUNING.steadiness) * pool.duals
@@ -126,5 +138,5 @@ def _generate(pool: CircuitPool, tariff: Tariff, prices: Prices, turbines: Ints,
     is_ring = study.settings.topology == "ring"
     if not is_ring:
         pool.add(generate_feeders(pool, tariff, prices, turbines), feeders)
-    if is_ring or ties_may_pay(study, pool.rates):
+    if is_ring or (ties_may_pay(study, pool.rates) and pool.width <= TUNING.largest_generated):
         pool.add(generate_rings(pool, pool.ring_tariff(feeders), prices, turbines), feeders)

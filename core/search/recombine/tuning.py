@@ -21,9 +21,10 @@ class RecombineTuning:
             rings, up to this many.
         rings_per_tie: The most rings of one size that are made with each link as their tie.
         generation_passes: The most passes of generation before a search for a cover.
+        generation_effort: A limit on passes × turbines × turbines in a circuit, which the time follows.
         steadiness: The weight of the earlier dual values in their running mean.
         steady_error: Generation goes on while that mean is further than this share from the latest values.
-        largest_generated: With more turbines than this on a feeder, annealing makes better use of the time.
+        largest_generated: With more turbines than this in a circuit, annealing makes better use of the time.
         least_gain: Generation ends once a pass lowers the programme's value by less than this share.
         tied_feeders: The best feeders of the pool that are tried in pairs, with a tie.
         tied_pairs: How many such pairs are priced in full.
@@ -51,6 +52,7 @@ class RecombineTuning:
     new_rings_per_turbine: int = 50
     rings_per_tie: int = 4
     generation_passes: int = 8
+    generation_effort: int = 9000
     steadiness: float = 0.6
     steady_error: float = 0.15
     largest_generated: int = 12

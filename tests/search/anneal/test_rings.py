@@ -31,7 +31,8 @@ def test_the_best_rings_are_legal_and_priced_as_the_final_check_does(store):
 
 
 def test_heat_lets_rings_climb_out_of_where_descent_is_stuck(store):
-    """At a temperature of zero or below, no move would ever make the rings longer."""
+    """With no heat, or less than none, the annealer passes through few other rings."""
     start = anneal(store, Schedule(300, 0.3, 0.02)).plan
-    hot = anneal(store, Schedule(20, 0.6, 0.6), start)
-    assert len(set(hot.last_plan) - set(start)) >= 8
+    hot = anneal(store, Schedule(20, 0.8, 0.8), start)
+    cold = anneal(store, Schedule(20, 1e-9, 1e-9), start)
+    assert len(hot.circuits) > 2 * len(cold.circuits)
