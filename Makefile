@@ -66,3 +66,5 @@ $(OLDEST)/.ready: pyproject.toml
 	$(OLDEST)/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[test]' \
 		'numpy==1.24.*' 'scipy==1.10.*' 'shapely==2.0.*' 'networkx==2.8.*'
 	@touch $@
+
+include benchmarks/tables.mk

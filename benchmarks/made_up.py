@@ -1,4 +1,4 @@
-"""Made-up farms, from a seed. The search was developed on seeds under 400 and from 1000 on."""
+"""Made-up farms, from a seed."""
 
 import math
 

@@ -1,136 +1,104 @@
-"""Optimise every study under a folder, and compare the results with its references.csv.
+"""Optimise every study under a folder with several seeds, and print the tables of the results.
 
-references.csv is optional, and has the columns `study` (a path from the folder) and `reference`.
-Where OptiWindNet is installed, it runs for the same time on the studies whose objective is length.
+Each run has a core to itself. Runs are noted in FOLDER/runs.jsonl and not repeated, so delete that file to
+measure again. The best known cost of a study is the least in that file, whatever the time limit was.
 """
 
 import argparse
-import csv
-import importlib.util
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
-from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import Queue
+from multiprocessing import get_context
 from pathlib import Path
-from statistics import mean, median
-from typing import Any
+from queue import SimpleQueue
+from threading import Thread
 
 import windcable
-
-Record = dict[str, Any]
-
-
-def take_a_core(cores: "Queue[int]") -> None:
-    os.sched_setaffinity(0, {cores.get()})
+from summary import Record, print_tables
 
 
-def measure(study: Path, seed: int, options: argparse.Namespace) -> Record:
-    record: Record = {"study": study.relative_to(options.folder).as_posix(), "seed": seed}
+def measure(study: Path, seed: int, core: int, options: argparse.Namespace) -> Record:
+    """Run one search in this process, which is new, so that its peak memory is the search's own."""
+    os.sched_setaffinity(0, {core})
+    name = study.relative_to(options.folder).as_posix()
+    record: Record = {"study": name, "seed": seed, "limit_s": options.time_limit, "objective": None}
     try:
         result = windcable.optimize(study, seed=seed, time_limit_s=options.time_limit, bound=options.bound)
-    except windcable.WindcableError as error:
-        return record | {"valid": False, "objective": float("inf"), "seconds": 0, "error": str(error)}
-    steps = result.history
-    gains = (steps.objective.shift() - steps.objective).groupby(steps.stage).sum() / result.objective
-    record |= {"valid": result.valid, "objective": result.objective, "seconds": result.seconds}
-    record |= {"bound": result.lower_bound, "first": steps.iloc[0].to_dict(), "gains": gains.to_dict()}
+    except windcable.NoLayoutError as error:
+        return record | {"error": str(error)}
+    record |= {"objective": result.objective, "converged": result.converged, "bound": result.lower_bound}
+    record |= {"seconds": result.seconds, "first_s": float(result.history.seconds.iloc[0])}
+    record["peak_mb"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     if options.referee:
         with tempfile.TemporaryDirectory() as folder:
-            result.save(layout := Path(folder, "layout.gpkg"))
+            layout = Path(folder, "layout.gpkg")
+            result.save(layout)
             judged = subprocess.run([sys.executable, options.referee, study, layout], capture_output=True)
         verdict = json.loads(judged.stdout)
-        record |= {"valid": verdict["valid"], "objective": verdict.get("objective", float("inf"))}
-        record["disagreement"] = abs(record["objective"] / result.objective - 1)
-    if seed == 0 and importlib.util.find_spec("optiwindnet"):
+        if not verdict["valid"]:
+            return record | {"objective": None, "error": f"The referee refuses it: {verdict}"}
+        record["disagreement"] = abs(verdict["objective"] / result.objective - 1)
+    if options.rival and seed == 0:
         from rival import run_optiwindnet
 
-        record["rival"] = run_optiwindnet(study, options.time_limit or result.seconds)
+        record["rival"] = run_optiwindnet(study, options.time_limit)
     return record
 
 
-def print_table(records: list[Record], references: dict[str, float]) -> None:
-    by_study, by_kind = defaultdict(list), defaultdict(list)
-    for record in records:
-        by_study[record["study"]].append(record)
-    print("| Study | Valid | Median | Over reference | Worst seed | Seconds | Bound below | OptiWindNet |")
-    print("|---|---|---|---|---|---|---|---|")
-    for study, runs in by_study.items():
-        values, reference = [run["objective"] for run in runs], references.get(study)
-        bound, rival = runs[0].get("bound"), runs[0].get("rival")
-        cells = [
-            f"{sum(run['valid'] for run in runs)}/{len(runs)}",
-            f"{median(values):,.0f}",
-            f"{median(values) / reference:.4f}" if reference else "",
-            f"{max(values) / reference:.4f}" if reference else "",
-            f"{max(run['seconds'] for run in runs):.1f}",
-            f"{1 - bound / values[0]:.2%}" if bound else "",
-            f"{rival['objective'] / median(values):.4f} × ours, {rival['verdict']}" if rival else "",
-        ]
-        print(f"| {study} | {' | '.join(cells)} |")
-        if reference:
-            by_kind[Path(study).stem].append(median(values) / reference)
-    for kind, ratios in by_kind.items():
-        print(f"{kind}: mean {mean(ratios):.4f}, worst {max(ratios):.4f}, {len(ratios)} studies")
-    solved = [record for record in records if "gains" in record]
-    unproven = [record["study"] for record in records if "no proof" in record.get("error", "")]
-    legal, impossible = sum(record["valid"] for record in records), len(records) - len(solved) - len(unproven)
-    print(f"{len(records)} runs: {legal} legal, {impossible} impossible, {len(unproven)} unsolved", *unproven)
-    if solved:
-        firsts_s = [record["first"]["seconds"] for record in solved]
-        print(f"first layout: after {median(firsts_s):.1f} s as a rule, {max(firsts_s):.1f} s at worst")
-    for stage in sorted({stage for record in solved for stage in record["gains"]}):
-        gain = mean(record["gains"].get(stage, 0) for record in solved)
-        first = sum(record["first"]["stage"] == stage for record in solved)
-        print(f"{stage}: saves {gain:.2%} on average; found the first layout in {first} runs")
+def measure_all(work: list[tuple[Path, int]], log: Path, options: argparse.Namespace) -> None:
+    """Share these studies and seeds among the cores, and add each record to the log as it comes."""
+    waiting: SimpleQueue[tuple[Path, int] | None] = SimpleQueue()
+    cores = sorted(os.sched_getaffinity(0))
+    for item in [*work, *[None] * len(cores)]:
+        waiting.put(item)
+
+    def work_on(core: int) -> None:
+        while item := waiting.get():
+            with ProcessPoolExecutor(1, get_context("spawn")) as process:
+                record = process.submit(measure, *item, core, options).result()
+            with log.open("a") as file:
+                file.write(json.dumps(record) + "\n")
+
+    threads = [Thread(target=work_on, args=(core,)) for core in cores]
+    for thread in threads:
+        thread.start()
+    for thread in threads:
+        thread.join()
+
+
+def read_log(log: Path) -> list[Record]:
+    return [json.loads(line) for line in log.read_text().splitlines()] if log.exists() else []
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--only", nargs="+", default=["*.toml"], help="patterns for the studies' paths")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--time-limit", type=float)
-    parser.add_argument("--bound", action="store_true")
-    parser.add_argument("--one-core", action="store_true", help="a run on each core at once (Linux)")
-    parser.add_argument(
-        "--referee", help="a script that takes STUDY LAYOUT and prints valid and objective as JSON"
-    )
-    parser.add_argument(
-        "--log", type=Path, help="a file of JSON lines; the runs that it holds are not repeated"
-    )
+    parser.add_argument("--bound", action="store_true", help="also prove a lower bound")
+    parser.add_argument("--rival", action="store_true", help="also run OptiWindNet on studies by length")
+    parser.add_argument("--referee", help="a script that takes STUDY LAYOUT, and prints valid and objective")
+    parser.add_argument("--log", type=Path, help="another file than FOLDER/runs.jsonl")
     options = parser.parse_args()
 
-    references = {}
-    if (table := options.folder / "references.csv").exists():
-        references = {
-            row["study"]: float(row["reference"]) for row in csv.DictReader(table.read_text().splitlines())
-        }
-    records = (
-        [json.loads(line) for line in options.log.read_text().splitlines()]
-        if options.log and options.log.exists()
-        else []
-    )
-    done = {(options.folder / record["study"], record["seed"]) for record in records}
+    log = options.log or options.folder / "runs.jsonl"
     studies = sorted({study for pattern in options.only for study in options.folder.rglob(pattern)})
-    work = [(study, seed) for seed in range(options.seeds) for study in studies if (study, seed) not in done]
+    wanted = {(study, seed, options.time_limit) for study in studies for seed in range(options.seeds)}
 
-    pool = ProcessPoolExecutor(1)
-    if options.one_core:
-        cores: Queue[int] = Queue()
-        for core in os.sched_getaffinity(0):
-            cores.put(core)
-        pool = ProcessPoolExecutor(len(os.sched_getaffinity(0)), initializer=take_a_core, initargs=(cores,))
-    with pool:
-        for future in [pool.submit(measure, study, seed, options) for study, seed in work]:
-            records.append(future.result())
-            if options.log:
-                with options.log.open("a") as log:
-                    print(json.dumps(records[-1]), file=log)
-    print_table(sorted(records, key=lambda record: (record["study"], record["seed"])), references)
+    def key(record: Record) -> tuple[Path, int, float | None]:
+        return options.folder / record["study"], record["seed"], record["limit_s"]
+
+    missing = wanted - {key(record) for record in read_log(log)}
+    measure_all(sorted((run[:2] for run in missing), key=lambda run: run[::-1]), log, options)
+    records = read_log(log)
+    if missing := wanted - {key(record) for record in records}:
+        sys.exit(f"{len(missing)} runs crashed. Their errors are above.")
+    print_tables([record for record in records if key(record) in wanted], records)
 
 
 if __name__ == "__main__":

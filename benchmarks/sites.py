@@ -1,4 +1,4 @@
-"""Built farms, from the sites that the installed OptiWindNet ships. They keep their own licences."""
+"""Farms at the positions of the sites that the installed OptiWindNet ships, which keep their own licences."""
 
 import math
 
