@@ -25,9 +25,10 @@ def with_dense_fields(barred: BaseGeometry, exclusions: BaseGeometry, structures
     """
     cell_m = DENSE_FIELDS.cell_m
     parts = shapely.get_parts(exclusions)
-    centres, radii_m = circles_round(parts)
-    # A large zone is barred as it is, and says nothing of the seabed beside it.
-    areas_m2 = shapely.area(parts) * (radii_m < DENSE_FIELDS.window_cells * cell_m / 2)
+    centres = circles_round(parts)[0]
+    # A few wrecks do not make a field, so each zone counts only for a little, however large it is.
+    window_m2 = (DENSE_FIELDS.window_cells * cell_m) ** 2
+    areas_m2 = np.minimum(shapely.area(parts), DENSE_FIELDS.most_cover_of_one * window_m2)
     low = structures_xy.min(axis=0) - DENSE_FIELDS.round_the_farm_m
     high = structures_xy.max(axis=0) + DENSE_FIELDS.round_the_farm_m
     x, y = (np.arange(first, last, cell_m) for first, last in zip(low, high, strict=True))

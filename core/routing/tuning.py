@@ -162,6 +162,7 @@ class DenseFieldTuning:
         cell_m: The side of the cells of the grid on which that is judged.
         window_cells: A cell is judged by a square round it with this many cells to a side.
         least_cover: It is dense if zones cover more than this share of that square.
+        most_cover_of_one: No single zone counts for more than this share.
         cover_growth: While dense cells wall in a structure, that share is multiplied by this.
         round_structures_m: No cell whose centre is this near a structure is dense.
         round_the_farm_m: How far the grid reaches beyond the structures.
@@ -170,6 +171,7 @@ class DenseFieldTuning:
     cell_m: float = 100.0
     window_cells: int = 3
     least_cover: float = 0.3
+    most_cover_of_one: float = 0.045
     cover_growth: float = 1.15
     round_structures_m: float = 300.0
     round_the_farm_m: float = 2000.0

@@ -117,6 +117,12 @@ def test_a_cable_goes_round_a_field_that_is_too_dense_to_weave_through():
     assert 500 < np.abs(placement.graph.paths[placement.routes[0]].imag).max() < 700
 
 
+def test_a_wreck_among_boulders_is_barred_only_as_it_is_drawn():
+    wreck = shapely.Point(0, 0).buffer(120)
+    study = make_study([(-2000, 0)], [(2000, 0)], exclusions=wreck | boulders((150, 0), (0, 150)))
+    assert Zones(study.site).area.area == pytest.approx(wreck.area, rel=0.01)
+
+
 def test_a_dense_field_is_not_barred_where_it_would_wall_a_turbine_in():
     study = make_study([(0, 0)], [(2000, 0)], exclusions=packed_field(300, 640))
     area = Zones(study.site).area
