@@ -91,8 +91,12 @@ def result_text(result: Result) -> str:
 
 
 def _other_substation_counts(result: Result) -> Iterator[str]:
+    """Say what each other number costs, and whether the next higher one is still an open question."""
+    built = len(result.layout.substations_xy)
+    if result.substation_counts and max(dict(result.substation_counts)) == built < result.study.count:
+        yield f"With {counted(built + 1, 'substation')}: not tried, and it may be cheaper"
     for count, objective in result.substation_counts:
-        if count == len(result.layout.substations_xy):
+        if count == built:
             continue
         outcome = "no layout was found"
         if objective is not None:

@@ -63,7 +63,7 @@ def _repaired(earlier: Earlier, damage: Damage, zones: Zones, control: Control) 
             is_thorough = bool(searched and searched.converged)
             if searched:
                 clock.allow(_LEAST_MIXING_S)
-                repair.mix_with(searched.layout)
+                repair.mix_with(searched.layout, searched.objective)
         is_complete = not control.cancelled()
     if repair is None or repair.best is None:
         if control.cancelled():

@@ -19,6 +19,7 @@ from .earlier import Earlier, Pair, pair_of
 from .laying import Paths, lay_among
 
 _MOST_STRETCH = 2.0  # a cable follows its structures until it would be this many times as long
+_NEAREST = 7  # structures round a turbine are within reach of a short link
 
 
 def path_of(cable: Cable) -> Points:
@@ -70,6 +71,15 @@ class Options:
         """Return the routes from these turbines that a search would have to choose from."""
         candidates = self._candidates
         return candidates[np.isin(self.graph.ends[candidates], list(turbines)).any(axis=1)].tolist()
+
+    def short_ones(self, routes: list[int]) -> list[int]:
+        """Return the feeders among these routes, and the links to one of a turbine's nearest structures."""
+        nodes = self.graph.seabed.nodes
+        apart_m = np.abs(nodes[:, None] - nodes)
+        reach_m = np.sort(apart_m)[:, : _NEAREST + 1].max(axis=1)
+        low, high = self.graph.ends[routes].T
+        is_short = apart_m[low, high] <= np.maximum(reach_m[low], reach_m[high])
+        return np.array(routes, int)[is_short | (high >= self.graph.turbines)].tolist()
 
     def routes_of(self, layout: Layout) -> list[int]:
         """Add the routes of a layout, and return their numbers."""

@@ -130,12 +130,16 @@ class Repair:
             yield study.on_seabed(locked=(*study.site.locked, *held.cables))
         yield study
 
-    def mix_with(self, layout: Layout) -> None:
-        """Consider a search's layout, and then its best mix with the earlier routes and the best so far."""
+    def mix_with(self, layout: Layout, objective: float) -> None:
+        """Consider the best mix of a search's layout, the earlier routes and the best so far."""
         options = self._options
         known = options.routes_of(layout) + (options.routes_of(self.best.layout) if self.best else [])
-        self._consider(layout)
-        self._choose(Scope([*options.same_pairs, *known]))
+        try:
+            self._choose(Scope([*options.same_pairs, *known]))
+        finally:
+            # Sizing is slow with ties, so the search's own layout gets it only where that may matter.
+            if self.best is None or self._changes(layout)[1] + objective < self.best.score:
+                self._consider(layout)
 
     def _scope(self, freed: set[int]) -> Scope:
         """Return the scope in which these turbines may lose cables. They and the damaged ones may get new."""
@@ -143,7 +147,9 @@ class Repair:
         freed = {node for node in freed if node < self._study.count}
         turbines = {node for node in self._damaged if node < self._study.count}
         required = [route for pair, route in options.held.items() if freed.isdisjoint(pair)]
-        return Scope([*options.same_pairs, *options.new_routes(freed | turbines)], required)
+        # Long links seldom help a turbine that has its cables, and each one slows the programme.
+        new = [*options.new_routes(turbines), *options.short_ones(options.new_routes(freed))]
+        return Scope([*options.same_pairs, *new], required)
 
     def _selection(self, scope: Scope, may_strand: bool = False) -> Selection:
         self._clock.checkpoint()

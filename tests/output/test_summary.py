@@ -77,6 +77,9 @@ def test_the_array_stands_apart_from_substations_and_other_numbers_are_priced(re
     assert summary["substation_counts"][2] == {"substations": 3, "objective": None}
     assert f"without substations and export: {result.cost.total / 1e6:.2f} million CNY" in text
     assert "With 2 substations: 4.3 million CNY more\nWith 3 substations: no layout was found" in text
+    assert "not tried" not in text
+    hurried = replace(priced, substation_counts=((1, priced.objective),))
+    assert "With 2 substations: not tried" in result_text(hurried)
     assert "With 1 sub" not in text and "array alone" not in result_text(result)
 
 
