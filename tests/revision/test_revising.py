@@ -265,8 +265,10 @@ def test_a_layout_of_another_farm_is_refused():
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 4, 5, 6])
 def test_any_farm_is_legal_again_after_a_turbine_moves(seed):
-    study = random_built_study(seed, 10, max_feeders="auto", max_voltage_drop=0.05, max_cable_length_m=None)
-    first = optimize_study(study.varied(time_limit_s=1.5), threads=1)
+    # With no clearance, a cable may pass so near a structure that it is read as connecting it.
+    limits = {"max_voltage_drop": 0.05, "max_cable_length_m": None, "structure_clearance_m": 50.0}
+    study = random_built_study(seed, 10, max_feeders="auto", **limits)
+    first = optimize_study(study.varied(time_limit_s=2.0), threads=1)
     turbines_xy = study.site.turbines_xy.copy()
     turbines_xy[0] += 15
     today = replace(study, site=replace(study.site, turbines_xy=turbines_xy)).varied(snap_tolerance_m=5.0)
