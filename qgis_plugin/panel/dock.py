@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsFeatureRequest, QgsProject
+from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsProject
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import QSize, QTimer, QUrl
 from qgis.PyQt.QtGui import QDesktopServices
@@ -16,9 +16,7 @@ from core.errors import InputError
 
 from ..running.log import in_dialog_words
 from ..shared.properties import own_structures
-from ..writing.files import write_layer
 from ..writing.post_processing import next_run_number
-from ..writing.prepared_layers import PreparedLayer
 from .checker import Checker
 from .folder import layouts_folder, new_path
 from .form_page import FormPage
@@ -204,19 +202,11 @@ class Panel(QgsDockWidget):
         )
 
     def _lock(self, layout: ProjectLayout) -> None:
-        """The locks get a file of their own, so that the new layout does not rest on the old one's edits."""
         cables = layout.cables
         if not cables.selectedFeatureCount():
             raise InputError(f"First select the cables to keep on the map, in the layer {cables.name()}.")
-        selected = list(cables.getFeatures(QgsFeatureRequest().setFilterFids(cables.selectedFeatureIds())))
-        path = new_path(self._project, "locked-cables").with_suffix(".gpkg")
-        write_layer(
-            PreparedLayer(cables.fields(), selected, cables.wkbType(), cables.crs()),
-            path,
-            "locks",
-            path.parent,
-        )
-        parameters = {"START_LAYOUT": layout.id, "LOCKED_CABLES": f"{path}|layername=locks"}
+        selection = QgsProcessingFeatureSourceDefinition(layout.id, selectedFeaturesOnly=True)
+        parameters = {"START_LAYOUT": layout.id, "LOCKED_CABLES": selection}
         settings = layout.settings()
         substations = layout.layers().get("substations")
         if "substations" not in settings and substations is not None:
@@ -224,9 +214,11 @@ class Panel(QgsDockWidget):
         if "locked_cables" in settings:
             self._iface.messageBar().pushInfo(
                 "Windcable",
-                f"Only the selected cables are locked now, and not the earlier locks of {layout.name}.",
+                f"This search locks only the selection, and not the locks of {layout.name}.",
             )
-        self._make_layout("optimize", parameters, f"{len(selected)} locked from {layout.name}", layout)
+        self._make_layout(
+            "optimize", parameters, f"{cables.selectedFeatureCount()} locked from {layout.name}", layout
+        )
 
     def _make_layout(
         self, algorithm: str, parameters: dict[str, Any], origin: str, parent: ProjectLayout | None = None
@@ -254,8 +246,11 @@ class Panel(QgsDockWidget):
         self._show_new(results, layers)
         (layout,) = self.layouts.chosen()
         moved = {key: value for key, value in layout.settings().items() if key in _OF_STRUCTURES}
-        self.study.form.set_values(self.study.form.values() | form_values(moved, self.study.context))
-        self.runner.say(f"The tab Study now uses the moved structures of {layout.name}.")
+        before = self.study.form.values()
+        after = before | form_values(moved, self.study.context)
+        if after != before:
+            self.study.form.set_values(after)
+            self.runner.say(f"The tab Study now uses the moved structures of {layout.name}.")
 
     def _report(self, layout: ProjectLayout) -> None:
         """A layout that was edited, or whose report is gone, gets a new one."""

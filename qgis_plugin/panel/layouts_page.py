@@ -124,7 +124,7 @@ class LayoutsPage(QWidget):
         if listed != [layout.id for layout in layouts]:
             self._list_again(layouts, set(listed))
         priced = {
-            one.id: figures for one in reversed(layouts) if (figures := self.figures_of(one)) is not None
+            one.id: figures for one in reversed(layouts) if (figures := one.figures or self.figures_of(one))
         }
         differences = dict(zip(priced, overview.differences(list(priced.values())), strict=True))
         for item, layout in zip(self._items(), layouts, strict=True):

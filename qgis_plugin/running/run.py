@@ -243,8 +243,22 @@ class Run:
         return RunGroup(noun, detail if result.valid else f"not valid, {detail}")
 
     def _recorded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        settings = make_settings(self._values | dict(changes))
+        settings = make_settings(self._values | self._lasting_locks() | dict(changes))
         return {key: as_input(value) for key, value in given_values(settings).items()}
+
+    def _lasting_locks(self) -> dict[str, Any]:
+        """Cables that are selected in the start layout are locked for this run only.
+
+        If the result recorded them, they could never be edited or mended. It records the study's locks.
+        """
+        start = self.settings.start_layout
+        locks = self.settings.locked_cables
+        if not (isinstance(start, ProjectLayer) and isinstance(locks, ProjectLayer)):
+            return {}
+        if locks.features is None or locks.layer_id != start.layer_id:
+            return {}
+        others = {name: value for name, value in self.entered.items() if name != "LOCKED_CABLES"}
+        return {"locked_cables": study_values(others, self.context).get("locked_cables")}
 
     def _load(self, values: Mapping[str, Any]) -> Loaded:
         settings = make_settings(values)

@@ -21,6 +21,8 @@ from core.settings import SETTINGS
 from core.settings.values import plain
 
 CHECKSUM_MARK = "#"
+# These only say how the structures or an earlier layout were read, so they do not tell layouts apart.
+_NO_DIFFERENCE = {"id_field", "rating_field", "substation_ids", "start_layout", "cable_type_field"}
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ def figures_of(result: Result, plane: Plane, recorded: dict[str, Any], warnings:
         converged=None if result.converged is None else bool(result.converged),
         warnings=warnings,
         settings=settings,
-        given=sorted({*recorded, "turbines", "substations"} - {"id_field", "rating_field", "substation_ids"}),
+        given=sorted({*recorded, "turbines", "substations"} - _NO_DIFFERENCE),
         has_substation_limits=bool(site.capacities_mw or site.feeder_limits),
         revision=" ".join(revision_sentences(result)[:2]) if isinstance(result, RevisedResult) else "",
     )

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QCoreApplication, QEvent
 from qgis.utils import iface
 
 PROJECT = QgsProject.instance()
@@ -218,6 +219,9 @@ def test_resize_and_lock_make_new_layouts(panel):
     wait_for_checks(panel)
     assert rows(panel)[0][2] == "valid", panel.runner.message.text()
     assert max(column(loaded("Cables (layout 3)"), "length_m")) == pytest.approx(2600 / GRID_SCALE, abs=0.01)
+    move(loaded("Turbines (layout 3)"), "id = 'A3'", 100, 0)  # the lock held for that search only
+    wait_for_checks(panel)
+    assert rows(panel)[0][0].startswith("Layout 3\nedited") and rows(panel)[0][2] == "valid"
 
 
 def test_mend_follows_an_edit_and_revise_follows_the_study(panel):
@@ -227,14 +231,20 @@ def test_mend_follows_an_edit_and_revise_follows_the_study(panel):
     wait_for_checks(panel)
     assert now(panel).violations
     press(panel, "mend")
-    assert rows(panel)[0][0].startswith("Layout 2\nmended from Evaluation 1") and rows(panel)[0][2] == "valid"
+    assert (
+        rows(panel)[0][0].startswith("Layout 2\nmended from Evaluation 1; Turbines: 6 (arrangement 2)")
+        and rows(panel)[0][2] == "valid"
+    )
     assert "5 kept" in panel.layouts.remark.text() and "B3" in panel.layouts.findings.item(0).text()
 
     wreck = layer("wreck", "Point", [], [("POINT(1500 10)",)])
     fill(panel, EXCLUSIONS=[wreck.id()], EXCLUSION_BUFFER_M=100)
     assert panel.study.form.rows["EXCLUSIONS"].remark.text() == "wreck"
     press(panel, "revise")
-    assert rows(panel)[0][0].startswith("Layout 3\nrevised from Layout 2; Exclusion zones: wreck")
+    assert (
+        rows(panel)[0][0].startswith("Layout 3\nrevised from Layout 2")
+        and "zones: wreck" in rows(panel)[0][0]
+    )
     (rerouted,) = loaded("Changes (layout 3)").getFeatures("change <> 'kept'")
     assert (rerouted["from_id"], rerouted["change"]) == ("A2", "rerouted")
     assert loaded("Turbines (layout 3)").extent().xMaximum() == pytest.approx(EAST + 3300)
@@ -248,6 +258,16 @@ def test_a_search_shows_its_best_cost_and_keeps_it_when_stopped(panel):
     panel.runner.stop_button.click()
     wait_for_checks(panel)
     assert not now(panel).violations and now(panel).total / 1e6 < best + 0.05
+
+
+def test_a_search_that_outlives_its_project_saves_its_layout_and_adds_no_layer(panel, tmp_path):
+    fill(panel, ITERATIONS=1_000_000)
+    panel.buttons["optimize"].click()
+    wait_until(lambda: "Best so far" in panel.runner.message.text())
+    PROJECT.clear()
+    wait_for_checks(panel)
+    assert not PROJECT.mapLayers() and "layout-1.gpkg" in panel.runner.message.text()
+    assert len(column(f"{tmp_path}/farm_layouts/layout-1.gpkg|layername=cables", "feeder")) == 6
 
 
 def test_a_project_that_has_moved_opens_with_its_layouts_reports_and_study(panel, tmp_path):
@@ -318,6 +338,8 @@ def test_the_print_layout_has_the_types_in_use_and_the_ties(panel):
     assert any("every rule" in item.text() for item in page.items() if isinstance(item, QgsLayoutItemLabel))
     for designer in iface.openLayoutDesigners():
         designer.close()
+    # The main event loop, which would delete the designer before its page, waits for these tests.
+    QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
 def test_one_click_loads_the_sample_farm(panel):
