@@ -43,6 +43,7 @@ class Checker(QObject):
         self.first: list[str] = []
         self._stale: set[str] = set()
         self._edited: set[str] = set()  # ids of layers
+        self._to_reload: set[str] = set()  # ids of layers that have just become editable
         self._saved: set[str] = set()  # ids of cables with saved edits, whose fields are out of date
         self._unsaved_moves: set[str] = set()  # ids of structures that only unsaved edits made a layout's own
         self._positions: dict[str, dict[int, Any]] = {}
@@ -65,6 +66,10 @@ class Checker(QObject):
     def update(self) -> None:
         """Find the project's layouts, follow the edits that were made, and start the next check."""
         self._timer.stop()
+        for layer in filter(None, map(self._project.mapLayer, self._to_reload)):
+            layer.reload()
+            layer.triggerRepaint()
+        self._to_reload.clear()
         self.layouts = layouts_in(self._project)
         ids = {layout.id for layout in self.layouts}
         edited = list(filter(None, map(self._project.mapLayer, self._edited)))
@@ -151,7 +156,18 @@ class Checker(QObject):
                 ):
                     signal.connect(self._layer_edited)
                 layer.afterCommitChanges.connect(self._layer_saved)
+                layer.editingStarted.connect(self._editing_started)
         self._schedule()
+
+    def _editing_started(self) -> None:
+        """QGIS reads a GeoPackage without locks, and switches it to write-ahead logging to edit it.
+
+        A reader that opens at that moment, to draw the map or for a check, finds every layer empty from then
+        on. Reloading the layer a moment later drops that reader.
+        """
+        if content_of(self.sender()):
+            self._to_reload.add(self.sender().id())
+            self._layer_edited()
 
     def _layer_edited(self) -> None:
         self._edited.add(self.sender().id())

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from qgis.core import QgsApplication, QgsXmlUtils
+from qgis.core import QgsApplication, QgsProcessingFeatureSourceDefinition, QgsXmlUtils
 from qgis.gui import QgsProcessingContextGenerator, QgsProcessingParameterWidgetContext, QgsScrollArea
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 from qgis.PyQt.QtXml import QDomDocument
@@ -53,10 +53,12 @@ class FormPage(QWidget):
         outer.addWidget(scrolled)
         outer.addLayout(self._buttons)
         self._remembered = ""
+        self._last_values: dict[str, Any] = {}
         self._recall()
         self.form.edited.connect(self._remember)
         project.writeProject.connect(self._remember)
         project.readProject.connect(self._recall)
+        project.layersRemoved.connect(self._forget_layers)
         project.cleared.connect(self._recall)
 
     def add_button(self, label: str, action: Callable[[], None]) -> Any:
@@ -95,7 +97,19 @@ class FormPage(QWidget):
     def _read_path(self, text: str) -> str:
         return self._project.readPath(text.removeprefix(_PATH_MARK)) if text.startswith(_PATH_MARK) else text
 
+    def _forget_layers(self, layer_ids: list[str]) -> None:
+        """QGIS's list would move on to some other layer, which might then be taken for the boundary."""
+        for name, value in self._last_values.items():
+            if isinstance(value, QgsProcessingFeatureSourceDefinition):
+                value = value.source.staticValue()
+            items = value if isinstance(value, list) else [value]
+            kept = [item for item in items if not (isinstance(item, str) and item in layer_ids)]
+            if len(kept) < len(items):
+                self.form.wrappers[name].setParameterValue(kept or None, self.context)
+        self._last_values = self.form.values()
+
     def _remember(self) -> None:
+        self._last_values = self.form.values()
         if (text := self._as_text()) != self._remembered:  # or opening a project would already change it
             self._remembered = text
             self._project.writeEntry(_SCOPE, self._key, text)
@@ -107,6 +121,7 @@ class FormPage(QWidget):
         self.context.setProject(self._project)  # which brings the project's datum transformations
         self.form.set_values(_mapped(values, self._read_path) if isinstance(values, Mapping) else {})
         self._remembered = self._as_text()
+        self._last_values = self.form.values()
 
 
 def _hide_dialog_buttons(widget: Any) -> None:

@@ -342,6 +342,15 @@ def test_the_print_layout_has_the_types_in_use_and_the_ties(panel):
     QCoreApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
 
+def test_a_layer_that_is_removed_leaves_its_box_empty(panel):
+    zones = [layer(name, "Point", [], [("POINT(1500 500)",)]).id() for name in ("wreck", "mine")]
+    fill(panel, EXCLUSIONS=zones)
+    PROJECT.write()
+    PROJECT.removeMapLayers([loaded("substations").id(), zones[0]])
+    entered = panel.study.form.entered()
+    assert "SUBSTATIONS" not in entered and entered["EXCLUSIONS"] == zones[1:] and "TURBINES" in entered
+
+
 def test_one_click_loads_the_sample_farm(panel):
     iface.newProject()
     press(panel, "sample")
