@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QObject, QTimer, pyqtSignal
 
 from ..shared.figures import Figures, read_figures
 from ..shared.properties import FIGURES, own_structures
-from .editing import drag_cable_ends, positions_in, show_violations, update_worked_out_fields
+from .editing import drag_cable_ends, positions_in, reload_layer, show_violations, update_worked_out_fields
 from .job import Job, to_load
 from .project_layouts import ProjectLayout, content_of, layouts_in
 
@@ -67,8 +67,7 @@ class Checker(QObject):
         """Find the project's layouts, follow the edits that were made, and start the next check."""
         self._timer.stop()
         for layer in filter(None, map(self._project.mapLayer, self._to_reload)):
-            layer.reload()
-            layer.triggerRepaint()
+            reload_layer(layer)
         self._to_reload.clear()
         self.layouts = layouts_in(self._project)
         ids = {layout.id for layout in self.layouts}

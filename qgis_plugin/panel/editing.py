@@ -61,8 +61,15 @@ def update_worked_out_fields(cables: Any, priced: Any) -> None:
             column: fresh[key][name] if is_same else None for name, column in columns.items()
         }
     provider.changeAttributeValues(changes)
-    cables.reload()
-    cables.triggerRepaint()
+    reload_layer(cables)
+
+
+def reload_layer(layer: Any) -> None:
+    """Read a layer from its file again. QGIS would clear its selection."""
+    selected = layer.selectedFeatureIds()
+    layer.reload()
+    layer.selectByIds(selected)
+    layer.triggerRepaint()
 
 
 def show_violations(layout: ProjectLayout, job: Any) -> None:

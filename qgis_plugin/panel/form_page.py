@@ -102,10 +102,8 @@ class FormPage(QWidget):
         for name, value in self._last_values.items():
             if isinstance(value, QgsProcessingFeatureSourceDefinition):
                 value = value.source.staticValue()
-            items = value if isinstance(value, list) else [value]
-            kept = [item for item in items if not (isinstance(item, str) and item in layer_ids)]
-            if len(kept) < len(items):
-                self.form.wrappers[name].setParameterValue(kept or None, self.context)
+            if isinstance(value, str) and value in layer_ids:
+                self.form.wrappers[name].setParameterValue(None, self.context)
         self._last_values = self.form.values()
 
     def _remember(self) -> None:

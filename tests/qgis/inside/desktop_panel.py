@@ -41,6 +41,8 @@ def panel(tmp_path, monkeypatch):
     PROJECT.write(str(tmp_path / "farm.qgz"))
     panel.study.form.set_values({name: source.id() for name, source in layers.items()} | PLAIN)
     yield panel
+    panel.runner.stop()  # so that a test that has failed does not hold up the next
+    wait_until(lambda: panel.runner.job is None)
     for source in PROJECT.mapLayers().values():
         if isinstance(source, QgsVectorLayer):
             source.rollBack()
@@ -211,17 +213,15 @@ def test_resize_and_lock_make_new_layouts(panel):
     resized = loaded("Cables (layout 2)")
     bend(resized, "from_id = 'A3'", (2500, -1200))
     resized.selectByExpression("from_id = 'A3'")
-    panel.layouts.buttons["lock"].click()
-    wait_until(lambda: panel.runner.progress.value() > 0 or panel.runner.job is None)
-    panel.runner.stop_button.click()
-    wait_for_checks(panel)
+    press(panel, "lock")
+    assert len(rows(panel)) == 3, panel.runner.message.text()
     resized.rollBack()
     wait_for_checks(panel)
     assert rows(panel)[0][2] == "valid", panel.runner.message.text()
     assert max(column(loaded("Cables (layout 3)"), "length_m")) == pytest.approx(2600 / GRID_SCALE, abs=0.01)
     move(loaded("Turbines (layout 3)"), "id = 'A3'", 100, 0)  # the lock held for that search only
     wait_for_checks(panel)
-    assert rows(panel)[0][0].startswith("Layout 3\nedited") and rows(panel)[0][2] == "valid"
+    assert rows(panel)[0][0].startswith("Layout 3\nedited") and rows(panel)[0][2] == "valid", rows(panel)
 
 
 def test_mend_follows_an_edit_and_revise_follows_the_study(panel):
@@ -261,7 +261,7 @@ def test_a_search_shows_its_best_cost_and_keeps_it_when_stopped(panel):
 
 
 def test_a_search_that_outlives_its_project_saves_its_layout_and_adds_no_layer(panel, tmp_path):
-    fill(panel, ITERATIONS=1_000_000)
+    fill(panel, METHOD="hybrid", TIME_LIMIT_S=604800)
     panel.buttons["optimize"].click()
     wait_until(lambda: "Best so far" in panel.runner.message.text())
     PROJECT.clear()
@@ -343,12 +343,10 @@ def test_the_print_layout_has_the_types_in_use_and_the_ties(panel):
 
 
 def test_a_layer_that_is_removed_leaves_its_box_empty(panel):
-    zones = [layer(name, "Point", [], [("POINT(1500 500)",)]).id() for name in ("wreck", "mine")]
-    fill(panel, EXCLUSIONS=zones)
+    layer("wreck", "Point", [], [("POINT(1500 500)",)])
     PROJECT.write()
-    PROJECT.removeMapLayers([loaded("substations").id(), zones[0]])
-    entered = panel.study.form.entered()
-    assert "SUBSTATIONS" not in entered and entered["EXCLUSIONS"] == zones[1:] and "TURBINES" in entered
+    PROJECT.removeMapLayer(loaded("substations"))
+    assert panel.study.form.entered().keys() & {"TURBINES", "SUBSTATIONS"} == {"TURBINES"}
 
 
 def test_one_click_loads_the_sample_farm(panel):
