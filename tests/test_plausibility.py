@@ -83,6 +83,10 @@ def test_the_price_of_another_unit_is_refused():
         load(cables=catalogue(price_per_m=410_000))
     with pytest.raises(InputError, match="price of a MWh. If so, write 0.08"):
         doubts(currency="USD", energy_price_per_kwh=80)
+    with pytest.raises(InputError, match="price of a km. If so, write 300"):
+        doubts(laying_price_per_m=300_000)
+    with pytest.raises(InputError, match="price of a kg. If so, write 30800"):
+        doubts(copper_price_per_t=30.8)
 
 
 def test_unlikely_figures_in_layers_are_named():

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from ..errors import InputError
-from ..formats.currencies import FAMILIAR
 from ..model.farm.cables import Catalogue
 from ..remarks import Remarks
 from ..settings import SETTINGS, Settings
@@ -48,8 +46,6 @@ def in_one_currency(catalogue: Catalogue, settings: Settings, remarks: Remarks) 
             "the cost; the report lists each with its source."
         )
     settings = replace(settings, currency=currency, **prices)
-    if currency in FAMILIAR:
-        _check_sizes(catalogue, settings)
     return replace(catalogue, currency=currency), settings
 
 
@@ -69,25 +65,3 @@ def _currency(catalogue: Catalogue, of_basis: str, settings: Settings, remarks: 
     if catalogue.currency != of_basis:
         remarks.notes.append(f"Every price counts as {catalogue.currency}, the currency of {catalogue.name}.")
     return catalogue.currency
-
-
-def _check_sizes(catalogue: Catalogue, settings: Settings) -> None:
-    """Refuse what can only be a price for another unit."""
-    scale = 5 if settings.currency == "CNY" else 1
-    for key, wrong, unit, factor in (
-        ("energy_price_per_kwh", settings.energy_price_per_kwh > 3 * scale, "MWh", 0.001),
-        ("laying_price_per_m", settings.laying_price_per_m >= 20_000 * scale, "km", 0.001),
-        ("copper_price_per_t", 0 < settings.copper_price_per_t < 50 * scale, "kg", 1000),
-    ):
-        if wrong:
-            value = getattr(settings, key)
-            raise InputError(
-                f"{full_name(key)} is {value:.10g} {settings.currency}, which looks like the price of a "
-                f"{unit}. If so, write {value * factor:.10g}."
-            )
-    dearest = max(catalogue.types, key=lambda kind: kind.price_per_m)
-    if dearest.price_per_m >= 20_000 * scale:
-        raise InputError(
-            f"{catalogue.name}: type {dearest.name} costs {dearest.price_per_m:.10g} {settings.currency} a "
-            "metre. If that is for a km, name the column price_per_km."
-        )

@@ -11,7 +11,6 @@ from .backend import WGS84, Box, Gis
 
 EARTH_RADIUS_M = 6_371_000.0
 _SAME_POINT_DECIMALS = 4
-_LOCAL_DEG = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +33,6 @@ class Plane:
             f"+proj=tmerc +lat_0={self.latitude:.9f} +lon_0={self.longitude:.9f} +k=1 +x_0=0 +y_0=0 "
             "+datum=WGS84 +units=m +no_defs"
         )
-
-    @property
-    def is_local(self) -> bool:
-        """Return whether the farm was given in local metres, so that its degrees mean nothing."""
-        at_origin = max(abs(self.longitude), abs(self.latitude)) < _LOCAL_DEG
-        return at_origin and self.gis.describe_crs(self.crs).area is None
 
     def from_crs(self, xy: Floats, crs: str) -> Floats:
         return self.gis.transform(xy, crs, self.definition)

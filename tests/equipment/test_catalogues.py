@@ -52,7 +52,6 @@ def test_material_and_capacitance(write, load):
         (CLEAN.replace("0.342", "0.000342"), "resistance_ohm_m"),
         (CLEAN.replace("0.342", "342"), "does not fit the section"),
         (CLEAN.replace("215", "0.215"), "ampacity_a goes from"),
-        (CLEAN.replace("1101.5", "1101500"), "price_per_km"),
         (CLEAN.replace("1101.5", "-1"), "not a price"),
         (CLEAN.replace(",10,", ",110,"), "bare conductor"),
         (CLEAN.replace(",1\n", ",2\n"), "1 .single-core. or 3"),

@@ -78,9 +78,6 @@ def test_the_effective_defaults_are_what_a_run_takes():
         ({"basis": "fixed-66kv", "currency": "CNY", "exchange_rate": 7}, "inverse, write 0.1429"),
         ({"cables": "66kv-usd", "cny_per_currency": 0.125}, "inverse, write 8"),
         ({"cny_per_currency": 7}, "the currency is CNY"),
-        ({"energy_price_per_kwh": 790}, "MWh. If so, write 0.79"),
-        ({"laying_price_per_m": 300000}, "km. If so, write 300"),
-        ({"copper_price_per_t": 30.8}, "kg. If so, write 30800"),
     ],
 )
 def test_missing_rates_and_slips_are_refused(load, values, message):

@@ -110,7 +110,7 @@ def test_limits(write, tmp_path):
             read_table(path)
 
 
-def test_a_table_from_a_door():
+def test_a_table_from_a_front_end():
     table = Table("frame", ["Name", "Power (kW)"], [[70.0, 1], [None, float("nan")]])
     assert table.find("missing", "power_kw") == "Power (kW)"
     assert table.texts("Name") == ["70", ""]

@@ -269,7 +269,6 @@ def test_local_metres(tmp_path, offset):
     result = evaluate(points, local(strings()), substations=tmp_path / "oss.geojson", crs="local")
     assert result.valid and result.length_m == pytest.approx(4000 + 2 * np.hypot(1000, 500), abs=0.01)
     assert said(result.warnings, "0°N 0°E")
-    assert load(points, crs="local").plane.is_local and not load().plane.is_local
     with pytest.raises(InputError, match='"local", but .* has the CRS'):
         load(crs="local")
 
