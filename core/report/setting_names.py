@@ -5,8 +5,8 @@ import re
 from ..settings import SETTINGS
 from .markup import Markup, join, tag
 
-# A word that is not part of a file's name, perhaps with a table before it and a value after it.
-_WORD = re.compile(r"(?<![\w./\\|=-])(?:([a-z]+)\.)?([a-z][a-z0-9_]*)(?![\w/\\-]|\.\w)(?=( = )?)")
+# A word that is no part of a file's or a case's name, perhaps with a table before it and a value after it.
+_WORD = re.compile(r"(?<![\w./\\|=-])(?:([a-z]+)\.)?([a-z][a-z0-9_]*)(?![\w/\\-]|\.\w|=\S)(?=( = )?)")
 
 
 def with_labels(sentence: str) -> Markup:

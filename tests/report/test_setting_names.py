@@ -18,9 +18,15 @@ def test_a_key_becomes_its_label(sentence, key):
 
 @pytest.mark.parametrize(
     "sentence",
-    ["The depth of the turbines.", "cost_zones.shp", "a.gpkg|layername=cost_zones", "my.cost_zones"],
+    [
+        "The depth of the turbines.",
+        "cost_zones.shp",
+        "a.gpkg|layername=cost_zones",
+        "my.cost_zones",
+        "voltage_kv=66, topology=ring",
+    ],
 )
-def test_plain_words_and_the_names_of_files_stay(sentence):
+def test_plain_words_and_the_names_of_files_and_cases_stay(sentence):
     assert with_labels(sentence) == sentence
 
 
