@@ -16,10 +16,9 @@ FIRST_XY = ORIGIN + [(1500 * column + 400 * row, 1300 * row) for row in range(3)
 SUBSTATION = gpd.GeoSeries([shapely.Point(ORIGIN + (-1200, 900))], crs=CRS)
 LEEWAY_M = 100  # east and north
 STUDY = {
-    "basis": "fixed-66kv",
+    "basis": "fixed-2026",
     "substations": SUBSTATION,
     "depth": 35,
-    "curve": "iea-15mw",
     "climate": "horns-rev",
     # The last layout's cables must still reach their turbines, after a move from corner to corner.
     "snap_tolerance_m": 3 * LEEWAY_M,
