@@ -33,10 +33,8 @@ def keep_placement(
         Their objective and an empty list, or infinity and the rules that they break.
     """
     if placement.conflicting:
-        # In a narrow passage a lane leaves the open water, but only because it must keep its spacing.
-        broken = ["spacing"] if placement.bottlenecks else list(placement.broken_rules)
-        run.count_violations(broken[:1], in_lanes=True)
-        return np.inf, broken
+        run.count_violations(placement.broken_rules[:1], in_lanes=True)
+        return np.inf, list(placement.broken_rules)
     plan = np.array(placement.routes)
     layout = placement.graph.layout(plan)
     # The model's own sizing is slow with ties, but the search's knows of no locked tie beside its circuits.
