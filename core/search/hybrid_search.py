@@ -89,6 +89,9 @@ def _best_candidate(run: Run, budget: Budget, first: _Candidate, guesses: list[S
     """
     opening = budget.spent() if budget.is_timed else 0.0
     until = min(SITING.until, 1 - SITING.openings_kept * opening)
+    if budget.is_timed and first.refiner.has_converged:
+        until = max(until, SITING.easy_until - SITING.openings_kept * opening)
+    finalists_until = until + SITING.finalists_share
     if until < SITING.least_openings * opening:
         return first
     run.clock.enter("placing")
@@ -99,17 +102,20 @@ def _best_candidate(run: Run, budget: Budget, first: _Candidate, guesses: list[S
 
     candidates = [first]
     for trial in search.finalists():
-        if len(candidates) > 1 and budget.spent() + opening > SITING.finalists_until:
+        if len(candidates) > 1 and budget.spent() + opening > finalists_until:
             break
         with suppress(NoLayoutError):
             graph = run.routes.graph(as_xy(trial.siting.substations))
             refiner = Refiner(store_at(run, trial.siting, graph, trial.store, is_routed=True), budget)
             candidates.append(_Candidate(trial.siting, refiner))
             refiner.open()
+            budget.count_share(SITING.finalist_share)
     if len(candidates) > 1:
         candidates = sorted(candidates, key=lambda candidate: candidate.refiner.cost)[: SITING.finalists]
+        cheapest = candidates[0].refiner.cost
+        candidates = [one for one in candidates if one.refiner.least_cost <= cheapest]
         for _, refiner in candidates:
-            if budget.spent() < SITING.finalists_until:
+            if budget.spent() < finalists_until and len(candidates) > 1:
                 refiner.refine(budget.spent() + SITING.finalist_share, rounds=1)
     return min(candidates, key=lambda candidate: candidate.refiner.cost)
 

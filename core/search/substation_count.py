@@ -12,7 +12,7 @@ from .attempts import search_study
 from .proofs.feasibility import fewest_feeders
 from .session.clock import Clock
 
-_TRIAL_SHARE = 0.17  # of a time limit, for each number that is tried
+_TRIAL_SHARE = 0.125  # of a time limit, for each number that is tried
 _LAST_TRIAL = 0.7  # no further number is tried after this share of a time limit
 _NEAR = 1.02  # export circuits come in steps, so the number after one that is this near may still win
 _FAILURES = 3  # numbers in a row for which a search finds nothing, before the choice is given up

@@ -77,6 +77,11 @@ class Budget:
         self.done_sweeps += visits / self.run.study.count
         self._show(visits)
 
+    def count_share(self, share: float) -> None:
+        """Book work as this share of the budget. Under a time limit, the clock has booked it already."""
+        if not self.is_timed:
+            self.count_visits(share * self._all_sweeps * self.run.study.count)
+
     def anneal(self, works: Sequence[Work], sweeps: float) -> list[Outcome]:
         """Run these annealings, side by side where that helps. They make this many sweeps in all."""
         run = self.run

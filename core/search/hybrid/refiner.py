@@ -52,6 +52,12 @@ class Refiner:
         return self._lanes.cost
 
     @property
+    def least_cost(self) -> float:
+        """About the least that `cost` may still fall to, by the linear programme."""
+        store = self._store
+        return self.cost - max(store.cost - store.lower_bound, 0) if np.isfinite(self.cost) else -np.inf
+
+    @property
     def has_converged(self) -> bool:
         """Whether the linear programme leaves little to gain, or a fair amount of work gained nothing."""
         store = self._store

@@ -47,33 +47,40 @@ class Trial:
 def first_sitings(run: Run, start: Layout | None) -> list[Siting]:
     """Return guesses, the best first.
 
-    The substations stand first as in a layout to start from, and then where each would serve its share of the
-    turbines by straight, full cables. Then come the centres of those shares, and spots at random.
+    The substations stand first as in a layout to start from, and then where each would serve its cluster of
+    turbines best. Then come the clusters' centres, other ways to slice the farm, and spots at random.
     """
     if run.fixed_xy is not None:
         return _with_circuits(run, as_complex(run.fixed_xy))
     area = run.area
     centres = as_complex(area.centres())
-    load = max(run.rates.capacity_a.max() / run.study.design_a.mean(), 1)
-    per_m = (np.median(run.rates.per_m) + run.rates.route_per_m) / load
     sitings = []
     for _, circuits in _with_circuits(run, centres):
-        spots = centres.copy()
+        spots = centres
         for _ in range(3):
-            home = np.abs(area.turbines[:, None] - spots).argmin(axis=1)
-            for index in np.unique(home).tolist():
-                own = area.turbines[home == index]
-                spots[index] = _best_spot(
-                    run, centres[index], own, np.full(len(own), 2 * per_m), circuits[index]
-                )
-            spots = area.nearest_legal(spots)
+            spots = _spots_for(run, np.abs(area.turbines[:, None] - spots).argmin(axis=1), spots, circuits)
         sitings.append(Siting(spots, circuits))
     best, circuits = sitings[0]
+    others = [centres]
+    for turn in np.arange(TUNING.slicings * (run.substations > 1)) * np.pi / TUNING.slicings:
+        rank = (area.turbines * np.exp(-1j * turn)).real.argsort().argsort()
+        others.append(_spots_for(run, rank * run.substations // len(rank), best, circuits))
     scatter = run.rng.normal(size=(TUNING.trials // 4, run.substations, 2)) @ np.array([1, 1j])
-    others = [centres, *area.nearest_legal(best + TUNING.scatter * pitch_m(run.study) * scatter)]
+    others += list(area.nearest_legal(best + TUNING.scatter * pitch_m(run.study) * scatter))
     if start is not None:
         sitings = _with_circuits(run, area.nearest_legal(as_complex(start.substations_xy)))[:1] + sitings
     return sitings + [Siting(spots, circuits) for spots in others]
+
+
+def _spots_for(run: Run, home: Ints, spots: Points, export_circuits: Ints) -> Points:
+    """Return where each substation would serve its own turbines best, by straight and full cables."""
+    load = max(run.rates.capacity_a.max() / run.study.design_a.mean(), 1)
+    per_m = 2 * (np.median(run.rates.per_m) + run.rates.route_per_m) / load
+    spots = spots.copy()
+    for index in np.unique(home).tolist():
+        own = run.area.turbines[home == index]
+        spots[index] = _best_spot(run, own.mean(), own, np.full(len(own), per_m), export_circuits[index])
+    return run.area.nearest_legal(spots)
 
 
 def store_at(
@@ -101,6 +108,8 @@ class SitingSearch:
         self._annealing = Annealing(budget)
         self._queue = [guesses[row] for row in _distinct(guesses, TUNING.seeds_apart * self._pitch_m)]
         self._latest = first_store
+        gap = first_store.cost - first_store.lower_bound
+        self._usual_gap = gap if np.isfinite(gap) else 0.0
         self._first: Trial | None = None
         self._trials: list[Trial] = []  # the best that differ from each other, the cheapest first
         self._repeats = 0
@@ -118,7 +127,7 @@ class SitingSearch:
             self._first.cost - self._export_cost(self._first.siting)
         )
         to_beat = min(self._first.cost - TUNING.worth_moving * abs(self._first.cost), near_best)
-        return [trial for trial in self._trials[: TUNING.finalists] if trial.cost < to_beat]
+        return [trial for trial in self._trials if trial.cost < to_beat]
 
     def try_next(self) -> None:
         """Value one more siting, and move its substations to better spots while that gains."""
@@ -150,18 +159,22 @@ class SitingSearch:
                 budget.sweeps(share * (0.6 if budget.is_timed else 1) / jobs), TUNING.hot, TUNING.cold
             )
             self._annealing.run(store, [Job(schedule)] * jobs)
-        elif is_new and not budget.is_timed:
-            budget.count_visits(budget.sweeps(share) * run.study.count)
+        elif is_new:
+            budget.count_share(share)
         ranking = store.rank(passes=TUNING.passes if is_new else 1)
-        cost = store.cost
         chosen = store.circuits
-        shares: Floats = np.ones(len(store.circuits))
-        if ranking and (ranking.lower_bound < cost):
-            cost = ranking.lower_bound
-            chosen = ranking.columns[ranking.share > 0]
-            shares = ranking.share[ranking.share > 0]
-            if not generates:
-                store.cover(ranking, 0.2)
+        shares: Floats = np.ones(len(chosen))
+        cost = store.cost
+        if ranking:
+            to_beat = self._trials[0].cost - self._export_cost(siting) if self._trials else np.inf
+            if ranking.lower_bound < to_beat or not generates:
+                store.cover(ranking, TUNING.cover_effort)
+            # A quick search may miss the best plan, which is taken to lie as far above the programme's value
+            # as it did at the first siting.
+            cost = min(store.cost, ranking.lower_bound + self._usual_gap)
+            is_fractional = cost < store.cost
+            chosen = ranking.columns[ranking.share > 0] if is_fractional else store.circuits
+            shares = ranking.share[ranking.share > 0] if is_fractional else np.ones(len(chosen))
         trial = Trial(siting, cost + self._export_cost(siting), store)
         self._latest = store
         trials = sorted([*self._trials, trial], key=lambda one: one.cost)
