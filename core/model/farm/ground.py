@@ -34,14 +34,14 @@ class CostZones:
         side_m = max(self._edges.tiles.side_m, np.sqrt(((high - low) ** 2).imag.sum() / _MOST_FILED))
         return Tiles(np.arange(len(low)), low, high, side_m)
 
-    def along(self, starts: Points, ends: Points, exact: bool = True) -> tuple[Floats, Floats]:
-        """For each segment, its metres in zones, and the metres that their factors add to its length.
+    def along(self, starts: Points, ends: Points) -> tuple[Floats, Floats]:
+        """Return for each segment its metres in zones, and the metres that their factors add to its length.
 
-        A segment that runs along an edge lies on its cheaper side. It is twice as quick not to be so `exact`.
+        A segment that runs along an edge lies on its cheaper side.
         """
         count, steps = len(starts), ends - starts
         aside = 1j * _BESIDE_M * np.exp(1j * np.angle(steps))
-        sides = [starts + aside, starts - aside] if exact else [starts]
+        sides = [starts + aside, starts - aside]
         cuts = [self._edges.cuts(side, side + steps) for side in sides]
         segment = np.concatenate([np.arange(count), *(cut.segment for cut in cuts)])
         low = np.concatenate([np.zeros(count), *(cut.share for cut in cuts)])

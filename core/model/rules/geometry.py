@@ -177,7 +177,7 @@ RULES = (
         "Structure clearance",
         "routes",
         _check_clearance,
-        _NO_ROOM,
+        f"{_NO_ROOM} Or lower structure_clearance_m.",
         idle=lambda study: study.settings.structure_clearance_m == 0 and "The clearance is set to 0",
         built_in=True,
     ),
@@ -196,7 +196,8 @@ RULES = (
         "Exclusion zones",
         "routes",
         _check_exclusions,
-        _NO_ROOM,
+        "The cables find no way between the zones. Open a passage, or lower exclusion_buffer_m, "
+        "spacing_depth_factor or min_turn_radius_m.",
         idle=lambda study: (
             (study.site.exclusions is None or study.site.exclusions.is_empty) and "None lie near the farm"
         ),

@@ -18,7 +18,7 @@ from .lane_trials import LAST_WORD_S, LaneTrials
 from .regions import Regions
 from .store import PlanStore
 from .tuning import TUNING, RoundShares
-from .type_trials import TypeTrials
+from .type_trials import TypeTrials, bound_to_beat
 
 
 class Refiner:
@@ -251,7 +251,7 @@ class Refiner:
     def _try_other_types(self) -> None:
         self._store = self._types.fit(self._store)
         if trial := self._types.next_trial(self._store):
-            self._recombine(trial, is_thorough=True, to_beat=self._store.cost)
+            self._recombine(trial, is_thorough=True, to_beat=bound_to_beat(self._store))
             self._store = self._types.better_of(self._store, trial)
 
     def _lay_best(self) -> None:

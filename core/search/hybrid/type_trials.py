@@ -27,6 +27,14 @@ def first_rates(run: Run) -> Rates:
     return run.rates.only(list(dict.fromkeys(wanted))[:most])
 
 
+def bound_to_beat(store: PlanStore) -> float:
+    """Return the linear programme's value under which other types may give a better plan than this store's.
+
+    Their best plan would lie above that value too, by at least half as much as this one does.
+    """
+    return (store.cost + store.lower_bound) / 2 if np.isfinite(store.lower_bound) else store.cost
+
+
 class TypeTrials:
     """Keeps a store on the best set of types that is known.
 
@@ -75,7 +83,7 @@ class TypeTrials:
 
     def next_trial(self, store: PlanStore) -> PlanStore | None:
         """Return a store for a new set, or else for an earlier one that may still win, or None."""
-        self._rivals = [rival for rival in self._rivals if -np.inf < rival.lower_bound < store.cost]
+        self._rivals = [rival for rival in self._rivals if -np.inf < rival.lower_bound < bound_to_beat(store)]
         return self._untried(store) or next(iter(self._rivals), None)
 
     def _untried(self, store: PlanStore) -> PlanStore | None:
