@@ -4,6 +4,7 @@ JOBS ?= auto
 BIN := .venv/bin
 READY := .venv/.ready
 OLDEST := build/oldest
+PACKER := build/packer
 PYTEST := -m pytest -ra --numprocesses $(JOBS) --dist worksteal
 
 # These test the front ends, and so need QGIS or packages that QGIS never loads.
@@ -38,11 +39,11 @@ test-oldest: $(OLDEST)/.ready
 generate: $(READY)
 	$(BIN)/python tools/generate.py
 
-plugin: $(READY)
-	$(BIN)/python tools/build_plugin.py dist/windcable_qgis.zip
+plugin: $(PACKER)/.ready
+	$(PACKER)/bin/python tools/build_plugin.py dist/windcable_qgis.zip
 
 # The QGIS plugin repository refuses a ZIP on Bandit's findings.
-scan: plugin
+scan: plugin $(READY)
 	rm -rf build/scan && $(BIN)/python -m zipfile -e dist/windcable_qgis.zip build/scan
 	$(BIN)/bandit --quiet --recursive build/scan
 
@@ -57,6 +58,12 @@ $(READY): pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("windcable needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12")'
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	@touch $@
+
+# Building the ZIP takes one small package, so a user of QGIS need not wait for the developers' tools.
+$(PACKER)/.ready:
+	$(PYTHON) -m venv $(PACKER)
+	$(PACKER)/bin/python -m pip install --quiet --disable-pip-version-check 'markdown-it-py>=3'
 	@touch $@
 
 # These old releases have wheels for Python 3.11 at the latest.
