@@ -64,4 +64,5 @@ def _figures(html: str) -> Iterator[str]:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        save_pictures(run_commands(Path(temporary), {}), ROOT / "docs" / "images")
+        # The comparison's short default limit would make its pictures depend on the machine's speed.
+        save_pictures(run_commands(Path(temporary), {"compare": 60}), ROOT / "docs" / "images")
