@@ -109,11 +109,11 @@ class LayerPostProcessor(QgsProcessingLayerPostProcessorInterface):
 
     def __init__(self, setup: LayerSetup) -> None:
         super().__init__()
-        self._arrival = setup
+        self._setup = setup
         self._waiting.add(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
-        self._arrival.finish(layer, context.project())
+        self._setup.finish(layer, context.project())
         self._waiting.discard(self)
 
 

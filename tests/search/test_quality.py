@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import shapely
-from farms import cost_zones, grid, make_run, make_study, pipelines
+from farms import cost_zones, grid, make_run, make_store, make_study, pipelines
 from windcable.engine import optimize_study
 from windcable.model.assess import assess
 from windcable.model.farm.layout import Cable
@@ -149,3 +149,12 @@ def test_a_layout_is_completed_round_nine_tenths_of_it_that_are_locked_on_a_pric
     locks = tuple(cable for index, cable in enumerate(first.layout.cables) if index % 10)
     again = optimize_study(make_study(grid(6, 5), [(-900, 2000)], max_feeders=6, locked=locks, **seabed))
     assert again.objective <= 1.001 * first.objective
+
+
+def test_small_rings_are_generated_where_the_cables_could_carry_large_ones():
+    """One ring could hold all 16 turbines. Two small ones, one to each side, are found too."""
+    turbines = [(side * x, y) for side in (1, -1) for x in (1000, 1800, 2600, 3400) for y in (400, -400)]
+    store = make_store(turbines, [(0, 0)], 8, topology="ring", objective="length", voltage_kv=66)
+    assert store.pool.width == 16
+    store.cover(store.rank())
+    assert store.cost == pytest.approx(2 * (2 * np.hypot(1000, 400) + 7 * 800))

@@ -66,13 +66,13 @@ def test_a_passage_too_narrow_at_the_substation_is_a_proof():
 
 
 def dumbbell(**more):
-    """Nine turbines need two feeders, and the neck, too far off for a proof, takes one."""
+    """Nine turbines need two feeders, and the passage, too far off for a proof, takes one."""
     ends = shapely.box(-300, -300, 1900, 1900) | shapely.box(-16_000, -4000, -5000, 5000)
     boundary = ends | shapely.box(-5000, 790, 0, 810)
     return make_study(grid(3, 3), [(-15_000, 800)], boundary=boundary, max_feeders=2, **more)
 
 
-def test_a_neck_near_the_substation_is_a_proof_with_a_remedy_that_works():
+def test_a_passage_near_the_substation_is_a_proof_with_a_remedy_that_works():
     boundary = shapely.box(-300, -300, 1900, 1900) | shapely.box(-3000, 0, -1000, 1600)
     more = {"boundary": boundary | shapely.box(-1000, 790, 0, 820), "max_feeders": 2}
     text = str(refusal_before_any_search(make_study(grid(3, 3), [(-2000, 800)], **more)))

@@ -8,7 +8,7 @@ from windcable.engine import optimize_study
 TWO_CLUSTERS = [*grid(2, 2), *((x + 20_000, y) for x, y in grid(2, 2))]
 
 
-@pytest.mark.parametrize(("price", "count"), [(1e6, 2), (1e10, 1)])
+@pytest.mark.parametrize(("price", "count"), [(2e7, 2), (1e10, 1)])
 def test_a_second_substation_is_built_where_it_costs_less_than_the_cables_that_it_saves(price, count):
     study = make_study(TWO_CLUSTERS, place_substations="auto", substation_price=price, objective="capex")
     result = optimize_study(study)

@@ -22,7 +22,7 @@ _Front = tuple[Floats, Floats, Ints]
 
 
 class _Sized(NamedTuple):
-    sagging: int  # feeders beyond the limit of the voltage drop
+    over_drop: int  # feeders beyond the limit of the voltage drop
     cost: float
     types: Ints
     costs: Floats
@@ -47,16 +47,16 @@ def choose_types(study: Study, network: Network, cable_m: Floats) -> list[int]:
     ties = TieSizing(study, rates, network, switchings, lengths, drops) if len(switchings) else None
 
     def sized(costs: Floats) -> _Sized:
-        types, sagging = costs.argmin(axis=1), 0
+        types, over_drop = costs.argmin(axis=1), 0
         for head in network.heads:
             own = np.flatnonzero(np.equal(network.feeder, network.feeder[head]))
             below = [max(network.downstream[index] - head, -1) for index in own]
             types[own], kept = cheapest_within_drop(
                 costs[own], drops[own], below, study.settings.max_voltage_drop
             )
-            sagging += not kept
+            over_drop += not kept
         types, costs = ties.improve(costs, types) if ties else (types, costs)
-        return _Sized(sagging, float(costs[np.arange(len(types)), types].sum()), types, costs)
+        return _Sized(over_drop, float(costs[np.arange(len(types)), types].sum()), types, costs)
 
     free, most = sized(costs), study.settings.max_cable_types
     if most is None or len(set(free.types.tolist())) <= most:
@@ -66,11 +66,11 @@ def choose_types(study: Study, network: Network, cable_m: Floats) -> list[int]:
         return np.where(np.isin(np.arange(costs.shape[1]), kinds), costs, np.inf)
 
     best, sets = None, cheapest_sets(free.costs, most)
-    if ties:  # their costs depend on each other, so the sums are no floors
+    if ties:  # their costs depend on each other, so the sums are no lower bounds
         ranked = sorted((ties.estimate(only(kinds)), kinds) for _, kinds in sets[:_RANKED_SETS])
         sets = [(-np.inf, kinds) for _, kinds in ranked[:_TIED_SETS]]
-    for floor, kinds in sets:
-        if best and not best.sagging and floor >= best.cost:
+    for least_cost, kinds in sets:
+        if best and not best.over_drop and least_cost >= best.cost:
             break
         found = sized(only(kinds))
         best = found if best is None or found[:2] < best[:2] else best

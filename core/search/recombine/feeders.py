@@ -74,7 +74,7 @@ class _Grower:
         self.prices = prices
         self.near = Neighbourhood(pool.graph, prices, turbines)
         self.top = np.arange(count)[:, None]
-        self.largest = feeder_sizes(pool.space.study, pool.rates)[1]
+        self.largest = min(feeder_sizes(pool.space.study, pool.rates)[1], TUNING.largest_generated)
         is_radial = settings.topology == "radial"
         self.most_branches = 1 if is_radial else (settings.max_cables_per_turbine or count) - 1
         self.beam = int(

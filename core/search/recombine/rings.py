@@ -44,7 +44,7 @@ def generate_rings(
 ) -> CircuitRows:
     """Return the most promising rings among these turbines. The pool drops any that break a rule."""
     fewest, most = ring_sizes(pool.space.study, pool.rates)
-    most = min(most, len(turbines))
+    most = min(most, len(turbines), TUNING.largest_generated)
     if most < fewest:
         return blank_rows(pool.width)
     grower = _Grower(pool, tariff[most], prices, turbines)

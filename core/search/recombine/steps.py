@@ -25,14 +25,22 @@ def ties_may_pay(study: Study, rates: Rates) -> bool:
 
 
 def can_generate(study: Study, rates: Rates) -> bool:
-    """Return whether circuits are small enough for column generation to pay."""
+    """Return whether column generation can make circuits of every size that is allowed."""
     return _largest_circuit(study, rates) <= TUNING.largest_generated
 
 
-def _affordable_passes(study: Study, rates: Rates, turbines: int) -> int:
-    """Return the most passes of generation for so many turbines. The time of one grows with the circuits."""
-    passes = TUNING.generation_effort // (_largest_circuit(study, rates) * max(turbines, 1))
-    return min(max(passes, 1), TUNING.generation_passes) * can_generate(study, rates)
+def _affordable_passes(pool: CircuitPool, turbines: int) -> int:
+    """Return the most passes of generation for so many turbines. The time of one grows with the circuits.
+
+    Where circuits may be larger than can be generated, smaller ones are still worth having if there are bays
+    for them. Cables are often cheapest well below their ampacity.
+    """
+    study = pool.space.study
+    size = min(_largest_circuit(study, pool.rates), TUNING.largest_generated)
+    circuits = pool.space.bays.sum() // (2 if study.settings.topology == "ring" else 1)
+    if not can_generate(study, pool.rates) and size * circuits <= study.count:
+        return 0
+    return max(TUNING.generation_effort // (size * max(turbines, 1)), 1)
 
 
 def _largest_circuit(study: Study, rates: Rates) -> int:
@@ -90,7 +98,7 @@ def generate_and_rank(
     study = pool.space.study
     fixed = present[is_fixed]
     turbines = np.setdiff1d(np.arange(study.count), fixed.rows.turbine)
-    passes = min(passes, _affordable_passes(study, pool.rates, len(turbines)))
+    passes = min(passes, _affordable_passes(pool, len(turbines)))
     if not (passes and len(turbines)):
         ranking = rank(pool, present, is_fixed, feeders)
     else:
@@ -126,7 +134,7 @@ def _guessed_duals(pool: CircuitPool, tariff: Tariff) -> Floats:
     nodes = graph.seabed.nodes
     distance_m = np.abs(nodes[: study.count, None] - nodes[study.count :]).min(axis=1)
     is_ring = study.settings.topology == "ring"
-    size = ring_sizes(study, pool.rates)[1] / 2 if is_ring else feeder_sizes(study, pool.rates)[1]
+    size = min(_largest_circuit(study, pool.rates), TUNING.largest_generated) / (1 + is_ring)
     links = [routes[0] for (_, b), routes in graph.between.items() if b < study.count] or [0]
     cheapest_link = np.quantile(graph.usual_cost[links], 0.2)
     per_m = tariff.per_m[tariff.capacity] + pool.rates.route_per_m
@@ -138,5 +146,5 @@ def _generate(pool: CircuitPool, tariff: Tariff, prices: Prices, turbines: Ints,
     is_ring = study.settings.topology == "ring"
     if not is_ring:
         pool.add(generate_feeders(pool, tariff, prices, turbines), feeders)
-    if is_ring or (ties_may_pay(study, pool.rates) and pool.width <= TUNING.largest_generated):
+    if is_ring or ties_may_pay(study, pool.rates):
         pool.add(generate_rings(pool, pool.ring_tariff(feeders), prices, turbines), feeders)

@@ -24,7 +24,7 @@ class RecombineTuning:
         generation_effort: A limit on passes × turbines × turbines in a circuit, which the time follows.
         steadiness: The weight of the earlier dual values in their running mean.
         steady_error: Generation goes on while that mean is further than this share from the latest values.
-        largest_generated: With more turbines than this in a circuit, annealing makes better use of the time.
+        largest_generated: The most turbines in a generated circuit. Larger ones are left to annealing.
         least_gain: Generation ends once a pass lowers the programme's value by less than this share.
         tied_feeders: The best feeders of the pool that are tried in pairs, with a tie.
         tied_pairs: How many such pairs are priced in full.
