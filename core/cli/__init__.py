@@ -1,7 +1,9 @@
 """The command line. It loads little at first, so that --help is quick and the time limit counts the rest."""
 
+import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 from ..control import Control
 from ..errors import DefectError, InputError, NoLayoutError
@@ -22,9 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.quiet = arguments.quiet
         terminal.verbose = arguments.verbose
         with sigterm_as_interrupt():
-            from .commands import run
-
-            return VALID if run(arguments, control, terminal) else NO_VALID_LAYOUT
+            return VALID if _load_commands()(arguments, control, terminal) else NO_VALID_LAYOUT
     except NoLayoutError as error:
         terminal.fail(str(error), error.rule)
         return NO_VALID_LAYOUT
@@ -37,3 +37,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         terminal.fail("Aborted.")
         return ABORTED
+
+
+@cache
+def _load_commands() -> Callable[..., bool]:
+    """Import the commands. The libraries' objects live to the end, so the garbage collector is kept off them.
+
+    That saves about a quarter of a short run, at its start and at its exit.
+    """
+    gc.disable()
+    try:
+        from .commands import run
+    finally:
+        gc.freeze()
+        gc.enable()
+    return run

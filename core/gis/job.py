@@ -43,6 +43,7 @@ class Job:
     """
 
     def __init__(self, study: Any, overrides: Mapping[str, Any], layout: Any = None) -> None:
+        _refuse_folder_of_studies(study)
         is_file = isinstance(study, str | os.PathLike) and os.fspath(study).lower().endswith(".toml")
         overrides = {find_setting(name).key: value for name, value in overrides.items()}
         self.plant = Plant(study, make_settings(overrides).crs) if is_plant(study) else None
@@ -211,3 +212,10 @@ def _told(loaded: Loaded, remarks: Remarks) -> Loaded:
     study = loaded.study
     told = replace(study, warnings=(*remarks.warnings, *study.warnings), notes=(*remarks.notes, *study.notes))
     return replace(loaded, study=told)
+
+
+def _refuse_folder_of_studies(study: Any) -> None:
+    """A folder of shapefiles is a layer, so a study file in it would be passed over without a word."""
+    if isinstance(study, str | os.PathLike) and os.path.isdir(folder := os.path.expanduser(study)):
+        for path in sorted(Path(folder).glob("*.toml")):
+            raise InputError(f"{study} is a folder. Name its study file, as in {path}, or its turbine layer.")

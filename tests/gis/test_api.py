@@ -117,3 +117,9 @@ def test_a_tilde_is_the_home_folder_and_inputs_there_are_kept(tmp_path, monkeypa
     for path in (kind("~/turbines.shp"), tmp_path / "turbines.shp"):
         with pytest.raises(windcable.InputError, match="would overwrite the input"):
             result.save(path)
+
+
+def test_a_folder_with_a_study_file_is_not_taken_for_a_layer(tmp_path):
+    (tmp_path / "study.toml").write_text("")
+    with pytest.raises(windcable.InputError, match="is a folder. Name its study file, as in .*study.toml"):
+        windcable.optimize(tmp_path)
