@@ -30,7 +30,8 @@ def optimize_study(
     """Return the best layout found that passes every rule.
 
     Args:
-        start: A layout to improve on. If it is legal, the result is never dearer.
+        start: A layout to improve on. If it is legal where the substations must stand, the result is
+            never dearer.
         threads: The cores to use, by default all.
 
     Raises:

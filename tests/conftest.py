@@ -5,10 +5,12 @@ import pytest
 import shapely
 from farms import cost_zones, grid, make_study, pipelines, straight_layout
 from windcable.equipment.assembly import load_equipment
+from windcable.errors import NoLayoutError
 from windcable.model.assess import assess
 from windcable.model.comparison import Comparison, Row
 from windcable.model.farm.layout import Cable
 from windcable.model.result import Step
+from windcable.search import attempts
 from windcable.search.anneal.compiled import best_runner
 from windcable.settings.checking import make_settings
 
@@ -17,6 +19,12 @@ from windcable.settings.checking import make_settings
 def compiled_first():
     """While numba compiles in the background it may swap sys.stdout, which would take a test's capture."""
     best_runner(lambda: False)
+
+
+@pytest.fixture(autouse=True)
+def defects_of_the_search_are_raised(monkeypatch):
+    """A user gets a warning and the best layout so far, behind which a test would miss the defect."""
+    monkeypatch.setattr(attempts, "SURVIVED_ERRORS", NoLayoutError)
 
 
 @pytest.fixture

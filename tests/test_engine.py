@@ -11,6 +11,7 @@ from windcable.control import Control
 from windcable.engine import optimize_study
 from windcable.errors import InputError, WindcableError
 from windcable.model.assess import assess
+from windcable.search.hybrid.refiner import Refiner
 from windcable.settings import METHODS
 
 SCATTER = np.array(grid(5, 3)) + np.random.default_rng(0).uniform(-200, 200, (15, 2))
@@ -236,3 +237,32 @@ def test_no_saving_is_stated_against_a_start_that_leaves_a_turbine_out():
     result = optimize_study(study, straight_layout(study, [4, 0, 4]))
     assert result.start_objective is None
     assert any("no saving against it" in warning for warning in result.warnings)
+
+
+def test_a_defect_in_the_search_does_not_cost_the_layout_that_it_had(monkeypatch):
+    def fail(refiner):
+        raise ValueError("Something broke.")
+
+    monkeypatch.undo()
+    monkeypatch.setattr(Refiner, "open", fail)
+    result = optimize_study(make_study(grid(2, 2), [(-900, 0)]))
+    assert result.valid and not result.converged
+    assert any("could not go on" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("more", [{"topology": "ring"}, {"allow_ties": True, "fault_model": "carried"}])
+def test_a_placed_substation_may_stand_between_the_only_two_turbines(more):
+    assert optimize_study(make_study(grid(2, 1), **more)).valid
+
+
+def test_a_stop_before_any_number_of_substations_is_searched_keeps_the_start():
+    study = make_study(grid(2, 2), place_substations="auto", substation_price=1e6)
+    start = straight_layout(study, [4, 5, 0, 1], substations_xy=[(0, -500), (800, -500)])
+    result = optimize_study(study, start, Control(cancelled=lambda: True))
+    assert result.valid and result.objective <= assess(study, start).objective
+
+
+def test_a_search_that_had_no_time_to_try_other_positions_has_not_converged():
+    stages = []
+    control = Control(lambda share, stage: stages.append(stage), lambda: "placing" in stages)
+    assert not optimize_study(make_study(grid(3, 3), objective="capex"), control=control).converged

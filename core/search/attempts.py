@@ -21,6 +21,9 @@ from .session.clock import Clock, Stopped
 from .session.run import Run
 from .swarms.search import swarm_search
 
+# Whatever goes wrong once there is a legal layout, the user still gets that layout.
+SURVIVED_ERRORS: type[Exception] = Exception
+
 
 def search_study(study: Study, start: Result | None, clock: Clock, threads: int) -> tuple[Result, int]:
     """Search for the best layout with the study's number of substations.
@@ -92,6 +95,8 @@ def _search(study: Study, start: Result | None, clock: Clock, threads: int) -> t
         fewer = None
         with suppress(NoLayoutError):
             fewer = _attempt(Run(study, middle, clock, threads, may_give_up=True, routes=run.routes), start)
+        if fewer and clock.control.cancelled():
+            break  # This search was cut short, and the earlier one was not.
         if fewer:
             result = fewer
         else:
@@ -107,12 +112,16 @@ def _most_feeders(study: Study, cables: Sequence[Cable]) -> int:
 
 def _attempt(run: Run, start: Result | None) -> Result | None:
     """Search, and return the best layout that passes the final check, if any does."""
+    warnings = []
     if start and start.valid:
         stands_xy = start.layout.substations_xy
         if run.fixed_xy is None or np.allclose(stands_xy, run.fixed_xy, rtol=0, atol=END_GAP_M):
             run.keep(start.layout, start.cost, "start")
+        else:
+            warnings.append(
+                "The start layout's substations are not at the centre, so it may be cheaper than this."
+            )
     is_tree = start and not any(v.rule in ("loop", "loose_end", "unconnected") for v in start.violations)
-    warnings = []
     converged = False
     try:
         if run.study.settings.method == "hybrid":
@@ -121,10 +130,10 @@ def _attempt(run: Run, start: Result | None) -> Result | None:
             converged = swarm_search(run)
     except Stopped:
         pass
-    except NoLayoutError as error:
+    except SURVIVED_ERRORS as error:
         if not run.layouts:
             raise
-        warnings.append(f"The search could not go on, so this layout is only a first one. {error}")
+        warnings.append(f"The search could not go on, so this is the best layout found until then. {error}")
     run.clock.allow(0)
     for layout in reversed(run.layouts):
         result = assess(run.study, layout)

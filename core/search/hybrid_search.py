@@ -47,13 +47,14 @@ def hybrid_search(run: Run, start: Layout | None) -> bool:
         store.offer(plan, "start", with_detours=True)
     budget = Budget(run)
     best = _Candidate(siting, Refiner(store, budget, given))
+    is_sited = run.fixed_xy is not None and not has_choice_of_circuits(run)
     with suppress(Stopped):
         best.refiner.open()
-        if run.fixed_xy is None or has_choice_of_circuits(run):
-            best = _best_candidate(run, budget, best, sitings)
+        if not is_sited:
+            best, is_sited = _best_candidate(run, budget, best, sitings)
         best.refiner.refine(1 - best.refiner.finishing_share())
         best.refiner.finish(_better_spots(run, best))
-    return best.refiner.has_converged
+    return is_sited and best.refiner.has_converged
 
 
 def _first_store(run: Run, sitings: list[Siting]) -> tuple[Siting, PlanStore]:
@@ -81,19 +82,24 @@ def _constructed_store(run: Run, siting: Siting) -> PlanStore:
     return store
 
 
-def _best_candidate(run: Run, budget: Budget, first: _Candidate, guesses: list[Siting]) -> _Candidate:
+def _best_candidate(
+    run: Run, budget: Budget, first: _Candidate, guesses: list[Siting]
+) -> tuple[_Candidate, bool]:
     """Value other sitings with straight feeders, route the best few in full, and return the best of all.
 
     Improving the plan gains more than moving the substations. So the time that the first siting took decides
     how much is kept back for that.
+
+    Returns:
+        That candidate, and whether enough sitings were tried to trust the choice.
     """
     opening = budget.spent() if budget.is_timed else 0.0
     until = min(SITING.until, 1 - SITING.openings_kept * opening)
     if budget.is_timed and first.refiner.has_converged:
         until = max(until, SITING.easy_until - SITING.openings_kept * opening)
-    finalists_until = until + SITING.finalists_share
+    finalists_until = until + SITING.choosing_share
     if until < SITING.least_openings * opening:
-        return first
+        return first, False
     run.clock.enter("placing")
     search = SitingSearch(run, budget, [first.siting, *guesses], first.refiner.store)
     with run.clock.stopping_at(budget.time_at(until)):
@@ -101,7 +107,7 @@ def _best_candidate(run: Run, budget: Budget, first: _Candidate, guesses: list[S
             search.try_next()
 
     candidates = [first]
-    for trial in search.finalists():
+    for trial in search.finalists(beating_first=first.refiner.objective < np.inf):
         if len(candidates) > 1 and budget.spent() + opening > finalists_until:
             break
         with suppress(NoLayoutError):
@@ -111,13 +117,13 @@ def _best_candidate(run: Run, budget: Budget, first: _Candidate, guesses: list[S
             refiner.open()
             budget.count_share(SITING.finalist_share)
     if len(candidates) > 1:
-        candidates = sorted(candidates, key=lambda candidate: candidate.refiner.cost)[: SITING.finalists]
-        cheapest = candidates[0].refiner.cost
-        candidates = [one for one in candidates if one.refiner.least_cost <= cheapest]
+        candidates = sorted(candidates, key=lambda candidate: candidate.refiner.objective)[: SITING.finalists]
+        cheapest = candidates[0].refiner.objective
+        candidates = [one for one in candidates if one.refiner.least_objective <= cheapest]
         for _, refiner in candidates:
             if budget.spent() < finalists_until and len(candidates) > 1:
                 refiner.refine(budget.spent() + SITING.finalist_share, rounds=1)
-    return min(candidates, key=lambda candidate: candidate.refiner.cost)
+    return min(candidates, key=lambda candidate: candidate.refiner.objective), search.has_tried_enough
 
 
 def _better_spots(run: Run, best: _Candidate) -> list[Floats]:

@@ -70,6 +70,8 @@ def search_any_count(study: Study, start: Result | None, clock: Clock, threads: 
         ):
             break
     if not found:
+        if start and start.valid:
+            return replace(start, converged=False), study.count
         raise refusal
 
     best = min(found, key=lambda number: found[number][0].objective)

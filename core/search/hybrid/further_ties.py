@@ -21,7 +21,7 @@ _MOST_TRIED = 25
 def with_further_ties(
     graph: RouteGraph, circuits: Circuits, plan: Ints, types: Ints, stop: Callable[[], bool]
 ) -> tuple[Ints, Ints]:
-    """Return the plan and its cables' types with every further tie that pays, by the model's own price.
+    """Return the plan and its cables' types with the further ties that pay, of the most promising few.
 
     Args:
         circuits: Those of the plan.

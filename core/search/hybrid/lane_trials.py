@@ -1,6 +1,6 @@
 """Putting plans in lanes, and learning from it what they really cost and where they do not fit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ...routing.graph import Route
 from ...routing.lanes.laying import Placement, lay_cables
 from ...routing.seabed import Seabed
 from ..plans.locks import with_locked_ties
-from ..plans.type_sets import types_of
+from ..plans.type_sets import types_of, usable_types
 from ..recombine.steps import ties_may_pay
 from ..session.keeping import cable_prices, keep_placement, tightened
 from ..session.run import Run
@@ -34,12 +34,12 @@ class LaneTrials:
         self._run = run
         self.seconds = 0.0
         self.cost = np.inf
-        self._done: set[frozenset[int]] = set()
+        self._done: set[Hashable] = set()
         self._fitting: list[Ints] = []
         self._cheapest: tuple[Placement, Ints | None] | None = None
 
     def has_laid_best(self, store: PlanStore) -> bool:
-        return store.best is not None and frozenset(store.best.plan.tolist()) in self._done
+        return store.best is not None and _key(store, store.best.plan) in self._done
 
     def lay_best(self, store: PlanStore) -> bool:
         """Put the store's best plan in lanes, unless that is done.
@@ -57,11 +57,13 @@ class LaneTrials:
         placement, broken = self._lay(store, plan, types, best.stage)
         self.seconds = self._run.clock.control.seconds() - begun_s
 
+        # A placement numbers its routes in a graph of its own. `plan` and `diverted` are the store's numbers,
+        # before and after the lanes sent some cables another way.
         diverted = np.array(store.graph.add(placement.chosen))[: len(plan)]
         for bottleneck in placement.bottlenecks:
             store.space.learn_bottleneck(bottleneck)
         if not broken:
-            self._done |= {frozenset(plan.tolist()), frozenset(diverted.tolist())}
+            self._done |= {_key(store, plan), _key(store, diverted)}
             self._fitting = [*self._fitting[-_REMEMBERED:], diverted]
             self._learn_costs(store, diverted, placement)
         elif store.space.has_room_for(plan):  # no bottleneck explains it
@@ -145,6 +147,12 @@ class LaneTrials:
         for cables, broken_rule in groups:
             if cables:
                 store.space.learn_failure(plan[cables], broken_rule, surcharge)
+
+
+def _key(store: PlanStore, plan: Ints) -> Hashable:
+    """With ties, the store's types go into the layout. Without, the model chooses them from the routes."""
+    has_ties = len(plan) > store.graph.turbines
+    return frozenset(plan.tolist()), usable_types(store.rates) if has_ties else None
 
 
 def _moved_routes(seabed: Seabed, routes: list[Route], checkpoint: Callable[[], None]) -> list[Route]:

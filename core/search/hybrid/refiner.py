@@ -25,7 +25,7 @@ class Refiner:
     """Improves the plan of a store, and offers the run each better one that fits in lanes.
 
     Args:
-        given_starts: Plans that the user gave. Each is annealed once, even if it is not the best.
+        given_starts: Plans that the user gave. Each tree is annealed once, even if it is not the best.
     """
 
     def __init__(self, store: PlanStore, budget: Budget, given_starts: Sequence[Ints] = ()) -> None:
@@ -38,8 +38,8 @@ class Refiner:
         self._lanes = LaneTrials(store.run)
         self._regions = Regions(store.run.rng)
         self._kinds = cycle(TUNING.jobs)
-        self._gains: list[float] = []
-        self._sweeps_before = budget.done_sweeps
+        self._last_gain = np.inf
+        self._done_sweeps = 0.0
 
     @property
     def store(self) -> PlanStore:
@@ -47,15 +47,16 @@ class Refiner:
         return self._store
 
     @property
-    def cost(self) -> float:
+    def objective(self) -> float:
         """The objective of the cheapest layout that this refiner has made."""
         return self._lanes.cost
 
     @property
-    def least_cost(self) -> float:
-        """About the least that `cost` may still fall to, by the linear programme."""
+    def least_objective(self) -> float:
+        """About the least that `objective` may still fall to, by the linear programme."""
         store = self._store
-        return self.cost - max(store.cost - store.lower_bound, 0) if np.isfinite(self.cost) else -np.inf
+        gap = max(store.cost - store.lower_bound, 0)
+        return self.objective - gap if np.isfinite(self.objective) else -np.inf
 
     @property
     def has_converged(self) -> bool:
@@ -63,8 +64,8 @@ class Refiner:
         store = self._store
         if self._lanes.has_laid_best(store) and store.gap(store.lower_bound) < TUNING.converged_gap:
             return True
-        work = (self._budget.done_sweeps - self._sweeps_before) / self._budget.planned_sweeps
-        return bool(self._gains) and self._gains[-1] < TUNING.converged_gain and work >= TUNING.converged_work
+        work = self._done_sweeps / self._budget.planned_sweeps
+        return self._last_gain < TUNING.converged_gain and work >= TUNING.converged_work
 
     def _find_first_plan(self) -> None:
         """Choose cable types, and anneal briefly where column generation is too slow to do without."""
@@ -137,19 +138,32 @@ class Refiner:
         run = self._run
         budget = self._budget
         patience = TUNING.timed_idle_rounds if budget.is_timed else TUNING.idle_rounds
-        usual_share = max(until - budget.spent(), 0.02) / rounds
+        usual_share = max(until - budget.spent(), TUNING.least_share) / rounds
         overhead = 0.0  # what recombination and lanes took of the last round
         idle = 0
         # Under a time limit, a search that has no layout goes on until the clock stops it.
-        while (left := until - budget.spent()) > 0.02 * usual_share or (budget.is_timed and not run.layouts):
-            share = usual_share if left - overhead > 1.4 * usual_share else left - overhead
-            before = self.cost
-            overhead = self._round(max(share, 0.2 * usual_share))
-            gain = (before - self.cost) / abs(self.cost or 1) if np.isfinite(before) else np.inf
-            self._gains.append(gain)
-            idle = 0 if np.isfinite(self.cost) and gain > TUNING.least_gain else idle + 1
-            if idle >= patience or (run.may_give_up and not run.layouts and budget.spent() > 0.3):
+        while (left := until - budget.spent()) > TUNING.least_share * usual_share or (
+            budget.is_timed and not run.layouts
+        ):
+            shortest, longest = (factor * usual_share for factor in TUNING.last_round)
+            share = usual_share if left - overhead > longest else max(left - overhead, shortest)
+            before = self._store.cost, self.objective
+            sweeps_before = budget.done_sweeps
+            overhead = self._round(share)
+            self._done_sweeps += budget.done_sweeps - sweeps_before
+            self._last_gain = self._gain_since(*before)
+            idle = 0 if np.isfinite(self.objective) and self._last_gain > TUNING.least_gain else idle + 1
+            gives_up = run.may_give_up and not run.layouts and budget.spent() > TUNING.giving_up_share
+            if idle >= patience or gives_up:
                 return
+
+    def _gain_since(self, estimate: float, objective: float) -> float:
+        """Return the share of the cables' cost by which the best plan or its layout has become cheaper."""
+        store = self._store
+        if not np.isfinite(estimate + objective + store.cost):
+            return np.inf
+        cables = abs(store.cost - store.rates.constant) or 1
+        return max(estimate - store.cost, objective - self.objective) / cables
 
     def _round(self, share: float) -> float:
         """Do one round, with this share of the budget for local steps. Returns the share of the rest."""
@@ -171,6 +185,7 @@ class Refiner:
 
     def _anneal(self, share: float, shares: RoundShares) -> None:
         if shares.whole_farm:
+            # Where a huge budget buys more than an annealing can use, the patches are cut down alike.
             share = self._anneal_whole_farm(share * shares.whole_farm) / shares.whole_farm
         self._repeat(self._anneal_patches, share * shares.patches)
 

@@ -25,7 +25,7 @@ class JobKind:
 OTHER_TYPES = JobKind(0.3, any_type=True)
 LOOSE_FEEDERS = JobKind(0.3, conflicts="links")
 REHEAT = JobKind(0.14, takes_given_start=True)
-RESTART = JobKind(0.3)
+STRONG_REHEAT = JobKind(0.3)
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,12 @@ class HybridTuning:
         jobs: The annealings of the whole farm in one round.
         rounds: The budget is shared among this many rounds.
         small_feeders, large_feeders, rings: The shares of a round, where column generation works on trees,
-            where it does not work, and where it works on rings.
+            where it does not work, and where it works on rings. Those of trees add up to less than 1,
+            which leaves room for more rounds of the integer programme.
+        least_share: The rounds get at least this share of the budget, and none begins with less than this
+            share of a usual round left.
+        last_round: The last round takes what is left, between these multiples of a usual one.
+        giving_up_share: A search that can be repeated with more feeders ends here if it has no layout.
         cold: The last temperature of an annealing.
         long_sweeps: A longer annealing starts cooler. It has time to loosen the tree, and gains most late.
         most_sweeps: Where the budget buys more than this for one annealing, there are more rounds.
@@ -53,7 +58,7 @@ class HybridTuning:
         slow_generation: A search begins with it if turbines × turbines on a feeder are more than this.
         patch_hot, patch_sweeps: A patch's first temperature, and its sweeps for each of its turbines.
         patch_circuits, tied_patch_circuits: The most circuits in a patch, without ties and with them.
-        region_turbines: The fewest and most turbines in a region that is recombined by itself.
+        region_turbines: The range of the turbines in a region that is recombined by itself.
         region_draws: How often a region is drawn again if it has been tried as it is.
         region_greed: The higher, the more surely a region grows by the circuit that is most tied to it.
         region_detours: The share of regions in which plans that need detours are looked for too.
@@ -79,11 +84,14 @@ class HybridTuning:
             this share of the work that it would do without a time limit.
     """
 
-    jobs: tuple[JobKind, ...] = (OTHER_TYPES, LOOSE_FEEDERS, REHEAT, RESTART)
+    jobs: tuple[JobKind, ...] = (OTHER_TYPES, LOOSE_FEEDERS, REHEAT, STRONG_REHEAT)
     rounds: int = 4
     small_feeders: RoundShares = RoundShares(0.3, 0.15, 0.25)
     large_feeders: RoundShares = RoundShares(0.5, 0.5, 0.0)
     rings: RoundShares = RoundShares(0.0, 0.2, 0.8)
+    least_share: float = 0.02
+    last_round: tuple[float, float] = (0.2, 1.4)
+    giving_up_share: float = 0.3
     cold: float = 0.015
     long_sweeps: int = 500
     most_sweeps: int = 20_000

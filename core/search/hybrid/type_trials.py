@@ -77,6 +77,7 @@ class TypeTrials:
 
     def better_of(self, store: PlanStore, trial: PlanStore) -> PlanStore:
         """Return the store with the cheaper plan. The other gets more trials while it may still win."""
+        trial.choose_again([trial.start])  # lanes may have taught limits and surcharges since it was priced
         winner, loser = (trial, store) if trial.cost < store.cost else (store, trial)
         self._rivals = [rival for rival in self._rivals if rival not in (store, trial)] + [loser]
         return winner

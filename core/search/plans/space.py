@@ -100,7 +100,8 @@ class SearchSpace:
     def surcharges(self) -> Floats:
         """What each route is expected to cost beyond its own price, with a last entry of 0 for padding.
 
-        A route that was never put in a lane gets the median of the feeders, or of the links, that were.
+        A route that was never put in a lane gets the median of the feeders, or of the links, that were. Only
+        such a route pays for the failures of its pair of nodes, since the others are known to fit.
         """
         version, surcharges = self._surcharges
         if version != self.version or len(surcharges) != len(self.graph.paths) + 1:
@@ -111,9 +112,10 @@ class SearchSpace:
             for kind in (is_feeder, ~is_feeder):
                 if kind[known].any():
                     surcharges[:-1][kind] = np.median(costs[kind[known]])
-            for pair, cost in self._failure_costs.items():
-                surcharges[self.graph.between[pair]] += cost
             surcharges[known] = costs
+            for pair, cost in self._failure_costs.items():
+                routes = [route for route in self.graph.between[pair] if route not in self._lane_costs]
+                surcharges[routes] += cost
             self._surcharges = self.version, surcharges
         return surcharges
 

@@ -48,6 +48,8 @@ def generate_rings(
     if most < fewest:
         return blank_rows(pool.width)
     grower = _Grower(pool, tariff[most], prices, turbines)
+    if grower.near.link.max() < 0:
+        return blank_rows(pool.width)
     # A ring is open in its middle, unless a cable there is locked as closed.
     shifts = (0, 1) if locks_stated(pool.graph, as_open=False) else (0,)
     halves = [

@@ -52,7 +52,7 @@ def region_centres(
     pool: CircuitPool, present: Circuits, rng: np.random.Generator
 ) -> Iterator[complex | None]:
     """Yield the centres of regions that together cover the farm, or None for a farm that is one region."""
-    if pool.graph.turbines <= TUNING.region_turbines:
+    if pool.graph.turbines <= TUNING.whole_farm_turbines:
         yield None
         return
     centres = present.centres(pool.graph)
@@ -67,7 +67,7 @@ def beyond_region(
     pool: CircuitPool,
     present: Circuits,
     centre: complex | None,
-    turbines: float = 0.8 * TUNING.region_turbines,
+    turbines: float = 0.8 * TUNING.whole_farm_turbines,
 ) -> Flags:
     """Return which circuits lie beyond the nearest three or more that hold about this many turbines."""
     is_beyond = np.zeros(len(present), bool)

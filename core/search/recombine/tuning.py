@@ -34,9 +34,9 @@ class RecombineTuning:
         integer_columns: The circuits for each turbine in an integer programme.
         integer_nodes, integer_gap: The solver stops after so many nodes, or this near to its own bound.
         cover_steps: The steps of one search for a cover.
-        window: The fewest and most neighbouring circuits that are chosen anew, where all are too many.
+        window: The range of the neighbouring circuits that are chosen anew, where all are too many.
         window_steps: The steps for one such window.
-        region_turbines: Larger farms are recombined region by region.
+        whole_farm_turbines: Larger farms are recombined region by region.
     """
 
     pool_size: int = 25_000
@@ -69,7 +69,7 @@ class RecombineTuning:
     cover_steps: int = 25_000
     window: tuple[int, int] = (5, 13)
     window_steps: int = 1000
-    region_turbines: int = 200
+    whole_farm_turbines: int = 200
 
 
 TUNING = RecombineTuning()

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from ...control import Control
 
 _OVERTIME_S = 1.2  # a search with no layout yet goes on this long past its end
-_LEAST_S = 0.9  # a search gets this long even where reading has used up its time
+_LEAST_S = 0.9  # a search gets this long where reading has left it less, counted from the limit at most
 _REPORT_EVERY_S = 0.1
 
 

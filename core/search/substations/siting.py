@@ -113,25 +113,36 @@ class SitingSearch:
         self._first: Trial | None = None
         self._trials: list[Trial] = []  # the best that differ from each other, the cheapest first
         self._repeats = 0
+        self._tries = 0
 
     @property
     def is_exhausted(self) -> bool:
         """Whether new trials only repeat old ones, as they soon do when only export circuits are chosen."""
         return self._repeats > TUNING.trials
 
-    def finalists(self) -> list[Trial]:
-        """Return the trials that are worth routing in full, the cheapest first."""
-        if self._first is None:
-            return []
-        near_best = self._trials[0].cost + TUNING.near_best * abs(
-            self._first.cost - self._export_cost(self._first.siting)
+    @property
+    def has_tried_enough(self) -> bool:
+        return self._tries >= TUNING.fewest_trials
+
+    def finalists(self, beating_first: bool) -> list[Trial]:
+        """Return the trials that are worth routing in full, the cheapest first.
+
+        Args:
+            beating_first: Whether they must promise more than the first guess, which has been routed.
+        """
+        trials = [trial for trial in self._trials if np.isfinite(trial.cost) and trial is not self._first]
+        if not (self._first and trials and beating_first):
+            return trials
+        cables = abs(trials[0].cost - self._export_cost(trials[0].siting))
+        to_beat = min(
+            self._first.cost - TUNING.worth_moving * cables, trials[0].cost + TUNING.near_best * cables
         )
-        to_beat = min(self._first.cost - TUNING.worth_moving * abs(self._first.cost), near_best)
-        return [trial for trial in self._trials if trial.cost < to_beat]
+        return [trial for trial in trials if trial.cost < to_beat]
 
     def try_next(self) -> None:
         """Value one more siting, and move its substations to better spots while that gains."""
         siting = self._queue.pop(0) if self._queue else self._near_the_best()
+        self._tries += 1
         if len(_distinct([*(trial.siting for trial in self._trials), siting], 1.0)) == len(self._trials):
             self._repeats += 1
             return
@@ -152,7 +163,7 @@ class SitingSearch:
         run.clock.checkpoint()
         store = self._store_at(siting, self._latest)
         share = TUNING.until / TUNING.trials
-        generates = can_generate(run.study, store.rates) and run.study.count <= RECOMBINE.region_turbines
+        generates = can_generate(run.study, store.rates) and run.study.count <= RECOMBINE.whole_farm_turbines
         if is_new and not generates:
             jobs = budget.job_count(1)
             schedule = Schedule(

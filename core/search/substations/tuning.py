@@ -25,7 +25,8 @@ class SitingTuning:
         hot, cold: The temperatures of a trial's annealing.
         near_best: Trials within this share of the best are routed in full.
         finalists: The most of those that get a round of their own before one is chosen.
-        finalists_share: The share of the budget in which they are begun.
+        choosing_share: The share of the budget in which they are begun.
+        fewest_trials: With fewer trials than this, a search has not converged.
         finalist_share: The share of the budget for that round.
         worth_moving: Substations are moved only if that promises this share of its cost.
     """
@@ -49,7 +50,8 @@ class SitingTuning:
     cold: float = 0.04
     finalists: int = 3
     near_best: float = 0.004
-    finalists_share: float = 0.3
+    fewest_trials: int = 4
+    choosing_share: float = 0.3
     finalist_share: float = 0.04
     worth_moving: float = 1e-4
 
