@@ -48,7 +48,8 @@ class Terminal:
         best = "" if self._best is None else f"best {self.objective_text(self._best)}  "
         line = f"[{bar}] {100 * share:3.0f} % {now - self._started:4.0f} s  {best}{stage}"
         if not sys.stderr.isatty():
-            if int(share * _LOG_STEPS) > self._logged:
+            # The last line has the final cost, also where a search has already reported all its work done.
+            if int(share * _LOG_STEPS) > self._logged or stage == "done":
                 self._logged = int(share * _LOG_STEPS)
                 self.say(line)
         elif now - self._drawn >= _REDRAW_SECONDS or not self._bar_width:
