@@ -8,7 +8,7 @@ PACKER := build/packer
 PYTEST := -m pytest -ra --numprocesses $(JOBS) --dist worksteal
 
 # These test the front ends, and so need QGIS or packages that QGIS never loads.
-FRONT_END_TESTS := tests/qgis tests/cli tests/gis tests/promises tests/test_tutorial.py
+FRONT_END_TESTS := tests/qgis tests/cli tests/gis tests/promises tests/test_tutorial.py tests/test_generated.py
 # These run whole searches.
 SLOW_TESTS := tests/search tests/bound tests/comparing tests/revision tests/test_engine.py tests/test_samples.py \
 	tests/routing/test_priced_sites.py
