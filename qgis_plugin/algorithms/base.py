@@ -118,12 +118,23 @@ class StudyAlgorithm(QgsProcessingAlgorithm):
         problem = package_problem(QgsApplication.qgisSettingsDirPath())
         return not problem, problem
 
+    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> bool:
+        """QGIS calls this on the main thread, which alone may touch the project and its layers."""
+        self._prepared: Any = None
+        if not package_problem(QgsApplication.qgisSettingsDirPath()):
+            from ..running.run import prepare
+
+            self._prepared = prepare(self, parameters, context, feedback)
+        return True
+
     def processAlgorithm(self, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
         if problem := package_problem(QgsApplication.qgisSettingsDirPath()):
             raise QgsProcessingException(problem)
         from ..running.run import execute
 
-        return execute(self, parameters, context, feedback)
+        prepared = self._prepared
+        self._prepared = None
+        return execute(self, prepared, context)
 
     def createCustomParametersWidget(self, parent: Any = None) -> Any:
         """With None, QGIS shows its own dialog, whose Run button says if a package is missing."""

@@ -14,7 +14,6 @@ from qgis.core import (
     QgsCsException,
     QgsFeatureRequest,
     QgsGeometry,
-    QgsProcessingFeatureSource,
     QgsRasterLayer,
     QgsRectangle,
     QgsUnitTypes,
@@ -196,10 +195,7 @@ def crs_text(system: Any) -> str | None:
 
 def features_of(data: Any, request: Any = None) -> list[Any]:
     """Invalid geometry is let through, whatever Processing's setting: the core repairs it."""
-    request = request or QgsFeatureRequest()
-    if isinstance(data, QgsProcessingFeatureSource):
-        return list(data.getFeatures(request, QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks))
-    return list(data.getFeatures(request))
+    return list(data.getFeatures(request or QgsFeatureRequest()))
 
 
 def _as_shapely(geometry: Any) -> Any:

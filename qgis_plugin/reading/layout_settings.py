@@ -15,6 +15,7 @@ from core.settings.keys import full_name
 from ..shared.figures import read_figures
 from ..shared.parameters import LAYOUT_SETTINGS
 from ..shared.properties import FIGURES, SETTINGS_RECORD, own_structures
+from .snapshot import VectorSnapshot
 from .sources import ProjectLayer, depth_source, held_layer, table_source, vector_source
 
 _FIXING = {"substations", "substation_ids"}
@@ -129,8 +130,8 @@ def _source(key: str, given: Input, context: Any) -> ProjectLayer | str | None:
     if (layer := held_layer(given.layer, context)) is None:
         return given.file
     if given.features is not None:
-        chosen = layer.materialize(QgsFeatureRequest().setFilterFids(list(given.features)))
-        if chosen.featureCount() != len(given.features):
+        chosen = VectorSnapshot(layer, given.features)
+        if len(list(chosen.getFeatures(QgsFeatureRequest()))) != len(given.features):
             return None
         changes = ("the selection that the layout was made with",)
         whole = vector_source(layer, context)

@@ -23,6 +23,7 @@ from core.intake.loading import substations_beside
 from core.projection.backend import Gis
 
 from ..shared.properties import SUBSTATIONS
+from .snapshot import VectorSnapshot, raster_snapshot
 
 _READ_ALIKE = {".shp", ".gpkg", ".geojson", ".fgb"}  # by QGIS and by the command line
 _CORE_TABLES = {".csv", ".tsv", ".txt", ".xlsx", ".xlsm"}
@@ -31,7 +32,7 @@ _GIS_TABLES = {".gpkg", ".sqlite", ".dbf", ".ods", ".xls"}  # the core reads tex
 
 @dataclass(frozen=True, eq=False)
 class ProjectLayer:
-    """A layer that QGIS holds. `data` is a feature source, or a raster layer.
+    """A layer that QGIS holds. `data` is a `VectorSnapshot`, or a copy of a raster layer.
 
     `file` is where it is stored, if in a file. With `as_stored`, reading that file gives the same.
     `changes` says what the project makes of it, such as a filter. `features` are the ids of a selection.
@@ -119,7 +120,7 @@ def raster_source(value: Any, context: Any) -> ProjectLayer | str:
     file = file_of(layer)
     changes = _changes(layer)
     as_stored = _lasts(file) and os.path.isfile(layer.source()) and not changes
-    return ProjectLayer(layer.name(), layer, file, as_stored, changes, layer.id())
+    return ProjectLayer(layer.name(), raster_snapshot(layer), file, as_stored, changes, layer.id())
 
 
 def _named_after(cables: str, gis: Gis) -> str | None:
@@ -160,11 +161,14 @@ def _project_vector(value: Any, named: Any, context: Any, whole: bool) -> Projec
         and read_alike
         and layer.fields().names() == layer.dataProvider().fields().names()
     )
-    source = QgsProcessingUtils.variantToSource(layer if whole else value, context)
-    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    features = None if whole else tuple(f.id() for f in source.getFeatures(QgsFeatureRequest(), unchecked))
+    features = None
+    if not whole:
+        source = QgsProcessingUtils.variantToSource(value, context)
+        unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        features = tuple(feature.id() for feature in source.getFeatures(QgsFeatureRequest(), unchecked))
     noted = {key: str(layer.customProperty(key)) for key in layer.customPropertyKeys() if "windcable/" in key}
-    return ProjectLayer(layer.name(), source, file, as_stored, changes, layer.id(), features, noted)
+    snapshot = VectorSnapshot(layer, features)
+    return ProjectLayer(layer.name(), snapshot, file, as_stored, changes, layer.id(), features, noted)
 
 
 def _changes(layer: Any) -> tuple[str, ...]:

@@ -40,12 +40,30 @@ from ..writing.prepared_layers import PreparedLayer, prepare_result
 from ..writing.saved_study import can_copy, saved_study
 from .log import Log, in_dialog_words
 
+Prepared = tuple["Run | Exception", Log]
 
-def execute(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> dict[str, Any]:
-    """The algorithm's results. An error that the user can act on reaches QGIS without a traceback."""
+
+def prepare(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: Any) -> Prepared:
+    """Take all that the run needs from the project. An error is kept, since QGIS would drop its text here."""
     log = Log(algorithm, feedback)
     try:
-        return dict(algorithm.carry_out(Run(algorithm, parameters, context, log)))
+        return Run(algorithm, parameters, context, log), log
+    except Exception as error:
+        return error, log
+
+
+def execute(algorithm: Any, prepared: Prepared, context: Any) -> dict[str, Any]:
+    """Return the algorithm's results. An error that the user can act on reaches QGIS without a traceback.
+
+    Args:
+        context: That of the thread which runs the algorithm.
+    """
+    run, log = prepared
+    try:
+        if isinstance(run, Exception):
+            raise run
+        run.context = run.destinations.context = context
+        return dict(algorithm.carry_out(run))
     except StudyFileError as error:
         problem = str(error)
     except WindcableError as error:
@@ -55,6 +73,8 @@ def execute(algorithm: Any, parameters: dict[str, Any], context: Any, feedback: 
 
 
 class Run:
+    """It is made on the main thread. Its methods run on another, and must not touch the project's layers."""
+
     def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any, log: Log) -> None:
         self._algorithm = algorithm
         self.context = context
@@ -76,6 +96,13 @@ class Run:
                 vector_source(one, context) for one in several_layers(self.entered.get("LAYOUTS", []))
             )
         ]
+        # Without a study, the first layout's settings are the run's, and each other layout has its own.
+        others = [] if {"TURBINES", "STUDY"} & self.entered.keys() else self.given_layouts[1:]
+        self._layouts_own_values = {
+            source: study_values(self.entered | {"LAYOUT": source}, context, log.remarks)
+            for source, _ in others
+        }
+        self._lasting_locks = self._find_lasting_locks()
         files = [source for source in self._sources() if isinstance(source, str) and os.path.isabs(source)]
         self._warnings = [line for file in files for line in passed_over(file, context)]
 
@@ -135,7 +162,7 @@ class Run:
 
     def load_own_study(self, layout: Any) -> Loaded:
         """The study that a given layout was made with, but for what the parameters set."""
-        return self._load(study_values(self.entered | {"LAYOUT": layout}, self.context, self.log.remarks))
+        return self._load(self._layouts_own_values[layout])
 
     def with_layout(self, loaded: Loaded, layout: Any, substations: Any) -> Loaded:
         return load_layout(self._readable(layout), loaded, self.gis, self._readable(substations))
@@ -243,10 +270,10 @@ class Run:
         return RunGroup(noun, detail if result.valid else f"not valid, {detail}")
 
     def _recorded(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        settings = make_settings(self._values | self._lasting_locks() | dict(changes))
+        settings = make_settings(self._values | self._lasting_locks | dict(changes))
         return {key: as_input(value) for key, value in given_values(settings).items()}
 
-    def _lasting_locks(self) -> dict[str, Any]:
+    def _find_lasting_locks(self) -> dict[str, Any]:
         """Cables that are selected in the start layout are locked for this run only.
 
         If the result recorded them, they could never be edited or mended. It records the study's locks.

@@ -39,7 +39,7 @@ class Destinations:
     ) -> None:
         self._algorithm = algorithm
         self._entered = entered
-        self._context = context
+        self.context = context
         self.setups: dict[str, LayerSetup] = {}
         self._files: dict[str, Target] = {}
         self._sinks: dict[str, str] = {}  # memory layers and databases, which QGIS fills
@@ -90,7 +90,7 @@ class Destinations:
 
     def check(self, inputs: list[PathText]) -> None:
         for name in self._sinks:
-            if table := database_table(self._entered[name], self._context):
+            if table := database_table(self._entered[name], self.context):
                 check_output(table.path, [s for s in inputs if table.endangers(s, {table.table.lower(): ()})])
         targets = self._targets()
         check_distinct(
@@ -146,11 +146,11 @@ class Destinations:
         details = QgsProcessingContext.LayerDetails(
             title, project, output, QgsProcessingUtils.LayerHint.Vector
         )
-        self._context.addLayerToLoadOnCompletion(uri, details)
+        self.context.addLayerToLoadOnCompletion(uri, details)
         self._set_up_when_loaded(uri, setup)
 
     def _set_up_when_loaded(self, identity: str, setup: LayerSetup) -> None:
-        self._context.layerToLoadOnCompletionDetails(identity).setPostProcessor(LayerPostProcessor(setup))
+        self.context.layerToLoadOnCompletionDetails(identity).setPostProcessor(LayerPostProcessor(setup))
         self.setups[identity] = setup
 
     def _targets(self) -> list[Target]:
@@ -162,11 +162,11 @@ class Destinations:
             field.setAlias("")
             bare.append(field)
         sink, identity = self._algorithm.parameterAsSink(
-            self._entered, name, self._context, bare, prepared.wkb_type, prepared.crs
+            self._entered, name, self.context, bare, prepared.wkb_type, prepared.crs
         )
         if sink is None or not sink.addFeatures(prepared.features):
             raise InputError(f"QGIS cannot write the output {name}. Choose a file or a temporary layer.")
-        if (layer := self._context.temporaryLayerStore().mapLayer(identity)) is not None:
+        if (layer := self.context.temporaryLayerStore().mapLayer(identity)) is not None:
             for field in prepared.fields.toList():
                 layer.setFieldAlias(layer.fields().indexOf(field.name()), field.alias())
         return str(identity)
@@ -184,7 +184,7 @@ class Destinations:
                 SUBSTATIONS: substations,
             }
             if (
-                layer := held_layer(identity, self._context)
+                layer := held_layer(identity, self.context)
             ) is not None:  # for a script or a model's next step
                 for key, text in properties.items():
                     layer.setCustomProperty(key, text)
@@ -197,5 +197,5 @@ class Destinations:
         if name in self._files:
             title = value.destinationName or description
             self.load_on_completion(identity, setup, name, title, value.destinationProject)
-        elif self._context.willLoadLayerOnCompletion(identity):
+        elif self.context.willLoadLayerOnCompletion(identity):
             self._set_up_when_loaded(identity, setup)
